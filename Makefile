@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+FOLDERS := problems metaheuristics exact envs agents evaluation scripts
+
+.PHONY: install demo test lint format
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[test]"
+	touch $@
+
+demo: install
+	rm -rf out/demo
+	$(BIN)/shopgym train shopgym/NoWaitDispatch-v0 --size mixed --steps 500000 --out out/demo/agent
+	$(BIN)/shopgym compare ta031 --objectives makespan --solvers agent:out/demo/agent,rlbso,ig,nsga2,auto \
+		--seeds 3 --seconds 1 --out out/demo/taillard
+	$(BIN)/shopgym generate nowait --size small --seed 1 --out out/demo/assembly.json
+	$(BIN)/shopgym compare out/demo/assembly.json --solvers agent:out/demo/agent,rlbso,ig,nsga2,auto \
+		--seeds 3 --seconds 1 --out out/demo/assembly
+	$(BIN)/shopgym solve out/demo/assembly.json --seconds 2 --gantt out/demo/gantt.png --front out/demo/front.png
+
+test: lint
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+# mypy cannot follow the package-dir mapping, so it reads a tree of links in the installed shape.
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	tree=$$(mktemp -d) && trap 'rm -rf "$$tree"' EXIT && mkdir "$$tree/shopgym" && \
+		ln -s "$(CURDIR)"/api/*.py $(foreach folder,$(FOLDERS),"$(CURDIR)/$(folder)") "$$tree/shopgym" && cd "$$tree" && \
+		"$(CURDIR)/$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" -p shopgym
+
+format: install
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .

@@ -1,0 +1,77 @@
+"""Gymnasium environments, learning agents and strong baselines for production scheduling.
+
+Importing this registers the environments. The names in `__all__` are the public interface; each is
+loaded when first used, so that numba, torch, OR-Tools and matplotlib are imported only if needed.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .problems import registry as _registry  # noqa: F401 (registers the environments)
+
+if TYPE_CHECKING:
+    from .agents.agent import Agent, load_agent
+    from .agents.playing import Policy
+    from .agents.sb3_policy import MaskableRowPolicy, RowPolicy, RowQPolicy
+    from .agents.training import train
+    from .envs.sb3 import SB3VecEnv
+    from .evaluation.comparing import compare
+    from .evaluation.plots import plot_front, plot_gantt
+    from .evaluation.solving import check, solve
+    from .problems.errors import CheckError, InputError
+    from .problems.instance import Instance
+    from .problems.loading import generate, load
+    from .problems.result import Result, Solution, load_result
+
+_HOMES = {
+    "agents.agent": ("Agent", "load_agent"),
+    "agents.playing": ("Policy",),
+    "agents.sb3_policy": ("MaskableRowPolicy", "RowPolicy", "RowQPolicy"),
+    "agents.training": ("train",),
+    "envs.sb3": ("SB3VecEnv",),
+    "evaluation.comparing": ("compare",),
+    "evaluation.plots": ("plot_front", "plot_gantt"),
+    "evaluation.solving": ("check", "solve"),
+    "problems.errors": ("CheckError", "InputError"),
+    "problems.instance": ("Instance",),
+    "problems.loading": ("generate", "load"),
+    "problems.result": ("Result", "Solution", "load_result"),
+}
+
+__all__ = [
+    "Agent",
+    "CheckError",
+    "InputError",
+    "Instance",
+    "MaskableRowPolicy",
+    "Policy",
+    "Result",
+    "RowPolicy",
+    "RowQPolicy",
+    "SB3VecEnv",
+    "Solution",
+    "check",
+    "compare",
+    "generate",
+    "load",
+    "load_agent",
+    "load_result",
+    "plot_front",
+    "plot_gantt",
+    "solve",
+    "train",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version(__name__)
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(f".{module}", __name__), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,77 @@
+"""Checking schedules and results, and what the problems' checkers share. Plain Python, and no simulator."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+from .errors import CheckError, InputError, located
+from .instance import Instance
+from .registry import get_problem
+from .result import Result, Row
+
+
+def check_schedule(instance: Instance, schedule: Sequence[Row]) -> dict[str, float]:
+    if isinstance(schedule, str) or not isinstance(schedule, Sequence):
+        raise InputError(f"schedule: expected a list of rows, found {reprlib.repr(schedule)}")
+    return get_problem(instance.problem).check(instance, schedule)
+
+
+def check_result(instance: Instance, result: Result) -> None:
+    """Raise unless every schedule holds, has the values claimed for it, and is dominated by no other."""
+    if result.problem != instance.problem:
+        raise InputError(f"the result is for a {result.problem} instance, not a {instance.problem} one")
+    names = get_problem(instance.problem).choose(result.objectives)
+    for index, solution in enumerate(result.solutions):
+        with located(f"solution {index}"):
+            values = check_schedule(instance, solution.rows())
+            for name in names:
+                if not math.isclose(values[name], solution.objectives[name], rel_tol=1e-7, abs_tol=1e-4):
+                    claimed = solution.objectives[name]
+                    raise CheckError(f"{name} is given as {claimed:.10g}, but the schedule has {values[name]:.10g}")
+    points = [[solution.objectives[name] for name in names] for solution in result.solutions]
+    for index, point in enumerate(points):
+        for other, rival in enumerate(points):
+            if rival != point and all(map(float.__le__, map(float, rival), map(float, point))):
+                raise CheckError(f"solution {index} is dominated by solution {other}")
+
+
+def before(early: float, late: float) -> bool:
+    """Whether `early` is less than `late` by more than the rounding of times written to six decimals."""
+    return early < late - 2e-6 - 1e-12 * abs(late)
+
+
+def differ(first: float, second: float) -> bool:
+    return before(first, second) or before(second, first)
+
+
+def require_fields(row: Any, place: int, names: Iterable[str]) -> None:
+    if not isinstance(row, Mapping):
+        raise CheckError(f"row {place}: expected an object, found {reprlib.repr(row)}")
+    if odd := row.keys() ^ set(names):
+        name = min(odd, key=str)
+        raise CheckError(f"row {place}: the field {name!r} is {'unknown' if name in row else 'missing'}")
+
+
+def number(row: Row, place: int, name: str) -> float:
+    value = row[name]
+    is_number = type(value) is float or (isinstance(value, numbers.Real) and not isinstance(value, bool))
+    if not is_number or not abs(value) < 1e300:
+        raise CheckError(f"row {place}: {name} must be a finite number, found {reprlib.repr(value)}")
+    return float(value)
+
+
+def index(row: Row, place: int, name: str, count: int) -> int:
+    value = row[name]
+    if not (type(value) is int or number(row, place, name).is_integer()) or not 0 <= value < count:
+        raise CheckError(f"row {place}: there is no {name} {reprlib.repr(value)}; they are numbered 0 to {count - 1}")
+    return int(value)
+
+
+def require_no_overlap(machine: Hashable, tasks: Iterable[tuple[float, float, str]]) -> None:
+    """`tasks` are (start, end, name). One that takes no time must still not fall inside another."""
+    for (_, end, first), (start, _, second) in pairwise(sorted(tasks, key=lambda task: task[0] + task[1])):
+        if before(start, end):
+            raise CheckError(f"{first} and {second} overlap on {machine}")

@@ -1,0 +1,77 @@
+"""What a problem provides, in Python. Its kernels implement the hooks of `simulation` and `dispatching`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .dispatching import Dispatch
+from .errors import InputError, unknown
+from .fields import Node
+from .genome import Genome
+from .instance import Instance
+from .result import Row
+from .simulation import Simulator
+from .tokens import Tokens
+
+
+@dataclass(frozen=True)
+class Operator:
+    """One kind of move. `share` is how often `auto` tries it, relative to the others."""
+
+    name: str
+    share: float = 1.0
+    usable: Callable[[Any], bool] = lambda instance: True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """Everything that the rest of the project knows about a problem."""
+
+    name: str
+    summary: str
+    objectives: tuple[str, ...]  # all minimised, in the order of `Simulator.scores`
+    default_objectives: tuple[str, ...]
+
+    parse: Callable[[Node, str], Instance]  # checks the JSON fields; the second argument is the name
+    layouts: Mapping[str, Callable[[Tokens], dict[str, Any]]]  # text layouts, each read into JSON fields
+    adapt: Callable[..., Instance] = lambda instance: instance  # its keywords are the options of `load`
+    builtins: Mapping[str, Callable[[], Instance]] = field(default_factory=dict)
+    generate: Callable[..., Instance]  # (generator, name, *, named parameters)
+    sizes: Mapping[str, Callable[[np.random.Generator], dict[str, Any]]]  # each gives named parameters
+
+    genome: Callable[[Any], Genome]
+    simulator: Callable[[Any], Simulator]
+    operators: tuple[Operator, ...]  # in the order that `propose` numbers them; the first is always usable
+    dispatch: Callable[[Any, int], Dispatch]  # (instance, length of the shortlist)
+    features: tuple[str, ...]  # the columns that `describe` fills
+    rules: tuple[str, ...]  # in the order that `Dispatch.rule` numbers them; the first is "shortlist"
+
+    schedule: Callable[[Any, Any], list[Row]]  # (instance, a simulator that has evaluated its genes)
+    check: Callable[[Any, Sequence[Row]], dict[str, float]]  # shares no code with the simulator
+    draw: Callable[[Any, Sequence[Row], Any], None]  # (instance, schedule, matplotlib figure)
+
+    def choose(self, objectives: str | Sequence[str] | None) -> tuple[str, ...]:
+        """The user's choice of objectives, checked: a list, or names with commas between them."""
+        if objectives is None:
+            return self.default_objectives
+        if isinstance(objectives, str):
+            objectives = [name.strip() for name in objectives.split(",")]
+        if not isinstance(objectives, Sequence) or not objectives:
+            raise InputError(f"objectives: expected one or more of {', '.join(self.objectives)}")
+        for name in objectives:
+            if name not in self.objectives:
+                raise unknown(f"{self.name} objective", name, self.objectives)
+            if objectives.count(name) > 1:
+                raise InputError(f"the objective {name!r} is given twice")
+        return tuple(objectives)
+
+    def positions(self, objectives: Sequence[str]) -> np.ndarray:
+        return np.array([self.objectives.index(name) for name in objectives])
+
+    def rows(self, instance: Instance, genes: np.ndarray) -> list[Row]:
+        """The schedule that `genes` stand for."""
+        simulator = self.simulator(instance)
+        simulator.load(genes)
+        return self.schedule(instance, simulator)

@@ -1,0 +1,29 @@
+"""The errors that a user is meant to see, and help with wording them."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """A file, name or argument cannot be used. The message names the place and the cause."""
+
+
+class CheckError(ValueError):
+    """A schedule breaks a rule of its problem. The message names the rule and the rows."""
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
+    known = list(known)
+    close = difflib.get_close_matches(str(name), known, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    return InputError(f"unknown {what} {name!r}{hint}; choose from: {', '.join(known) or 'none'}")
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any error above that the block raises."""
+    try:
+        yield
+    except (InputError, CheckError) as error:
+        raise type(error)(f"{place}: {error}") from None

@@ -1,0 +1,135 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import json
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+from .errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: PathLike) -> str:
+    """The file's text, by its byte-order mark; without one, UTF-16 or UTF-8, failing that Windows-1252."""
+    try:
+        data = Path(path).read_bytes()
+    except FileNotFoundError:
+        raise InputError("no such file") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:2].count(0) == 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"byte {error.start} is not valid {encoding}") from None
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError("not a text file")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: invalid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError("invalid JSON: nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("invalid JSON: a number has too many digits") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        names = [name for name, _ in pairs]
+        raise InputError(f"the field {max(fields, key=names.count)!r} is given twice")
+    return fields
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """A temporary path, with the same suffix, that takes the place of `path` if the block ends well."""
+    path = Path(os.path.realpath(path))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{uuid.uuid4().hex[:12]}.partial{path.suffix}")
+    try:
+        yield temporary
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def saving(path: PathLike) -> Iterator[Path]:
+    """`replacing`, for a file that the user asked for: a failure is reported as bad input."""
+    require_writable(path)
+    try:
+        with replacing(path) as temporary:
+            yield temporary
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[TextIO]:
+    with saving(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+        yield file
+
+
+def require_writable(path: PathLike, folder: bool = False) -> None:
+    """Refuse a place that cannot be written, so that long work is not started in vain."""
+    target = Path(path).absolute()
+    try:
+        nearest = next(place for place in (target, *target.parents) if place.exists())
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be written: {getattr(error, 'strerror', None) or error}") from None
+    if nearest == target and not folder:
+        if not target.is_file():
+            raise InputError(f"{path}: cannot be written: it is not an ordinary file")
+        nearest = target.parent
+    if not nearest.is_dir():
+        raise InputError(f"{path}: cannot be written: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"{path}: cannot be written: no permission for {nearest}")
+
+
+def require_apart(*paths: PathLike | None) -> None:
+    """Refuse to write one file twice, or over the input."""
+    places = [os.path.realpath(path) for path in paths if path is not None]
+    for path, place in zip((path for path in paths if path is not None), places, strict=True):
+        if places.count(place) > 1:
+            raise InputError(f"{path}: is named twice, so one would overwrite the other")
+
+
+def write_json(path: PathLike, document: dict[str, Any]) -> None:
+    """Write a field per line, and a line for each item of a list of lists or objects."""
+    with writing(path) as file:
+        lines = []
+        for name, value in document.items():
+            if isinstance(value, list) and value and isinstance(value[0], list | dict):
+                text = "[\n    " + ",\n    ".join(map(json.dumps, value)) + "\n  ]"
+            else:
+                text = json.dumps(value)
+            lines.append(f"  {json.dumps(name)}: {text}")
+        file.write("{\n" + ",\n".join(lines) + "\n}\n")

@@ -1,0 +1,97 @@
+"""Drawing schedules. matplotlib is imported only when something is drawn, and pyplot never."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .errors import InputError
+from .files import PathLike, require_writable, saving
+from .instance import Instance
+from .registry import get_problem
+from .result import Row
+
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+WIDTH = 12  # inches
+
+
+class Bar(NamedTuple):
+    lane: int
+    start: float
+    end: float
+    colour: int  # bars of one number share a colour
+    label: str = ""
+    height: float = 1.0  # as a share of the lane's
+    marked: bool = False  # hatched
+
+
+def draw_lanes(axes: Any, groups: Sequence[tuple[str, Sequence[str]]], bars: Sequence[Bar]) -> None:
+    """A Gantt chart. `groups` gives each factory's name and lane names; lanes are numbered across them all."""
+    from matplotlib import colormaps
+    from matplotlib.collections import PolyCollection
+
+    lanes = [name for _, names in groups for name in names]
+    horizon = max((bar.end for bar in bars), default=0) or 1
+    palette = [*colormaps["tab20"].colors[1::2], *colormaps["Set2"].colors[:7], *colormaps["Set3"].colors[2:8]]  # type: ignore[attr-defined]
+    for marked in (False, True):
+        chosen = [bar for bar in bars if bar.marked == marked]
+        corners = [[(time, bar.lane + 0.43 * side * bar.height) for time, side in _outline(bar)] for bar in chosen]
+        colours = [palette[bar.colour % len(palette)] if bar.colour >= 0 else "0.6" for bar in chosen]
+        width = 0.4 if len(bars) < 2000 else 0.1
+        style: dict[str, Any] = {"edgecolors": "0.2", "linewidths": width, "hatch": "////" if marked else None}
+        axes.add_collection(PolyCollection(corners, facecolors=colours, **style))
+    size = 7 if len(lanes) <= 70 else 4
+    for bar in bars:
+        if bar.label and (bar.end - bar.start) / horizon * WIDTH * 64 > size * 0.7 * len(bar.label):
+            axes.text((bar.start + bar.end) / 2, bar.lane, bar.label, ha="center", va="center", fontsize=size)
+    first = 0
+    for name, names in groups if len(groups) > 1 else []:
+        axes.axhline(first - 0.5, color="0.4", linewidth=0.8)
+        middle = first + (len(names) - 1) / 2
+        axes.text(1.005, middle, name, transform=axes.get_yaxis_transform(), va="center", fontsize=9)
+        first += len(names)
+    axes.set_yticks(range(len(lanes)), lanes, fontsize=size + 1)
+    axes.set(xlim=(0, horizon * 1.01), ylim=(len(lanes) - 0.5, -0.5), xlabel="time")
+    axes.figure.set_size_inches(WIDTH, float(np.clip(1.6 + 0.24 * len(lanes), 3, 16)))
+
+
+def _outline(bar: Bar) -> list[tuple[float, int]]:
+    return [(bar.start, -1), (bar.end, -1), (bar.end, 1), (bar.start, 1)]
+
+
+def new_figure(width: float = WIDTH, height: float = 4) -> Any:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(width, height), dpi=100, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def literal(name: str) -> str:
+    """A name from a user's file, kept from being read as matplotlib's mathematics."""
+    return name.replace("$", r"\$")
+
+
+def schedule_figure(instance: Instance, schedule: Sequence[Row], title: str) -> Any:
+    figure = new_figure()
+    get_problem(instance.problem).draw(instance, schedule, figure)
+    figure.suptitle(literal(title), fontsize=11)
+    return figure
+
+
+def require_picture(path: PathLike) -> None:
+    if Path(path).suffix.lower() not in PICTURE_SUFFIXES:
+        raise InputError(f"{path}: a picture's name must end in one of {', '.join(PICTURE_SUFFIXES)}")
+    require_writable(path)
+
+
+def save_figure(figure: Any, path: PathLike) -> None:
+    require_picture(path)
+    with saving(path) as temporary:
+        figure.savefig(temporary, dpi=130)
+
+
+def describe_values(values: dict[str, float]) -> str:
+    return ", ".join(f"{name} {value:.7g}" for name, value in values.items())

@@ -1,0 +1,62 @@
+"""The shape of a problem's solutions, which is all that a general algorithm needs to vary them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .jit import Genes, Ints, Ints2, Record
+
+
+class Genome(Record):
+    """A solution is a flat int32 array of permutations and choices. Any such array can be evaluated."""
+
+    base: Genes  # [gene] one valid solution
+    blocks: Ints2  # [permutation, (start, stop)] those of two or more genes
+    free: Ints  # the choice genes that have two or more values
+    options: Ints  # [free gene] how many: the values are 0 .. options - 1
+    scratch: Ints  # [gene] for the variation kernels
+
+
+@dataclass(frozen=True)
+class Permutation:
+    """Genes that hold `values` in any order, each between two neighbouring `bounds` if those are given.
+
+    The values are distinct, not negative, and less than the length of the genome.
+    """
+
+    values: ArrayLike
+    bounds: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Genes that each take one of so many `options`."""
+
+    options: ArrayLike
+
+
+def lay_out(parts: Sequence[Permutation | Choices]) -> Genome:
+    """The genome made of `parts`, end to end."""
+    bases, options, blocks = [], [], [np.zeros((0, 2), np.int64)]
+    start = 0
+    for part in parts:
+        if isinstance(part, Choices):
+            options.append(np.ravel(part.options))
+            bases.append(np.zeros_like(options[-1]))
+        else:
+            bases.append(np.ravel(part.values))
+            options.append(np.ones_like(bases[-1]))
+            bounds = start + np.asarray([0, len(bases[-1])] if part.bounds is None else part.bounds)
+            blocks.append(np.column_stack([bounds[:-1], bounds[1:]])[np.diff(bounds) > 1])
+        start += len(bases[-1])
+    counts = np.concatenate(options)
+    free = np.flatnonzero(counts > 1)
+    return Genome(
+        base=np.concatenate(bases),
+        blocks=np.concatenate(blocks),
+        free=free,
+        options=counts[free],
+        scratch=np.zeros(start, np.int64),
+    )

@@ -1,0 +1,64 @@
+"""What the instances of all problems have in common."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .files import PathLike, write_json
+
+INSTANCE_FORMAT = "shopgym-instance"
+INSTANCE_VERSION = 1
+
+# Far above the papers' sizes, and low enough that sums stay exact in float64 and indices fit int32.
+MAX_OPERATIONS = 2_000_000
+MAX_FACTORIES = 1_000
+MAX_NUMBER = 10**9
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Instance(ABC):
+    """Checked, unchangeable problem data. Get one from `shopgym.load` or `shopgym.generate`."""
+
+    problem: ClassVar[str]
+    name: str
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    @abstractmethod
+    def fields(self) -> dict[str, Any]:
+        """The problem's own JSON fields."""
+
+    @abstractmethod
+    def summary(self) -> str:
+        """The size, in a few words."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document. `shopgym.load` takes it back, changed or not."""
+        header = {"format": INSTANCE_FORMAT, "version": INSTANCE_VERSION, "problem": self.problem}
+        return header | {"name": self.name} | self.fields()
+
+    def save(self, path: PathLike) -> None:
+        write_json(path, self.to_dict())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash((self.problem, self.name))
+
+    def __repr__(self) -> str:
+        return f"<{self.problem} instance {self.name!r}: {self.summary()}>"
+
+
+def plain(values: np.ndarray) -> Any:
+    """An array as nested lists, of whole numbers if all are whole."""
+    return (values.astype(np.int64) if np.all(values == np.floor(values)) else values).tolist()

@@ -1,0 +1,67 @@
+"""Small array operations for kernels. NumPy's own take numba far longer to compile."""
+
+import numpy as np
+
+from .compiling import kernel
+from .records import Genes
+
+
+@kernel
+def copy_into(target: np.ndarray, source: np.ndarray) -> None:
+    """`target[:] = source`, which numba is slow both to compile and to run."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@kernel
+def shift(values: Genes, source: int, target: int) -> None:
+    """Move one value to another index; those between close the gap."""
+    value = values[source]
+    for index in range(source, target):
+        values[index] = values[index + 1]
+    for index in range(source, target, -1):
+        values[index] = values[index - 1]
+    values[target] = value
+
+
+@kernel
+def exchange(values: Genes, start: int, middle: int, stop: int) -> None:
+    """Let the neighbouring stretches [start, middle) and [middle, stop) change places."""
+    reverse(values, start, middle)
+    reverse(values, middle, stop)
+    reverse(values, start, stop)
+
+
+@kernel
+def reverse(values: Genes, start: int, stop: int) -> None:
+    for offset in range((stop - start) // 2):
+        left, right = start + offset, stop - 1 - offset
+        values[left], values[right] = values[right], values[left]
+
+
+@kernel
+def find(values: Genes, value: int) -> int:
+    index = 0
+    while values[index] != value:
+        index += 1
+    return index
+
+
+@kernel
+def lowest(values: np.ndarray) -> int:
+    """The index of the first least value."""
+    best = 0
+    for index in range(1, len(values)):
+        if values[index] < values[best]:
+            best = index
+    return best
+
+
+@kernel
+def highest(values: np.ndarray) -> int:
+    """The index of the first greatest value."""
+    best = 0
+    for index in range(1, len(values)):
+        if values[index] > values[best]:
+            best = index
+    return best

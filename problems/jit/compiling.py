@@ -1,0 +1,69 @@
+"""The project's one way to compile a function, and a stopwatch on the compiler."""
+
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+from .cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use and keep the machine code in the user's cache folder.
+
+    Division by zero gives inf or nan, as in NumPy. Indices are not checked.
+    """
+    dispatcher = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True)
+    dispatcher._cache = KernelCache(function, _announce)
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, keywords: template(tuple(map(_plain, arguments)), keywords)
+    return dispatcher
+
+
+def _plain(kind: Any) -> Any:
+    """One type for all signed integers and constants; numba would compile a callee again for each."""
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
+
+
+class _Stopwatch(event.Listener):
+    """Adds up the time under numba's compiler lock, which covers compiling and loading from the cache."""
+
+    def __init__(self) -> None:
+        self.total = 0.0
+        self._depth = 0
+        self._since = 0.0
+
+    def on_start(self, _: Any) -> None:
+        if self._depth == 0:
+            self._since = time.perf_counter()
+        self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self.total += time.perf_counter() - self._since
+
+
+_stopwatch = _Stopwatch()
+event.register("numba:compiler_lock", _stopwatch)
+_listeners: list[Callable[[], None]] = []
+
+
+def compile_seconds() -> float:
+    """Seconds that this process has spent compiling or loading kernels. Budgets leave them out."""
+    return _stopwatch.total
+
+
+def on_compile(listener: Callable[[], None]) -> None:
+    """Call `listener`, in place of any earlier one, when a kernel is next found missing from the cache."""
+    _listeners[:] = [listener]
+
+
+def _announce() -> None:
+    while _listeners:
+        _listeners.pop()()

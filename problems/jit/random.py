@@ -1,0 +1,57 @@
+"""Random numbers for kernels: SplitMix64 (Steele, Lea and Flood 2014) on a state that the caller owns."""
+
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .compiling import kernel
+from .records import Reals
+
+Rng = Annotated[NDArray[np.uint64], np.uint64, 1]
+
+
+def new_rng(generator: np.random.Generator) -> Rng:
+    """A state for kernels, seeded from a NumPy generator."""
+    return np.array([generator.bit_generator.random_raw()], np.uint64)
+
+
+@kernel
+def uniform(rng: Rng) -> float:
+    """A number in [0, 1)."""
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = rng[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    bits ^= bits >> np.uint64(31)
+    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
+def below(rng: Rng, limit: int) -> int:
+    """A whole number in [0, limit); 0 if the limit is 0."""
+    return int(uniform(rng) * limit)
+
+
+@kernel
+def shuffle(rng: Rng, values: np.ndarray) -> None:
+    for last in range(len(values) - 1, 0, -1):
+        other = below(rng, last + 1)
+        values[last], values[other] = values[other], values[last]
+
+
+@kernel
+def roulette(rng: Rng, weights: Reals) -> int:
+    """An index, drawn in proportion to its weight. At least one weight must be positive."""
+    total = 0.0
+    for weight in weights:
+        total += weight
+    left = uniform(rng) * total
+    drawn = 0
+    for index in range(len(weights)):
+        if weights[index] > 0:
+            drawn = index
+            left -= weights[index]
+            if left < 0:
+                break
+    return drawn

@@ -1,0 +1,263 @@
+"""Records: named arrays and numbers that Python and kernels share, passed to a kernel as one pointer.
+
+A named tuple of twenty arrays costs some ten microseconds to hand to a kernel, is copied on every inner
+call, and cannot hold a number that changes. A record keeps a header of addresses, shapes and numbers,
+which kernels read directly. Python owns the memory: a kernel may change numbers and the contents of
+arrays, but must not replace an array, or return one.
+"""
+
+import itertools
+import operator
+import typing
+from collections.abc import Iterable
+from typing import Annotated, Any, ClassVar, Generic, TypeVar, dataclass_transform
+
+import numpy as np
+from llvmlite import ir
+from numba import from_dtype, types
+from numba.core import cgutils
+from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import NativeValue, infer_getattr, intrinsic, models, overload, register_model, unbox
+from numba.np.arrayobj import populate_array
+from numpy.typing import NDArray
+
+Ints = Annotated[NDArray[np.int64], np.int64, 1]
+Ints2 = Annotated[NDArray[np.int64], np.int64, 2]
+Ints3 = Annotated[NDArray[np.int64], np.int64, 3]
+Reals = Annotated[NDArray[np.float64], np.float64, 1]
+Reals2 = Annotated[NDArray[np.float64], np.float64, 2]
+Reals3 = Annotated[NDArray[np.float64], np.float64, 3]
+Floats2 = Annotated[NDArray[np.float32], np.float32, 2]
+Floats3 = Annotated[NDArray[np.float32], np.float32, 3]
+Genes = Annotated[NDArray[np.int32], np.int32, 1]
+Genes2 = Annotated[NDArray[np.int32], np.int32, 2]
+Flags = Annotated[NDArray[np.bool_], np.bool_, 1]
+Flags2 = Annotated[NDArray[np.bool_], np.bool_, 2]
+
+_WORD = ir.IntType(64)
+_NUMBERS = {int: types.int64, float: types.float64}
+
+
+class RecordType(types.Type):
+    """numba's type for one record class. `fields` maps a name to its word in the header and its type."""
+
+    def __init__(self, module: str, name: str, fields: dict[str, tuple[int, Any]]) -> None:
+        self.module, self.fields = module, fields
+        super().__init__(f"{module}.{name}")
+
+
+class RecordsType(types.Type):
+    def __init__(self, item: RecordType) -> None:
+        self.item, self.module = item, item.module
+        super().__init__(f"Records[{item.name}]")
+
+
+def _number(word: int, kind: type) -> property:
+    header = "_words" if kind is int else "_reals"
+
+    def write(record: Any, value: Any) -> None:
+        record.__dict__[header][word] = value
+
+    return property(lambda record: record.__dict__[header].item(word), write)
+
+
+@dataclass_transform(kw_only_default=True)
+class Record:
+    """Subclass it and annotate the fields: `int`, `float`, an array alias of this module, or a record.
+
+    Numbers may have defaults. Arrays are shared, not copied, when they already have the declared type.
+    """
+
+    _numba_type_: ClassVar[RecordType]
+    _size: ClassVar[int] = 0
+    _defaults: ClassVar[dict[str, Any]] = {}
+    _arrays: ClassVar[dict[str, tuple[int, Any, int]]] = {}
+    _children: ClassVar[dict[str, tuple[int, type]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        cls._defaults, cls._arrays, cls._children = dict(cls._defaults), {}, {}
+        fields: dict[str, tuple[int, Any]] = {}
+        word = 0
+        for name, hint in typing.get_type_hints(cls, include_extras=True).items():
+            if name.startswith("_"):
+                continue
+            if typing.get_origin(hint) is Annotated:
+                dtype, dimensions = hint.__metadata__
+                cls._arrays[name] = (word, np.dtype(dtype), dimensions)
+                fields[name] = (word, types.Array(from_dtype(np.dtype(dtype)), dimensions, "C"))
+                word += dimensions
+            elif hint in _NUMBERS:
+                if name in vars(cls):
+                    cls._defaults[name] = vars(cls)[name]
+                setattr(cls, name, _number(word, hint))
+                fields[name] = (word, _NUMBERS[hint])
+            else:
+                cls._children[name] = (word, hint)
+                fields[name] = (word, hint._numba_type_)
+            word += 1
+        cls._size = word
+        cls._numba_type_ = RecordType(cls.__module__, cls.__qualname__, fields)
+
+    def __init__(self, **fields: Any) -> None:
+        fields = self._defaults | fields
+        if fields.keys() != self._numba_type_.fields.keys():
+            raise TypeError(f"{type(self).__name__}: {fields.keys() ^ self._numba_type_.fields.keys()}")
+        words = np.zeros(self._size, np.int64)
+        vars(self).update(_words=words, _reals=words.view(np.float64), _address=_address(words))
+        for name, value in fields.items():
+            setattr(self, name, value)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        words = vars(self)["_words"]
+        if name in self._arrays:
+            word, dtype, dimensions = self._arrays[name]
+            value = np.ascontiguousarray(value, dtype)
+            if value.ndim != dimensions:
+                raise TypeError(f"{name} has {value.ndim} dimensions, not {dimensions}")
+            words[word : word + 1 + dimensions] = (_address(value), *value.shape)
+        elif name in self._children:
+            word, kind = self._children[name]
+            if type(value) is not kind:
+                raise TypeError(f"{name} is a {type(value).__name__}, not a {kind.__name__}")
+            words[word] = vars(value)["_address"]
+        object.__setattr__(self, name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Copy by value, but let a field that is a view into another field stay one."""
+        fields = {name: getattr(self, name) for name in self._numba_type_.fields}
+        views = {}
+        for name, owner in itertools.permutations(sorted(self._arrays, key=lambda name: fields[name].nbytes), 2):
+            view, whole = getattr(self, name), getattr(self, owner)
+            offset = _address(view) - _address(whole)
+            if view.nbytes < whole.nbytes and 0 <= offset <= whole.nbytes - view.nbytes and view.size:
+                views[name] = (owner, offset, view.shape)  # the largest owner comes last, and so stands
+                fields.pop(name, None)
+        return _rebuild, (type(self), fields, views)
+
+
+def _rebuild(cls: type[Record], fields: dict[str, Any], views: dict[str, Any]) -> Record:
+    for name, (owner, offset, shape) in views.items():
+        fields[name] = np.ndarray(shape, fields[owner].dtype, fields[owner], offset)
+    return cls(**fields)
+
+
+def _address(array: np.ndarray) -> int:
+    return array.ctypes.data
+
+
+Item = TypeVar("Item", bound=Record)
+
+
+class Records(Generic[Item]):
+    """A fixed number of records of one class, of any sizes. A kernel may index it and take its length."""
+
+    def __init__(self, items: Iterable[Item]) -> None:
+        self._items = list(items)
+        self._numba_type_ = RecordsType(self._items[0]._numba_type_)
+        self._words = np.array([len(self._items), *(vars(item)["_address"] for item in self._items)])
+        self._address = _address(self._words)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __getitem__(self, index: int) -> Item:
+        return self._items[index]
+
+    def __setitem__(self, index: int, item: Item) -> None:
+        if type(item) is not type(self._items[index]):
+            raise TypeError(f"a {type(item).__name__} cannot replace a {type(self._items[index]).__name__}")
+        self._items[index] = item
+        self._words[1:][index] = vars(item)["_address"]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Records, (self._items,)
+
+
+# The rest teaches numba to read the headers.
+
+
+@register_model(RecordType)
+@register_model(RecordsType)
+class _Header(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _WORD.as_pointer())
+
+
+@unbox(RecordType)
+@unbox(RecordsType)
+def _unbox(_: Any, record: Any, context: Any) -> Any:
+    address = context.pyapi.object_getattr_string(record, "_address")
+    pointer = context.pyapi.long_as_voidptr(address)
+    context.pyapi.decref(address)
+    return NativeValue(context.builder.bitcast(pointer, _WORD.as_pointer()))
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = RecordType
+
+    def generic_resolve(self, kind: RecordType, name: str) -> Any:
+        return kind.fields[name][1] if name in kind.fields else None
+
+
+def _fixed(builder: Any, header: Any, word: Any) -> Any:
+    """Read a word that no kernel changes. Saying so lets LLVM lift the read out of loops."""
+    value = builder.load(builder.gep(header, [_WORD(word) if isinstance(word, int) else word]))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+def _number_pointer(context: Any, builder: Any, header: Any, word: int, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(header, [_WORD(word)]), context.get_value_type(kind).as_pointer())
+
+
+@lower_getattr_generic(RecordType)
+def _read(context: Any, builder: Any, kind: RecordType, header: Any, name: str) -> Any:
+    word, field = kind.fields[name]
+    if isinstance(field, RecordType):
+        return builder.inttoptr(_fixed(builder, header, word), _WORD.as_pointer())
+    if not isinstance(field, types.Array):
+        return builder.load(_number_pointer(context, builder, header, word, field))
+    element = context.get_data_type(field.dtype)
+    shape = [_fixed(builder, header, word + 1 + axis) for axis in range(field.ndim)]
+    strides = [_WORD(context.get_abi_sizeof(element))]
+    for length in reversed(shape[1:]):
+        strides.insert(0, builder.mul(strides[0], length))
+    array = context.make_array(field)(context, builder)
+    data = builder.inttoptr(_fixed(builder, header, word), element.as_pointer())
+    populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
+    return array._getvalue()
+
+
+@lower_setattr_generic(RecordType)
+def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    word, field = signature.args[0].fields[name]
+    if not isinstance(field, types.Number):
+        raise TypeError(f"a kernel cannot replace the field {name}")
+    value = context.cast(builder, arguments[1], signature.args[1], field)
+    builder.store(value, _number_pointer(context, builder, arguments[0], word, field))
+
+
+@intrinsic
+def _length(_: Any, records: Any) -> Any:
+    return types.int64(records), lambda context, builder, signature, arguments: _fixed(builder, arguments[0], 0)
+
+
+@intrinsic
+def _item(_: Any, records: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _fixed(builder, arguments[0], cgutils.increment_index(builder, arguments[1]))
+        return builder.inttoptr(address, _WORD.as_pointer())
+
+    return records.item(records, types.int64), generate
+
+
+@overload(len, strict=False)
+def _len(records: Any) -> Any:
+    return (lambda records: _length(records)) if isinstance(records, RecordsType) else None
+
+
+@overload(operator.getitem, strict=False)
+def _getitem(records: Any, index: Any) -> Any:
+    return (lambda records, index: _item(records, index)) if isinstance(records, RecordsType) else None

@@ -1,0 +1,55 @@
+"""Which problems exist. A problem's code is imported only when it is asked for."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+import gymnasium
+
+from .errors import unknown
+
+if TYPE_CHECKING:
+    from .contract import Problem
+
+ENV_KINDS = ("Dispatch", "Operators")
+
+_problems: dict[str, tuple[str, str]] = {}  # name: (title, module)
+
+
+def register_problem(name: str, title: str, module: str) -> None:
+    """Add the problem that `module` describes as `PROBLEM`, and its two environments.
+
+    Their ids are `shopgym/<title>Dispatch-v0` and `shopgym/<title>Operators-v0`.
+    """
+    _problems[name] = (title, module)
+    for kind in ENV_KINDS:
+        gymnasium.register(
+            env_id(name, kind),
+            entry_point=f"shopgym.envs.{kind.lower()}:{kind}Env",
+            vector_entry_point=f"shopgym.envs.{kind.lower()}:{kind}VectorEnv",
+            kwargs={"problem": name},
+            # The environments guard themselves. With no wrapper, `action_masks()` is in plain reach.
+            order_enforce=False,
+            disable_env_checker=True,
+        )
+
+
+def problem_names() -> list[str]:
+    return list(_problems)
+
+
+def get_problem(name: str) -> "Problem":
+    if not isinstance(name, str) or name not in _problems:
+        raise unknown("problem", name, _problems)
+    return importlib.import_module(_problems[name][1]).PROBLEM
+
+
+def env_id(problem: str, kind: str) -> str:
+    return f"shopgym/{_problems[problem][0]}{kind}-v0"
+
+
+def env_ids() -> dict[str, tuple[str, str]]:
+    """Each environment's id, with its problem and kind."""
+    return {env_id(name, kind): (name, kind) for name in _problems for kind in ENV_KINDS}
+
+
+register_problem("nowait", "NoWait", f"{__package__}.nowait")
