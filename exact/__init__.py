@@ -1,0 +1,1 @@
+"""Exact solvers: CP-SAT and MILP models, branch and bound, dynamic programming."""

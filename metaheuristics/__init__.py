@@ -1,0 +1,1 @@
+"""Budgets, the Pareto archive, the steppable search, and the search algorithms."""

@@ -1,0 +1,74 @@
+"""Simulated annealing along several directions at once: the general part of `auto`."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from ..problems.parameters import Between, Count, Rate
+from .directions import spread
+from .rules import seed_archive
+from .run import Run
+from .search import aim, aim_at_random, best_member, load_member
+from .walk import Walker, usable_shares, walk
+
+Acceptance = Annotated[float, Between(1e-9, 0.9)]
+
+
+def anneal(
+    run: Run,
+    *,
+    directions: Count = 8,
+    rounds: Count = 40,
+    hot: Acceptance = 0.15,
+    cold: Acceptance = 0.001,
+    smoothing: Rate = 1.0,
+    filling: Rate = 0.3,
+) -> None:
+    """Each direction anneals a solution of its own, in `rounds` turns; then short walks fill in the front.
+
+    Temperatures are steered so that the share of uphill moves accepted falls from `hot` to `cold`, which
+    needs no knowledge of the instance's scale. The last share `filling` of the budget goes to the filling.
+    """
+    if run.archive.count == 0:
+        seed_archive(run)
+    single = len(run.chosen) == 1
+    walker = Walker(shares=usable_shares(run.problem, run.instance))
+    start = run.clock.progress
+    middle = 1 - (1 - start) * (0.02 if single else filling)
+    aims = 0.98 * spread(len(run.chosen), 1 if single else directions) + 0.02 / len(run.chosen)
+    turns = len(aims) * rounds * (5 if single else 1)
+    solutions: dict[int, np.ndarray] = {}
+    temperatures = np.full(len(aims), 1e-3)
+    for turn in range(turns):
+        index, cooled = turn % len(aims), turn / turns
+        if not run.proceed(until := start + (middle - start) * (turn + 1) / turns):
+            continue
+        run.search.direction[:] = aims[index]
+        run.search.goal.smoothing = smoothing * (1 - 0.8 * cooled)
+        aim(run.search, 0.5)
+        if index in solutions:
+            run.simulator.load(solutions[index])
+        else:
+            load_member(run.simulator, run.search, best_member(run.search, 0.0))
+        walker.temperature, walker.uphill, walker.climbs = temperatures[index], 0, 0
+        _walk_until(run, walker, until)
+        solutions[index] = run.simulator.genes.copy()
+        wanted = hot * (cold / hot) ** cooled * walker.uphill
+        temperatures[index] *= np.clip(math.sqrt((wanted + 1) / (walker.climbs + 1)), 0.25, 4)
+    _fill(run, walker, float(np.median(temperatures)))
+
+
+def _fill(run: Run, walker: Walker, temperature: float, visits: int = 200) -> None:
+    start = run.clock.progress
+    for visit in range(visits):
+        if run.proceed(until := 1 - (1 - start) * (visits - 1 - visit) / visits):
+            aim_at_random(run.search)
+            load_member(run.simulator, run.search, best_member(run.search, 0.9 * (visit % 2)))
+            walker.temperature = temperature * run.generator.random()
+            _walk_until(run, walker, until)
+
+
+def _walk_until(run: Run, walker: Walker, until: float) -> None:
+    while run.proceed(until):
+        walk(run.simulator, run.search, walker)

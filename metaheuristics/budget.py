@@ -1,0 +1,99 @@
+"""How much a solver may do, and how much it has done."""
+
+import math
+import time
+from dataclasses import dataclass
+
+from ..problems.fields import Node
+from ..problems.jit import Record, compile_seconds, kernel
+
+UNLIMITED = 2**62
+_LOOK_EVERY = 0.001  # seconds between looks at the clock
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Seconds, evaluations or both: a search stops at whichever runs out first. It can be reused."""
+
+    seconds: float | None = None
+    evaluations: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.seconds is not None:
+            node = Node(self.seconds, "seconds")
+            if node.real(-math.inf) <= 0:
+                raise node.error(f"must be more than 0, found {self.seconds}")
+            object.__setattr__(self, "seconds", float(self.seconds))
+        if self.evaluations is not None:
+            object.__setattr__(self, "evaluations", Node(self.evaluations, "evaluations").whole(1, UNLIMITED))
+
+    def or_seconds(self, seconds: float) -> "Budget":
+        """This budget or, if it sets no limit at all, so many seconds."""
+        return Budget(seconds) if self.seconds is None and self.evaluations is None else self
+
+
+class Meter(Record):
+    """The count of evaluations, as kernels see it.
+
+    A kernel works while `spent < pause`, and never goes past `limit`. What it does must not depend on
+    where the pauses fall, because they follow the clock and a result must not.
+    """
+
+    spent: int = 0
+    pause: int = 0
+    limit: int = UNLIMITED
+
+
+@kernel
+def allowance(meter: Meter) -> int:
+    return meter.limit - meter.spent
+
+
+class Clock:
+    """One run's use of a budget. Time spent compiling does not count."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self.meter = Meter(limit=budget.evaluations or UNLIMITED)
+        self.interrupted = False
+        self._start = self._looked = self._now()
+        self._stride = 8.0  # evaluations between looks
+        self._next_look = 0
+
+    @staticmethod
+    def _now() -> float:
+        return time.perf_counter() - compile_seconds()
+
+    @property
+    def seconds(self) -> float:
+        return self._now() - self._start
+
+    @property
+    def seconds_left(self) -> float:
+        return (self.budget.seconds or math.inf) - self.seconds
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent, from 0 to 1."""
+        if self.interrupted:
+            return 1.0
+        by_time = self.seconds / self.budget.seconds if self.budget.seconds else 0.0
+        if self.budget.evaluations is None:
+            return min(by_time, 1.0)
+        # A generous time limit beside an evaluation budget must not steer the search.
+        return min(max(self.meter.spent / self.budget.evaluations, by_time if by_time > 0.25 else 0.0), 1.0)
+
+    def proceed(self, until: float = 1.0) -> bool:
+        """Whether less than the share `until` is spent. If so, a kernel may run to the meter's next pause.
+
+        Until something has been evaluated the answer is yes, so that even the least budget has a result.
+        """
+        meter, now = self.meter, self._now()
+        spent = meter.spent
+        stop = math.ceil(self.budget.evaluations * until) if self.budget.evaluations else UNLIMITED
+        if spent >= self._next_look:
+            self._stride = max(1.0, self._stride * min(2.0, _LOOK_EVERY / max(now - self._looked, 1e-9)))
+            self._stride, self._looked = min(self._stride, 1e7), now
+            self._next_look = spent + int(self._stride)
+        meter.pause = min(self._next_look, stop, meter.limit)
+        return spent < meter.pause and (spent == 0 or self.progress < until)

@@ -1,0 +1,153 @@
+"""Iterated greedy for the assembly flow shop, after Pan, Gao, Li and Framinan (2019): the paper's rival."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from ...problems.jit import Genes, Ints, Record, below, kernel, shuffle, uniform
+from ...problems.jit.arrays import copy_into, find, shift
+from ...problems.nowait.operators import jobs_of
+from ...problems.nowait.routing import critical_factory, insert_anywhere, rebuild, some_product
+from ...problems.nowait.simulator import MAKESPAN, UNPLACED, Shop, evaluate_shop, rescore, settle_shop, touch_product
+from ...problems.parameters import Between, Count
+from ..archive import offer
+from ..budget import allowance
+from ..run import Run
+from ..search import Search, record
+from .speeds import speed_profiles
+
+
+class Greedy(Record):
+    """One iterated greedy search, which can pause between any two insertions."""
+
+    incumbent: Genes
+    incumbent_makespan: float = math.inf
+    queue: Ints  # the products, in the order that the local search visits them
+    next: int = 0
+    failures: int = 0  # products in a row whose visit improved nothing
+    job: int = -1  # in the product being visited, the next job to reinsert; -1 stands for the product itself
+    removed: int
+    temperature: float
+
+
+def ig(
+    run: Run, *, removed: Count = 8, temperature: Annotated[float, Between(0, 100)] = 0.4, profiles: Count = 9
+) -> None:
+    """It minimises the makespan alone. For other objectives it is run at several `profiles` of fixed speeds.
+
+    `removed` and `temperature` mean what they do in Ruiz and Stützle (2007); the defaults were tuned on
+    generated instances.
+    """
+    shop: Shop = run.simulator  # type: ignore[assignment]
+    starts = speed_profiles(run, profiles)
+    for number, levels in enumerate(starts):
+        if not run.proceed(until := (number + 1) / len(starts)):
+            continue
+        shop.assembly_level[:], shop.level[:] = levels
+        _construct(run, shop)
+        greedy = Greedy(
+            incumbent=shop.genes.copy(),
+            queue=run.generator.permutation(len(shop.order)),
+            removed=removed,
+            temperature=temperature * shop.mean_time / 10,
+        )
+        while run.proceed(until):
+            _iterate(shop, run.search, greedy)
+
+
+def _construct(run: Run, shop: Shop) -> None:
+    """NEH: the products, longest first, each at its best place. Any that the budget does not reach are dealt out."""
+    shop.factory[:] = UNPLACED
+    evaluate_shop(shop)
+    meter = run.clock.meter
+    for number, product in enumerate(np.argsort(-shop.work, kind="stable").tolist()):
+        if run.proceed() and allowance(meter) > 1:
+            meter.spent += insert_anywhere(shop, product, UNPLACED, allowance(meter) - 1, run.search.rng)
+        else:
+            shop.factory[product] = number % len(shop.finish)
+    evaluate_shop(shop)
+    record(shop, run.search)
+
+
+@kernel
+def _iterate(shop: Shop, search: Search, greedy: Greedy) -> None:
+    meter, rng = search.meter, search.rng
+    while meter.spent < meter.pause:
+        if greedy.failures >= len(greedy.queue):
+            _accept(shop, search, greedy)
+            _ruin_jobs(shop, search, greedy.removed)
+            rescore(shop)
+            meter.spent += rebuild(shop, greedy.removed, allowance(meter), rng)
+            rescore(shop)
+            settle_shop(shop, True)
+            offer(search.archive, shop)
+            shuffle(rng, greedy.queue)
+            greedy.failures, greedy.job = 0, -1
+            continue
+        product = greedy.queue[greedy.next]
+        before = _potential(shop)
+        if greedy.job < 0:
+            meter.spent += insert_anywhere(shop, product, UNPLACED, allowance(meter), rng)
+            rescore(shop)
+            settle_shop(shop, _potential(shop) <= before)
+        else:
+            _reinsert_job(shop, search, product, jobs_of(shop, product)[greedy.job])
+        if _potential(shop) < before - 1e-9:
+            greedy.failures = -1
+            offer(search.archive, shop)
+        greedy.job += 1
+        if greedy.job == len(jobs_of(shop, product)) or len(jobs_of(shop, product)) == 1:
+            greedy.job, greedy.next = -1, (greedy.next + 1) % len(greedy.queue)
+            greedy.failures += 1
+
+
+@kernel
+def _potential(shop: Shop) -> float:
+    """The makespan, with ties going to the schedule whose other factories finish sooner."""
+    total = 0.0
+    for finish in shop.finish:
+        total += finish
+    return shop.scores[MAKESPAN] + 1e-3 * total / len(shop.finish)
+
+
+@kernel
+def _accept(shop: Shop, search: Search, greedy: Greedy) -> None:
+    rise = shop.scores[MAKESPAN] - greedy.incumbent_makespan
+    if rise <= 0 or uniform(search.rng) < math.exp(-rise / greedy.temperature):
+        copy_into(greedy.incumbent, shop.genes)
+        greedy.incumbent_makespan = shop.scores[MAKESPAN]
+    else:
+        copy_into(shop.genes, greedy.incumbent)
+        evaluate_shop(shop)
+
+
+@kernel
+def _ruin_jobs(shop: Shop, search: Search, count: int) -> None:
+    """Scramble a few jobs of one product, half the time a critical one; the local search puts them back."""
+    product = below(search.rng, len(shop.order))
+    if uniform(search.rng) < 0.5:
+        product = some_product(shop, critical_factory(shop), search.rng)
+    jobs = jobs_of(shop, product)
+    first = below(search.rng, max(len(jobs) - count, 0) + 1)
+    shuffle(search.rng, jobs[first : first + count])
+    touch_product(shop, product)
+
+
+@kernel
+def _reinsert_job(shop: Shop, search: Search, product: int, job: int) -> None:
+    jobs = jobs_of(shop, product)
+    home = best = find(jobs, job)
+    least, here = _potential(shop), home
+    for place in range(len(jobs)):
+        if place != home and allowance(search.meter) > 0:
+            search.meter.spent += 1
+            shift(jobs, here, place)
+            here = place
+            touch_product(shop, product)
+            rescore(shop)
+            if _potential(shop) < least - 1e-9:
+                best, least = place, _potential(shop)
+    shift(jobs, here, best)
+    rescore(shop)
+    settle_shop(shop, True)

@@ -1,0 +1,39 @@
+"""Dispatching rules as solvers, and as the starting points of other searches."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Annotated
+
+import numpy as np
+
+from ..problems.dispatching import follow_rule
+from ..problems.parameters import Between
+from .directions import spread
+from .run import Run
+
+
+def apply_rules(run: Run, rules: Sequence[int], directions: int, until: float = 1.0) -> Iterator[np.ndarray]:
+    """Build a schedule by each rule for each trade-off, while the budget lasts. Yields their genes."""
+    state = run.problem.dispatch(run.instance, 1)
+    for rule in rules:
+        for direction in spread(len(run.chosen), directions if len(run.chosen) > 1 else 1):
+            if not run.proceed(until):
+                return
+            state.rule = rule
+            state.weights[run.chosen] = direction
+            follow_rule(state)
+            run.record(state.scorer)
+            yield state.scorer.genes.copy()
+
+
+def seed_archive(run: Run, directions: int = 7) -> list[np.ndarray]:
+    """Start a search from every rule's schedules, or as many as a fifth of the budget pays for."""
+    return list(apply_rules(run, range(len(run.problem.rules)), directions, until=0.2))
+
+
+def rule_solver(rule: str) -> Callable[..., None]:
+    def solver(run: Run, *, directions: Annotated[int, Between(1, 1000)] = 16) -> None:
+        """With several objectives, the rule is applied to that many trade-offs."""
+        for _ in apply_rules(run, [run.problem.rules.index(rule)], directions):
+            pass
+
+    return solver

@@ -1,0 +1,117 @@
+"""One solver's work on one instance: all that it is given, and the result that it leaves."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from ..problems.checking import check_schedule
+from ..problems.genome import Genome
+from ..problems.instance import Instance
+from ..problems.registry import get_problem
+from ..problems.result import Result, Row, Solution, Status, library_versions
+from .archive import FRONT_SIZE, new_archive, offer, thin
+from .budget import Budget, Clock
+from .search import evaluate_rows, new_search, record
+
+
+class Run:
+    """A solver is a function of a `Run`. It works while `proceed()`, and whatever it scores is kept for it."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        objectives: Sequence[str],
+        budget: Budget,
+        generator: np.random.Generator,
+        front_size: int = FRONT_SIZE,
+    ) -> None:
+        self.clock = Clock(budget)
+        self.instance, self.objectives, self.generator = instance, tuple(objectives), generator
+        problem = get_problem(instance.problem)
+        self.chosen = problem.positions(objectives)
+        self.simulator = problem.simulator(instance)
+        self.archive = new_archive(self.simulator, self.chosen, front_size)
+        self.search = new_search(self.simulator, self.archive, self.clock.meter, generator)
+        self.proved = False  # that nothing is missing from the solutions found
+        self.bound: float | None = None
+        self._submitted: list[Solution] = []
+
+    @property
+    def problem(self) -> Any:
+        return get_problem(self.instance.problem)
+
+    @cached_property
+    def genome(self) -> Genome:
+        return self.problem.genome(self.instance)
+
+    def proceed(self, until: float = 1.0) -> bool:
+        """Whether any of the budget is left, or of its first share `until`."""
+        return self.clock.proceed(until)
+
+    def evaluate(self, pool: np.ndarray, rows: np.ndarray, scores: np.ndarray) -> bool:
+        """Score those rows of the pool into the same rows of `scores`. False if the budget ran out first."""
+        while len(rows) and self.proceed():
+            rows = rows[evaluate_rows(self.simulator, self.search, pool, rows, scores) :]
+        return len(rows) == 0
+
+    def record(self, simulator: Any) -> None:
+        """Count the solution that a simulator has just scored, and keep it if it is good."""
+        record(simulator, self.search)
+
+    def keep(self, genes: np.ndarray) -> None:
+        """Keep a solution that was found without evaluations, as an exact solver's is."""
+        self.simulator.load(genes)
+        offer(self.archive, self.simulator)
+
+    def submit(self, schedule: Sequence[Row]) -> dict[str, float]:
+        """Check a schedule, count it as one evaluation, keep it if it is good, and return its objectives."""
+        values = check_schedule(self.instance, schedule)
+        self.clock.meter.spent += 1
+        solution = Solution({name: values[name] for name in self.objectives}, [dict(row) for row in schedule])
+        self._submitted = _non_dominated([*self._submitted, solution])
+        return dict(solution.objectives)
+
+    def result(self, solver: str, **details: Any) -> Result:
+        self.proved &= self.archive.count <= self.archive.limit
+        thin(self.archive)
+        rows: Callable[..., list[Row]] = partial(_rows, self.instance)
+        found = [
+            Solution(tidy(self.objectives, point), partial(rows, self.archive.member(index).copy()))
+            for index, point in enumerate(self.archive.front)
+        ]
+        solutions = _non_dominated(found + self._submitted)
+        status: Status = "feasible" if solutions else "unknown"
+        if self.proved:
+            status = "optimal" if solutions else "infeasible"
+        return Result(
+            problem=self.instance.problem,
+            instance=self.instance.name,
+            solver=solver,
+            status=status,
+            objectives=list(self.objectives),
+            solutions=solutions,
+            evaluations=self.clock.meter.spent,
+            seconds=round(self.clock.seconds, 4),
+            bound=self.bound,
+            interrupted=self.clock.interrupted,
+            versions=dict(library_versions()),
+            **details,
+        )
+
+
+def _rows(instance: Instance, genes: np.ndarray) -> list[Row]:
+    return get_problem(instance.problem).rows(instance, genes)
+
+
+def tidy(names: Sequence[str], values: np.ndarray) -> dict[str, float]:
+    """Named values, without the noise in their last digits."""
+    return {name: float(f"{round(value, 9):.12g}") for name, value in zip(names, values.tolist(), strict=True)}
+
+
+def _non_dominated(solutions: list[Solution]) -> list[Solution]:
+    """In rising order. Of equal ones, the first stays."""
+    ranked = sorted(solutions, key=lambda solution: list(solution.objectives.values()))
+    points = np.array([list(solution.objectives.values()) for solution in ranked])
+    return [each for index, each in enumerate(ranked) if not (points[:index] <= points[index]).all(axis=1).any()]

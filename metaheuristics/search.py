@@ -1,0 +1,104 @@
+"""What every search kernel works with, and how it picks a direction and a solution to start from."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..problems.jit import Genes2, Ints, Reals, Reals2, Record, Rng, kernel, new_rng, uniform
+from ..problems.jit.arrays import copy_into
+from ..problems.simulation import Goal, Simulator, evaluate
+from .archive import Archive, measure, offer
+from .budget import Meter
+
+
+class Search(Record):
+    meter: Meter
+    archive: Archive
+    goal: Goal
+    rng: Rng
+    direction: Reals  # [chosen objective] the goal's weights, before division by the archive's spans
+
+
+def new_search(simulator: Simulator, archive: Archive, meter: Meter, generator: np.random.Generator) -> Search:
+    goal = Goal(weights=np.zeros(len(simulator.scores)))
+    direction = np.ones(len(archive.chosen))
+    return Search(meter=meter, archive=archive, goal=goal, rng=new_rng(generator), direction=direction)
+
+
+@kernel
+def record(simulator: Simulator, search: Search) -> bool:
+    """Count the simulator's solution as one evaluation, and offer it to the archive."""
+    search.meter.spent += 1
+    return offer(search.archive, simulator)
+
+
+@kernel
+def evaluate_rows(simulator: Any, search: Search, pool: Genes2, rows: Ints, scores: Reals2) -> int:
+    """Score rows of the pool until the meter pauses, and count them. A score is the objectives, then the violation."""
+    chosen = search.archive.chosen
+    done = 0
+    while done < len(rows) and search.meter.spent < search.meter.pause:
+        row = rows[done]
+        copy_into(simulator.genes, pool[row])
+        evaluate(simulator)
+        record(simulator, search)
+        for objective in range(len(chosen)):
+            scores[row, objective] = simulator.scores[chosen[objective]]
+        scores[row, len(chosen)] = simulator.violation
+        done += 1
+    return done
+
+
+@kernel
+def aim(search: Search, floor: float) -> None:
+    """Point the goal along `direction`, on the scale of the archive as it now is.
+
+    An objective counts as varying by at least the share `floor` of its typical size. Otherwise one that
+    is easy to keep low gets a narrow range, and so a weight that blocks every other move.
+    """
+    archive = search.archive
+    measure(archive)
+    for objective in range(len(archive.chosen)):
+        search.goal.weights[archive.chosen[objective]] = search.direction[objective] / max(
+            archive.spans[objective], floor * archive.scales[objective]
+        )
+
+
+@kernel
+def aim_at_random(search: Search) -> None:
+    """Squaring makes lopsided directions common, so that the ends of the front get their share."""
+    total = 0.0
+    for objective in range(len(search.direction)):
+        search.direction[objective] = math.log(1.0 - uniform(search.rng)) ** 2 + 1e-9
+        total += search.direction[objective]
+    for objective in range(len(search.direction)):
+        search.direction[objective] /= total
+    aim(search, 0.1)
+
+
+@kernel
+def best_member(search: Search, bend: float) -> int:
+    """The member that suits the goal best: by weighted sum if `bend` is 0, and by weighted maximum if it is 1.
+
+    Only the maximum can pick a point in a hollow of the front.
+    """
+    archive = search.archive
+    best, least = 0, math.inf
+    for member in range(archive.count):
+        total = largest = 0.0
+        for objective in range(len(archive.chosen)):
+            excess = archive.points[member, objective] - archive.ideal[objective]
+            excess *= search.goal.weights[archive.chosen[objective]]
+            total += excess
+            largest = max(largest, excess)
+        value = (1 - bend) * total + bend * largest
+        if value < least:
+            best, least = member, value
+    return best
+
+
+@kernel
+def load_member(simulator: Any, search: Search, member: int) -> None:
+    copy_into(simulator.genes, search.archive.genes[search.archive.slots[member]])
+    evaluate(simulator)
