@@ -1,0 +1,181 @@
+"""The Dispatch environment: an episode builds one schedule, and a row is a possible next decision."""
+
+import copy
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..metaheuristics.budget import Budget
+from ..metaheuristics.run import Run, tidy
+from ..problems.contract import Problem
+from ..problems.dispatching import advance, begin, describe
+from ..problems.errors import InputError, unknown
+from ..problems.fields import Node
+from ..problems.instance import Instance
+from ..problems.jit import Reals2, Records, kernel
+from ..problems.loading import Size, Source
+from ..problems.registry import get_problem
+from ..problems.result import Result, Row
+from .episodes import Episodes, Exchange
+from .single import TableEnv
+from .vector import TableVectorEnv
+
+Weights = str | Sequence[float] | Mapping[str, float] | None
+MAX_CANDIDATES = 16
+
+
+def feature_names(problem: Problem) -> tuple[str, ...]:
+    return ("real", *problem.features, "progress", *(f"weight_{name}" for name in problem.objectives))
+
+
+class DispatchEpisodes(Episodes):
+    def __init__(
+        self,
+        count: int,
+        *,
+        problem: str,
+        instance: Source | Sequence[Source] | None = None,
+        size: Size | None = None,
+        objectives: str | Sequence[str] | None = None,
+        weights: Weights = None,
+        max_candidates: int = MAX_CANDIDATES,
+        vector_reward: bool = False,
+    ) -> None:
+        super().__init__(count, problem, instance, size, objectives)
+        described = get_problem(problem)
+        self.feature_names = feature_names(described)
+        self.vector_reward = bool(vector_reward)
+        self._chosen = described.positions(self.objectives)
+        self._weights = self._parse_weights(weights)
+        self._rows = Node(max_candidates, "max_candidates").whole(1, 1_000_000)
+        self._allocate(self._rows)
+        self._falls = np.zeros((count, len(described.objectives)))
+        self._states: Records[Any] | None = None
+
+    def _parse_weights(self, weights: Weights) -> np.ndarray | None:
+        """[chosen objective] summing to 1, or None for random ones."""
+        if isinstance(weights, str):
+            if weights != "random":
+                raise Node(weights, "weights").expected('"random", a list or a dictionary')
+            return None
+        if isinstance(weights, Mapping):
+            for name in weights.keys() - set(self.objectives):
+                raise unknown("objective in weights", name, self.objectives)
+            weights = [weights.get(name, 0) for name in self.objectives]
+        node = Node([1] * len(self.objectives) if weights is None else weights, "weights")
+        values = node.reals(len(self.objectives), "objective")
+        if values.sum() == 0:
+            raise node.error("at least one must be above 0")
+        return values / values.sum()
+
+    def _start(self, index: int, instance: Instance, generator: np.random.Generator, options: dict[str, Any]) -> None:
+        weights = self._parse_weights(options.pop("weights")) if "weights" in options else self._weights
+        for name in options:
+            raise unknown("reset option", name, ["instance", "weights"])
+        if weights is None:  # lopsided draws are common, so that a policy also learns the ends of the front
+            weights = generator.dirichlet(np.full(len(self.objectives), 0.5))
+        if self._states is None or self._instances.get(index) is not instance:
+            state = get_problem(self.problem).dispatch(instance, self._rows)
+            self._states = self._states or Records([state] * self.count)
+            self._states[index] = state
+        state = self._states[index]
+        state.weights[self._chosen] = weights
+        _begin(state, self.exchange, index)
+
+    def opening(self, index: int) -> dict[str, Any]:
+        state = self.state(index)
+        parts = {"estimates": state.estimates, "scales": state.simulator.scales}
+        return {
+            part: dict(zip(self.objectives, values[self._chosen].tolist(), strict=True))
+            for part, values in parts.items()
+        }
+
+    def step(self) -> None:
+        _step(self._states, self.exchange, self._falls)
+
+    def rewards(self) -> np.ndarray:
+        return self._falls[:, self._chosen] if self.vector_reward else self.exchange.rewards
+
+    def state(self, index: int) -> Any:
+        self.instance(index)
+        return self._states and self._states[index]
+
+    def outcome(self, index: int) -> dict[str, Any]:
+        simulator = self.state(index).simulator
+        return {
+            "objectives": tidy(self.objectives, simulator.scores[self._chosen]),
+            "feasible": simulator.violation == 0,
+        }
+
+    def result(self, index: int) -> Result:
+        run = Run(self.instance(index), self.objectives, Budget(), np.random.default_rng(0))
+        if not self.exchange.done[index]:
+            raise InputError("the episode has not ended, so there is no schedule yet")
+        run.record(self.state(index).simulator)
+        result = run.result("dispatch")
+        result.seconds = None
+        return result
+
+    def preview(self, index: int) -> tuple[list[Row], dict[str, float]]:
+        state = copy.deepcopy(self.state(index))
+        while state.count:
+            advance(state, 0)
+        schedule = get_problem(self.problem).schedule(self.instance(index), state.simulator)
+        return schedule, tidy(self.objectives, state.simulator.scores[self._chosen])
+
+
+@kernel
+def _begin(state: Any, exchange: Exchange, index: int) -> None:
+    begin(state)
+    _observe(state, exchange, index)
+
+
+@kernel
+def _step(states: Any, exchange: Exchange, falls: Reals2) -> None:
+    for index in range(len(states)):
+        if not exchange.active[index]:
+            continue
+        state, row = states[index], exchange.actions[index]
+        exchange.illegal[index] = row >= state.count
+        for objective in range(falls.shape[1]):
+            falls[index, objective] = state.estimates[objective]
+        advance(state, row if row < state.count else 0)
+        reward = 0.0
+        for objective in range(falls.shape[1]):
+            fall = (falls[index, objective] - state.estimates[objective]) / state.simulator.scales[objective]
+            falls[index, objective] = fall
+            reward += state.weights[objective] * fall
+        exchange.rewards[index], exchange.done[index] = reward, state.count == 0
+        _observe(state, exchange, index)
+
+
+@kernel
+def _observe(state: Any, exchange: Exchange, index: int) -> None:
+    """Row 0 stays real after the last step, so that a masked softmax never meets an empty table."""
+    table = exchange.tables[index]
+    rows, features = table.shape
+    for row in range(rows):
+        if exchange.masks[index, row]:
+            for column in range(features):
+                table[row, column] = 0.0
+        exchange.masks[index, row] = row < max(state.count, 1)
+    if state.count:
+        describe(state, table)
+    weights = features - len(state.weights)
+    for row in range(max(state.count, 1)):
+        table[row, 0], table[row, weights - 1] = 1.0, state.progress
+        for objective in range(len(state.weights)):
+            table[row, weights + objective] = state.weights[objective]
+        for column in range(features):
+            value = table[row, column]
+            table[row, column] = 0.0 if math.isnan(value) else min(max(value, np.float32(-1)), np.float32(1))
+
+
+class DispatchEnv(TableEnv):
+    episodes_class = DispatchEpisodes
+
+
+class DispatchVectorEnv(TableVectorEnv):
+    episodes_class = DispatchEpisodes

@@ -1,0 +1,109 @@
+"""Episodes that run side by side. The single and the vector environments are both thin layers over this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium.error import ResetNeeded
+
+from ..problems.errors import InputError
+from ..problems.instance import Instance
+from ..problems.jit import Flags, Flags2, Floats3, Ints, Reals, Record
+from ..problems.loading import Size, Source, drawer, load, load_all
+from ..problems.registry import get_problem
+from ..problems.result import Result, Row
+
+
+class Exchange(Record):
+    """What goes into and comes out of a step, for every episode."""
+
+    actions: Ints
+    active: Flags  # the episodes that the next step moves
+    tables: Floats3  # [episode, row, feature]
+    masks: Flags2  # [episode, row]
+    rewards: Reals
+    done: Flags
+    illegal: Flags  # whether the last action was masked
+
+
+class Episodes(ABC):
+    feature_names: tuple[str, ...]
+    vector_reward = False
+
+    def __init__(
+        self,
+        count: int,
+        problem: str,
+        instance: Source | Sequence[Source] | None,
+        size: Size | None,
+        objectives: str | Sequence[str] | None,
+    ) -> None:
+        self.count, self.problem = count, problem
+        self.objectives = get_problem(problem).choose(objectives)
+        if instance is not None and size is not None:
+            raise InputError("give either instance= or size=, not both")
+        self._pool = [] if instance is None else load_all(instance, problem)
+        self._draw = drawer(get_problem(problem), "small" if size is None else size)
+        self._instances: dict[int, Instance] = {}
+
+    def instance(self, index: int) -> Instance:
+        if index not in self._instances:
+            raise ResetNeeded("there is no episode yet: call reset()")
+        return self._instances[index]
+
+    def _allocate(self, rows: int) -> None:
+        self.exchange = Exchange(
+            actions=np.zeros(self.count, np.int64),
+            active=np.ones(self.count, np.bool_),
+            tables=np.zeros((self.count, rows, len(self.feature_names)), np.float32),
+            masks=np.zeros((self.count, rows), np.bool_),
+            rewards=np.zeros(self.count),
+            done=np.zeros(self.count, np.bool_),
+            illegal=np.zeros(self.count, np.bool_),
+        )
+
+    def reset(self, index: int, generator: np.random.Generator, options: dict[str, Any] | None = None) -> None:
+        """`options` hold for this episode alone: `instance`, and those of the kind of environment."""
+        options = dict(options or {})
+        if "instance" in options:
+            instance = load(options.pop("instance"), self.problem)
+        elif len(self._pool) == 1:
+            instance = self._pool[0]
+        elif self._pool:
+            instance = self._pool[generator.integers(len(self._pool))]
+        else:
+            instance = self._draw(generator, f"{self.problem}-random")
+        self._start(index, instance, generator, options)
+        self._instances[index] = instance
+        self.exchange.rewards[index] = self.exchange.done[index] = self.exchange.illegal[index] = 0
+
+    @abstractmethod
+    def _start(self, index: int, instance: Instance, generator: np.random.Generator, options: dict[str, Any]) -> None:
+        """Begin an episode, and write its table and mask."""
+
+    @abstractmethod
+    def step(self) -> None:
+        """Move the active episodes by `exchange.actions`, which must be rows of the table, real or not."""
+
+    def opening(self, index: int) -> dict[str, Any]:
+        """What a reset has to tell, beside the mask."""
+        return {}
+
+    def rewards(self) -> np.ndarray:
+        return self.exchange.rewards
+
+    @abstractmethod
+    def outcome(self, index: int) -> dict[str, Any]:
+        """The last step's `objectives` and `feasible`."""
+
+    @abstractmethod
+    def result(self, index: int) -> Result: ...
+
+    @abstractmethod
+    def state(self, index: int) -> Any:
+        """The record that holds the episode's arrays."""
+
+    @abstractmethod
+    def preview(self, index: int) -> tuple[list[Row], dict[str, float]]:
+        """A whole schedule to draw, and its objectives, at any point of the episode."""

@@ -1,0 +1,101 @@
+"""The native vector environments as a Stable-Baselines3 `VecEnv`."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+import gymnasium
+import numpy as np
+from gymnasium.vector import AutoresetMode
+from stable_baselines3.common.vec_env import VecEnv
+from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
+
+from ..problems.errors import InputError, unknown
+from ..problems.registry import env_ids
+from .vector import TableVectorEnv
+
+
+class SB3VecEnv(VecEnv):
+    """`SB3VecEnv("shopgym/NoWaitDispatch-v0", 64, size="small")`. The settings are those of `gym.make`."""
+
+    def __init__(self, env_id: str, num_envs: int = 1, seed: int | None = None, **settings: Any) -> None:
+        env_id = env_id.removeprefix("shopgym:")
+        if env_id not in env_ids():
+            raise unknown("environment", env_id, env_ids())
+        if settings.get("vector_reward"):
+            raise InputError("vector_reward: Stable-Baselines3 needs a single reward")
+        envs = gymnasium.make_vec(env_id, num_envs, autoreset_mode=AutoresetMode.SAME_STEP, **settings)
+        self.envs = cast(TableVectorEnv, envs)
+        super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
+        self._actions = np.zeros(num_envs, np.int64)
+        if seed is not None:
+            self.seed(seed)
+
+    def reset(self) -> np.ndarray:
+        if any(self._options):
+            for index, options in enumerate(self._options):
+                self.envs.reset(seed=self._seeds, options=options | {"reset_mask": np.arange(self.num_envs) == index})
+            tables = self.envs.reset(options={"reset_mask": np.zeros(self.num_envs)})[0]
+        else:
+            tables = self.envs.reset(seed=self._seeds)[0]
+        self.reset_infos = [{"action_mask": mask} for mask in self.envs.action_masks()]
+        self._reset_seeds()
+        self._reset_options()
+        return tables
+
+    def step_async(self, actions: np.ndarray) -> None:
+        self._actions = actions
+
+    def step_wait(self) -> VecEnvStepReturn:
+        tables, rewards, done, _, info = self.envs.step(self._actions)
+        infos: list[dict[str, Any]] = [
+            {"action_mask": mask, "illegal_action": illegal, "TimeLimit.truncated": False}
+            for mask, illegal in zip(info["action_mask"], info["illegal_action"].tolist(), strict=True)
+        ]
+        for index in np.flatnonzero(done).tolist():
+            self.reset_infos[index] = {"action_mask": info["action_mask"][index]}
+            infos[index] |= _of_one(info["final_info"], index) | {"terminal_observation": info["final_obs"][index]}
+        return tables, rewards.astype(np.float32), done, infos
+
+    def action_masks(self) -> np.ndarray:
+        return self.envs.action_masks()
+
+    def close(self) -> None:
+        self.envs.close()
+
+    def get_images(self) -> Sequence[np.ndarray | None]:
+        return self.envs.render()
+
+    def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
+        value = getattr(self.envs, attr_name)
+        return [value(index) if attr_name in ("instance", "state") else value for index in self._get_indices(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
+        if indices is not None:
+            raise InputError("the environments share their attributes, so one cannot be set for only some")
+        setattr(self.envs, attr_name, value)
+
+    def env_method(
+        self, method_name: str, *arguments: Any, indices: VecEnvIndices = None, **keywords: Any
+    ) -> list[Any]:
+        if method_name == "result":
+            return [self.envs.result(index) for index in self._get_indices(indices)]
+        if method_name not in ("action_masks", "render"):
+            raise AttributeError(f"the environments have no method {method_name!r} to call one by one")
+        values = getattr(self.envs, method_name)()
+        return [values[index] for index in self._get_indices(indices)]
+
+    def env_is_wrapped(self, wrapper_class: type[gymnasium.Wrapper], indices: VecEnvIndices = None) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
+
+
+def _of_one(info: dict[str, Any], index: int) -> dict[str, Any]:
+    """One environment's part of Gymnasium's batched info."""
+    return {
+        name: _of_one(value, index)
+        if isinstance(value, dict)
+        else value[index]
+        if value.ndim > 1
+        else value.item(index)
+        for name, value in info.items()
+        if not name.startswith("_")
+    }

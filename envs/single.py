@@ -1,0 +1,99 @@
+"""A Gymnasium environment over one episode."""
+
+import operator
+from typing import Any, ClassVar
+
+import gymnasium
+import numpy as np
+from gymnasium import spaces
+from gymnasium.error import ResetNeeded
+
+from ..problems.errors import InputError, unknown
+from ..problems.instance import Instance
+from ..problems.result import Result
+from .episodes import Episodes
+from .rendering import RENDER_MODES, render
+
+
+def table_spaces(episodes: Episodes) -> tuple[spaces.Box, spaces.Discrete]:
+    rows, features = episodes.exchange.tables.shape[1:]
+    return spaces.Box(-1.0, 1.0, (rows, features), np.float32), spaces.Discrete(rows)
+
+
+def check_render_mode(mode: str | None) -> str | None:
+    if mode is not None and mode not in RENDER_MODES:
+        raise unknown("render_mode", mode, RENDER_MODES)
+    return mode
+
+
+class TableEnv(gymnasium.Env[np.ndarray, Any]):
+    """Shows a table of candidates, and takes the index of a row. docs/environments.md is the reference."""
+
+    metadata = {"render_modes": list(RENDER_MODES), "render_fps": 4}  # noqa: RUF012 (Gymnasium declares it so)
+    episodes_class: ClassVar[Any]
+
+    def __init__(self, *, strict: bool = False, render_mode: str | None = None, **settings: Any) -> None:
+        self.strict, self.render_mode = strict, check_render_mode(render_mode)
+        self._episodes: Episodes = self.episodes_class(1, **settings)
+        self.observation_space, self.action_space = table_spaces(self._episodes)
+        self.feature_names, self.objectives = self._episodes.feature_names, self._episodes.objectives
+        self._rows = len(self._episodes.exchange.masks[0])
+        self._running = False
+        if self._episodes.vector_reward:
+            self.reward_dim = len(self.objectives)
+            self.reward_space = spaces.Box(-np.inf, np.inf, (self.reward_dim,), np.float64)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[np.ndarray, dict[str, Any]]:
+        super().reset(seed=seed)
+        self._episodes.reset(0, self.np_random, options)
+        self._running = True
+        return self._episodes.exchange.tables[0].copy(), {
+            "action_mask": self.action_masks(),
+            **self._episodes.opening(0),
+        }
+
+    def step(self, action: Any) -> tuple[np.ndarray, Any, bool, bool, dict[str, Any]]:
+        if not self._running:
+            raise ResetNeeded("call reset() before step(), and again after an episode ends")
+        episodes = self._episodes
+        exchange = episodes.exchange
+        try:
+            row = operator.index(action)
+        except TypeError:
+            row = -1
+        if not 0 <= row < self._rows:
+            raise InputError(f"the action {action!r} is not a whole number from 0 to {self._rows - 1}")
+        if self.strict and not exchange.masks[0, row]:
+            raise InputError(f"the action {row} is masked; legal are {np.flatnonzero(exchange.masks[0]).tolist()}")
+        exchange.actions[0] = row
+        episodes.step()
+        info = {"action_mask": exchange.masks[0].copy(), "illegal_action": exchange.illegal.item(0)}
+        done = exchange.done.item(0)
+        if done:
+            self._running = False
+            info |= episodes.outcome(0)
+        reward = episodes.rewards()[0].copy() if episodes.vector_reward else exchange.rewards.item(0)
+        return exchange.tables[0].copy(), reward, done, False, info
+
+    def action_masks(self) -> np.ndarray:
+        """[row] True for a real row. The name is the one that MaskablePPO looks for."""
+        return self._episodes.exchange.masks[0].copy()
+
+    @property
+    def instance(self) -> Instance:
+        """The current episode's."""
+        return self._episodes.instance(0)
+
+    @property
+    def state(self) -> Any:
+        """The live arrays behind the observation, as attributes. Read them; do not write to them."""
+        return self._episodes.state(0)
+
+    def result(self) -> Result:
+        """What the episode has found, as `shopgym.solve` would return it."""
+        return self._episodes.result(0)
+
+    def render(self) -> Any:
+        return render(self._episodes, 0, self.render_mode)

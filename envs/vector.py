@@ -1,0 +1,142 @@
+"""A Gymnasium vector environment that steps all its episodes in one kernel call."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from gymnasium import spaces
+from gymnasium.error import ResetNeeded
+from gymnasium.utils import seeding
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+
+from ..problems.errors import InputError, unknown
+from ..problems.fields import Node
+from ..problems.instance import Instance
+from ..problems.result import Result
+from .episodes import Episodes
+from .rendering import RENDER_MODES, render
+from .single import check_render_mode, table_spaces
+
+
+class TableVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
+    """With the seed s, environment i runs exactly as a single one does with the seed s + i."""
+
+    metadata = {  # noqa: RUF012 (Gymnasium declares it so)
+        "render_modes": list(RENDER_MODES),
+        "render_fps": 4,
+        "autoreset_mode": AutoresetMode.NEXT_STEP,
+    }
+    episodes_class: ClassVar[Any]
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        *,
+        strict: bool = False,
+        render_mode: str | None = None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        **settings: Any,
+    ) -> None:
+        self.num_envs = Node(num_envs, "num_envs").whole(1, 1_000_000)
+        self.strict, self.render_mode = strict, check_render_mode(render_mode)
+        try:
+            self._mode = AutoresetMode(autoreset_mode)
+        except ValueError:
+            raise unknown("autoreset_mode", autoreset_mode, (mode.value for mode in AutoresetMode)) from None
+        self.metadata = self.metadata | {"autoreset_mode": self._mode}
+        self._episodes: Episodes = self.episodes_class(self.num_envs, **settings)
+        self.feature_names, self.objectives = self._episodes.feature_names, self._episodes.objectives
+        self.single_observation_space, self.single_action_space = table_spaces(self._episodes)
+        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
+        self.action_space = batch_space(self.single_action_space, self.num_envs)
+        if self._episodes.vector_reward:
+            self.reward_dim = len(self.objectives)
+            self.reward_space = spaces.Box(-np.inf, np.inf, (self.reward_dim,), np.float64)
+        self._generators: dict[int, np.random.Generator] = {}
+        self._started = np.zeros(self.num_envs, np.bool_)
+
+    def reset(
+        self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[np.ndarray, dict[str, Any]]:
+        """`options["reset_mask"]` resets only some. The other options go to each environment."""
+        seeds: Sequence[int | None]
+        if seed is None or isinstance(seed, int | np.integer):
+            seeds = [None if seed is None else int(seed) + index for index in range(self.num_envs)]
+        else:
+            seeds = [each.value for each in Node(seed, "seed").items(self.num_envs, "environment")]
+        options = dict(options or {})
+        chosen = np.array(options.pop("reset_mask", np.ones(self.num_envs)), np.bool_)
+        if chosen.shape != (self.num_envs,):
+            raise InputError(f"reset_mask: expected the shape ({self.num_envs},), found {chosen.shape}")
+        info: dict[str, Any] = {}
+        for index in np.flatnonzero(chosen).tolist():
+            if seeds[index] is not None or index not in self._generators:
+                self._generators[index] = seeding.np_random(seeds[index])[0]
+            self._episodes.reset(index, self._generators[index], options)
+            self._add_info(info, self._episodes.opening(index), index)
+            self._started[index] = True
+        return self._episodes.exchange.tables.copy(), info | {
+            "action_mask": self.action_masks(),
+            "_action_mask": chosen,
+        }
+
+    def step(self, actions: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
+        episodes, exchange = self._episodes, self._episodes.exchange
+        np.logical_not(exchange.done, out=exchange.active)
+        waiting = np.flatnonzero(exchange.done).tolist()
+        if not self._started.all() or (waiting and self._mode is AutoresetMode.DISABLED):
+            raise ResetNeeded("call reset() before step()")
+        exchange.actions[:] = self._checked(actions)
+        episodes.step()
+        stepped, done = exchange.active.copy(), exchange.done & exchange.active
+        rewards = episodes.rewards().copy()
+        rewards[waiting] = 0
+        info: dict[str, Any] = {"illegal_action": exchange.illegal & stepped, "_illegal_action": stepped}
+        for index in np.flatnonzero(done).tolist():
+            if self._mode is AutoresetMode.SAME_STEP:
+                last = {"action_mask": exchange.masks[index].copy(), "illegal_action": exchange.illegal.item(index)}
+                final = {"final_obs": exchange.tables[index].copy(), "final_info": last | episodes.outcome(index)}
+                self._add_info(info, final, index)
+                waiting.append(index)
+            else:
+                self._add_info(info, episodes.outcome(index), index)
+        for index in waiting:
+            episodes.reset(index, self._generators[index])
+            self._add_info(info, episodes.opening(index), index)
+        info |= {"action_mask": self.action_masks(), "_action_mask": self._started.copy()}
+        return exchange.tables.copy(), rewards, done, np.zeros(self.num_envs, np.bool_), info
+
+    def _checked(self, actions: Any) -> np.ndarray:
+        exchange = self._episodes.exchange
+        rows = exchange.masks.shape[1]
+        actions = np.asarray(actions)
+        if actions.shape != (self.num_envs,) or actions.dtype.kind not in "iu":
+            found = f"{actions.dtype} of shape {actions.shape}"
+            raise InputError(f"actions: expected {self.num_envs} whole numbers, found {found}")
+        if actions.min() < 0 or actions.max() >= rows:
+            index = int(((actions < 0) | (actions >= rows)).argmax())
+            raise InputError(f"environment {index}: the action {actions[index]} is not from 0 to {rows - 1}")
+        if self.strict:
+            masked = exchange.active & ~exchange.masks[np.arange(self.num_envs), actions]
+            if masked.any():
+                raise InputError(f"environment {masked.argmax()}: the action {actions[masked.argmax()]} is masked")
+        return actions
+
+    def action_masks(self) -> np.ndarray:
+        """[environment, row] True for a real row."""
+        return self._episodes.exchange.masks.copy()
+
+    def instance(self, index: int) -> Instance:
+        return self._episodes.instance(index)
+
+    def state(self, index: int) -> Any:
+        """The live arrays behind one environment's observation. Read them; do not write to them."""
+        return self._episodes.state(index)
+
+    def result(self, index: int) -> Result:
+        """What one environment's episode has found. Ask before it is reset."""
+        return self._episodes.result(index)
+
+    def render(self) -> Any:
+        return tuple(render(self._episodes, index, self.render_mode) for index in range(self.num_envs))
