@@ -1,0 +1,96 @@
+"""Trained agents and users' own policies, as solvers."""
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..envs.dispatch import MAX_CANDIDATES, DispatchEpisodes
+from ..metaheuristics.directions import spread
+from ..metaheuristics.run import Run
+from ..problems.errors import InputError, unknown
+from ..problems.parameters import Count
+from .agent import Agent
+from .selectors import Fixed, Slice, drive
+
+_DIRECTIONS = 64  # the most trade-offs that a dispatch policy is swept over
+_BATCH = 32
+
+
+@dataclass(frozen=True)
+class Policy:
+    """A function from (observation, mask) to an action, and the kind of environment that it plays.
+
+    A bare function is taken to play Dispatch, so this is needed only for `kind="operators"`.
+    """
+
+    function: Callable[[np.ndarray, np.ndarray], Any]
+    kind: Literal["dispatch", "operators"] = "dispatch"
+
+    def __post_init__(self) -> None:
+        if self.kind not in ("dispatch", "operators"):
+            raise unknown("kind of policy", self.kind, ["dispatch", "operators"])
+
+    def act(self, tables: np.ndarray, explore: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+        return np.array([self._choose(table) for table in tables], np.int64)
+
+    def _choose(self, table: np.ndarray) -> int:
+        action = self.function(table.copy(), table[:, 0] > 0)
+        try:
+            if 0 <= operator.index(action) < len(table):
+                return operator.index(action)
+        except TypeError:
+            pass
+        raise InputError(f"the policy returned {action!r}, not a whole number from 0 to {len(table) - 1}")
+
+
+def as_solver(player: Agent | Policy) -> Callable[..., None]:
+    """A solver whose keyword parameters are those of the player's kind of environment."""
+    trained_with = player.settings.get("env", {}) if isinstance(player, Agent) else {}
+    rows = trained_with.get("max_candidates", MAX_CANDIDATES)
+
+    def dispatch(
+        run: Run,
+        *,
+        samples: Count | None = None,
+        max_candidates: Count = rows,
+    ) -> None:
+        """Without `samples`, an agent makes up to 1,000 rollouts, and a user's policy one for each trade-off."""
+        default = 1000 if isinstance(player, Agent) else 1 if len(run.objectives) == 1 else 16
+        with threadpool_limits(1):
+            _roll_out(run, player, samples or default, max_candidates)
+
+    def operators(run: Run, *, slice: Slice = None) -> None:
+        explore = np.array([True])
+        drive(run, Fixed(lambda table: int(player.act(table[None], explore, run.generator)[0])), slice)
+
+    return dispatch if player.kind.lower() == "dispatch" else operators
+
+
+def _roll_out(run: Run, player: Agent | Policy, samples: int, rows: int) -> None:
+    """The first rollout for each trade-off is greedy, and the others are drawn.
+
+    Batches start at one rollout and double, so that a short budget is not spent on rollouts that never end.
+    """
+    directions = spread(len(run.objectives), min(samples, _DIRECTIONS) if len(run.objectives) > 1 else 1)
+    samples = min(samples, run.clock.budget.evaluations or samples)
+    episodes, done = None, 0
+    while done < samples and run.proceed():
+        numbers = np.arange(done, min(samples, done + min(done + 1, _BATCH)))
+        if episodes is None or episodes.count != len(numbers):
+            settings: dict[str, Any] = {"instance": run.instance, "objectives": run.objectives, "max_candidates": rows}
+            episodes = DispatchEpisodes(len(numbers), problem=run.instance.problem, **settings)
+        for index, number in enumerate(numbers):
+            episodes.reset(index, run.generator, {"weights": directions[number % len(directions)]})
+        exchange, active = episodes.exchange, episodes.exchange.active
+        while not exchange.done.all() and run.proceed():
+            np.logical_not(exchange.done, out=active)
+            explore = numbers[active] >= len(directions)
+            exchange.actions[active] = player.act(exchange.tables[active], explore, run.generator)
+            episodes.step()
+        for index in np.flatnonzero(exchange.done).tolist():
+            run.record(episodes.state(index).simulator)
+        done += len(numbers)

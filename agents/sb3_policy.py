@@ -1,0 +1,120 @@
+"""Stable-Baselines3 policies that score each row with shared weights, and so serve tables of any length."""
+
+from typing import Any
+
+import numpy as np
+import torch
+from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
+from stable_baselines3.common.policies import ActorCriticPolicy
+from stable_baselines3.dqn.policies import DQNPolicy, QNetwork
+from torch import Tensor, nn
+
+
+class RowScorer(nn.Module):
+    """Embeds each row, joins it with the mean of the real rows, and scores it. The critic reads that mean.
+
+    A score also falls by `prior` times the logarithm of the row's rank. Where rows come best first, a
+    prior of 2 or 3 lets training start from the rule that ranked them. It is learned like any weight.
+    """
+
+    def __init__(self, rows: int, features: int, width: int, prior: float) -> None:
+        super().__init__()
+        self.features = features
+        self.first, self.second = nn.Linear(features, width), nn.Linear(width, width)
+        self.own, self.shared = nn.Linear(width, width), nn.Linear(width, width)
+        self.score = nn.Linear(width, 1)
+        self.prior = nn.Parameter(torch.tensor(float(prior)))
+        self.critic = nn.Sequential(nn.Linear(width + features, 2 * width), nn.ReLU())
+        self.latent_dim_pi, self.latent_dim_vf = rows, 2 * width
+        for layer in (self.first, self.second, self.own, self.shared, self.score):
+            nn.init.orthogonal_(layer.weight, 0.01 if layer is self.score else 2**0.5)
+            nn.init.zeros_(layer.bias)
+
+    def forward(self, flat: Tensor) -> tuple[Tensor, Tensor]:
+        """Padding is never computed, and scores far below any real row."""
+        tables = flat.reshape(len(flat), -1, self.features)
+        real = tables[..., 0] > 0
+        episode, row = real.nonzero(as_tuple=True)
+        hidden = self.second(self.first(tables[episode, row]).relu_()).relu_()
+        total = hidden.new_zeros(len(tables), hidden.shape[1]).index_add_(0, episode, hidden)
+        mean = total / real.sum(dim=1, keepdim=True).clamp(min=1)
+        scores = self.score((self.own(hidden) + self.shared(mean).index_select(0, episode)).relu_())[:, 0]
+        scores = scores - self.prior * row.log1p()
+        logits = scores.new_full(real.shape, -1e8).index_put_((episode, row), scores)
+        return logits, self.critic(torch.cat([mean, tables[:, 0]], dim=1))
+
+    def forward_actor(self, flat: Tensor) -> Tensor:
+        return self(flat)[0]
+
+    def forward_critic(self, flat: Tensor) -> Tensor:
+        return self(flat)[1]
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """What `network.scores` needs."""
+        return {name: value.numpy().copy() for name, value in self.state_dict().items() if "critic" not in name}
+
+
+class _ScoresRows:
+    """Puts a `RowScorer` in the place of an actor-critic policy's two networks and its action layer."""
+
+    action_net: Any
+    mlp_extractor: Any
+
+    def __init__(self, *arguments: Any, width: int = 48, prior: float = 0.0, **keywords: Any) -> None:
+        self.scorer_kwargs: dict[str, Any] = {"width": width, "prior": prior}
+        super().__init__(*arguments, **keywords | {"ortho_init": False})
+
+    def _build_mlp_extractor(self: Any) -> None:
+        rows, features = self.observation_space.shape
+        self.mlp_extractor = RowScorer(rows, features, **self.scorer_kwargs)
+
+    def _build(self: Any, lr_schedule: Any) -> None:
+        super()._build(lr_schedule)  # type: ignore[misc]
+        self.action_net = nn.Identity()
+        self.optimizer = self.optimizer_class(self.parameters(), lr=lr_schedule(1), **self.optimizer_kwargs)
+
+    def _get_constructor_parameters(self: Any) -> dict[str, Any]:
+        return super()._get_constructor_parameters() | self.scorer_kwargs  # type: ignore[misc]
+
+    @property
+    def scorer(self: Any) -> RowScorer:
+        return self.mlp_extractor
+
+
+class RowPolicy(_ScoresRows, ActorCriticPolicy):
+    """For PPO and A2C. It masks by column 0, so it needs no help from the algorithm."""
+
+
+class MaskableRowPolicy(_ScoresRows, MaskableActorCriticPolicy):
+    """For MaskablePPO."""
+
+
+class _RowQNetwork(QNetwork):
+    def __init__(self, *arguments: Any, width: int, prior: float, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        rows, features = self.observation_space.shape or ()
+        self.scorer = RowScorer(rows, features, width, prior)
+        self.q_net = nn.Sequential(nn.Linear(self.scorer.latent_dim_vf, 1))
+
+    def forward(self, obs: Any) -> Tensor:
+        """A state's value plus each row's advantage. Padding acts as row 0, so it is worth just less."""
+        advantages, summary = self.scorer(self.extract_features(obs, self.features_extractor))
+        return self.q_net(summary) + torch.where(obs[..., 0] > 0, advantages, advantages[:, :1] - 1e-3)
+
+
+class RowQPolicy(DQNPolicy):
+    """For DQN."""
+
+    def __init__(self, *arguments: Any, width: int = 48, prior: float = 0.0, **keywords: Any) -> None:
+        self.scorer_kwargs: dict[str, Any] = {"width": width, "prior": prior}
+        super().__init__(*arguments, **keywords)
+
+    def make_q_net(self) -> QNetwork:
+        return _RowQNetwork(**self.scorer_kwargs, **self._update_features_extractor(self.net_args)).to(self.device)
+
+    def _get_constructor_parameters(self) -> dict[str, Any]:
+        return super()._get_constructor_parameters() | self.scorer_kwargs
+
+    @property
+    def scorer(self: Any) -> RowScorer:
+        return self.q_net.scorer
