@@ -1,0 +1,1 @@
+"""The table of solvers, experiments, indicators and plots."""

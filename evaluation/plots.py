@@ -1,0 +1,76 @@
+"""Pictures of results."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations, cycle
+from typing import Any
+
+import numpy as np
+
+from ..problems.errors import InputError
+from ..problems.files import PathLike
+from ..problems.gantt import describe_values, literal, new_figure, save_figure, schedule_figure
+from ..problems.loading import Source, load
+from ..problems.result import Result, Solution
+from .indicators import points
+from .solving import check
+
+_MARKERS = "os^Dv<>PX*"
+
+
+def plot_gantt(instance: Source, solution: Solution, path: PathLike | None = None) -> Any:
+    """A matplotlib figure of the solution's schedule, also saved if a path is given."""
+    instance, schedule = load(instance), solution.rows()
+    check(instance, schedule)
+    return _finish(
+        schedule_figure(instance, schedule, f"{instance.name}: {describe_values(solution.objectives)}"), path
+    )
+
+
+def plot_front(results: Result | Sequence[Result], path: PathLike | None = None) -> Any:
+    """A matplotlib figure of the fronts, a panel for each pair of objectives, also saved if a path is given."""
+    results = [results] if isinstance(results, Result) else list(results)
+    if len({tuple(result.objectives) for result in results}) != 1:
+        raise InputError("the results must be one or more, and all have the same objectives")
+    fronts = [(result.solver, points(result)) for result in results]
+    return _finish(front_figure(fronts, results[0].objectives, results[0].instance), path)
+
+
+def _finish(figure: Any, path: PathLike | None) -> Any:
+    if path is not None:
+        save_figure(figure, path)
+    return figure
+
+
+def front_figure(fronts: Sequence[tuple[str, np.ndarray]], objectives: Sequence[str], title: str) -> Any:
+    if len(objectives) == 1:
+        return spread_figure({name: front[:, 0] for name, front in fronts}, objectives[0], title)
+    pairs = list(combinations(range(len(objectives)), 2))
+    columns = min(len(pairs), 3)
+    rows = -(-len(pairs) // columns)
+    figure = new_figure(max(4.2 * columns, 6.5), 4.2 * rows)
+    for number, (across, up) in enumerate(pairs, 1):
+        axes = figure.add_subplot(rows, columns, number)
+        for (name, front), marker in zip(fronts, cycle(_MARKERS)):
+            axes.scatter(
+                front[:, across], front[:, up], s=16, marker=marker, alpha=0.75, linewidths=0, label=literal(name)
+            )
+        axes.set(xlabel=objectives[across], ylabel=objectives[up])
+        axes.grid(alpha=0.3)
+    handles = figure.axes[0].collections
+    labels = [literal(name) for name, _ in fronts]
+    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(fronts), 5), frameon=False)
+    figure.suptitle(literal(title), fontsize=11)
+    return figure
+
+
+def spread_figure(values: Mapping[str, Any], measure: str, title: str) -> Any:
+    """A line for each solver, with a dot for each of its runs."""
+    figure = new_figure(7, 1.3 + 0.35 * len(values))
+    axes = figure.add_subplot()
+    for line, runs in enumerate(values.values()):
+        axes.scatter(runs, np.full(len(runs), line), alpha=0.7, linewidths=0)
+    axes.set_yticks(range(len(values)), [literal(name) for name in values])
+    axes.set(xlabel=measure, ylim=(len(values) - 0.5, -0.5))
+    axes.grid(axis="x", alpha=0.3)
+    figure.suptitle(literal(title), fontsize=11)
+    return figure

@@ -1,0 +1,122 @@
+"""The table of solvers. A solver's module is imported only when it is used."""
+
+import importlib
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..agents.agent import Agent, load_agent
+from ..agents.playing import Policy, as_solver
+from ..metaheuristics.archive import FRONT_SIZE
+from ..metaheuristics.rules import rule_solver
+from ..problems.errors import InputError, located, unknown
+from ..problems.fields import Node
+from ..problems.parameters import check_parameters, parse_settings
+from ..problems.registry import get_problem
+
+SolverLike = str | Agent | Policy | Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Entry:
+    target: str  # "module:function", within shopgym
+    summary: str
+    exact: bool = False
+
+
+_GENERAL = {
+    "auto": Entry("metaheuristics.annealing:anneal", "simulated annealing in several directions"),
+    "nsga2": Entry("metaheuristics.nsga2:nsga2", "NSGA-II"),
+    "uniform": Entry("agents.selectors:uniform", "operators chosen uniformly"),
+    "ucb": Entry("agents.selectors:ucb", "operators chosen by a sliding-window bandit"),
+    "q-learning": Entry("agents.selectors:q_learning", "operators chosen by Q-learning within the run"),
+    "random": Entry("metaheuristics.random_search:random_search", "uniform random solutions"),
+}
+_OWN = {
+    "nowait": {
+        "auto": Entry("metaheuristics.nowait.auto:auto", "3-opt on a plain flow shop, else annealing"),
+        "rlbso": Entry("agents.rlbso:rlbso", "the paper's brain storm optimisation"),
+        "ig": Entry("metaheuristics.nowait.ig:ig", "iterated greedy"),
+        "exact": Entry("exact.nowait:exact", "CP-SAT", exact=True),
+    }
+}
+
+
+def entries(problem: str) -> dict[str, Entry]:
+    return _GENERAL | _OWN.get(problem, {})
+
+
+def solver_names(problem: str) -> list[str]:
+    return [*entries(problem), *(f"rule:{rule}" for rule in get_problem(problem).rules)]
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A solver that is ready to run on one problem, with its parameters checked."""
+
+    name: str
+    function: Callable[..., Any]
+    parameters: dict[str, Any] = field(default_factory=dict)
+    exact: bool = False
+
+    @property
+    def default_seconds(self) -> float:
+        return 60.0 if self.exact else 5.0
+
+    @property
+    def front_size(self) -> int:
+        return 10_000 if self.exact else FRONT_SIZE
+
+
+def find_solver(solver: SolverLike, problem: str, parameters: Mapping[str, Any] | None = None) -> Solver:
+    """`solver` is a name, perhaps with parameters as in `nsga2[population=50]`, an agent, a policy or a function."""
+    parameters, exact = dict(parameters or {}), False
+    if isinstance(solver, str):
+        name = solver
+        if match := re.fullmatch(r"([^\[]+)\[(.*=.*)\]", solver):
+            solver, parameters = match[1], parse_settings(match[2].split(",")) | parameters
+        function = _by_name(solver, problem)
+        exact = solver in entries(problem) and entries(problem)[solver].exact
+    else:
+        name, function = _from_object(solver, problem)
+    with located(name):
+        return Solver(name, function, check_parameters(function, parameters, "parameter"), exact)
+
+
+def _by_name(name: str, problem: str) -> Callable[..., Any]:
+    kind, colon, rest = name.partition(":")
+    if colon and kind == "agent":
+        return _from_object(load_agent(rest), problem)[1]
+    if name not in solver_names(problem):
+        raise unknown(f"{problem} solver", name, [*solver_names(problem), "agent:DIR"])
+    if kind == "rule":
+        return rule_solver(rest)
+    module, _, function = entries(problem)[name].target.partition(":")
+    return getattr(importlib.import_module(f"..{module}", __package__), function)
+
+
+def _from_object(solver: Any, problem: str) -> tuple[str, Callable[..., Any]]:
+    if isinstance(solver, Agent):
+        if solver.problem != problem:
+            raise InputError(f"the agent was trained on {solver.env_id}, so it cannot solve a {problem} instance")
+        return "agent", as_solver(solver)
+    if isinstance(solver, Policy):
+        return _name_of(solver.function), as_solver(solver)
+    if not callable(solver):
+        raise Node(solver, "solver").expected("a name, an agent, a policy or a function")
+    try:
+        inspect.signature(solver).bind("observation", "mask")
+    except TypeError:
+        return _name_of(solver), solver
+    return _from_object(Policy(solver), problem)
+
+
+def _name_of(function: Any) -> str:
+    return getattr(function, "__name__", type(function).__name__).strip("<>")
+
+
+def split_solvers(names: str) -> list[str]:
+    """Names with commas between them. A comma inside brackets belongs to a solver's parameters."""
+    return [name.strip() for name in re.split(r",(?![^\[]*\])", names) if name.strip()]

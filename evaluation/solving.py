@@ -1,0 +1,93 @@
+"""Running one solver on one instance, and checking schedules."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..metaheuristics.budget import Budget
+from ..metaheuristics.run import Run
+from ..problems.checking import check_schedule
+from ..problems.instance import Instance
+from ..problems.loading import Source, load
+from ..problems.parameters import check_seed
+from ..problems.registry import get_problem
+from ..problems.result import Result, Row, library_versions
+from .solvers import Solver, SolverLike, find_solver
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `result` holds the best so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+@dataclass(frozen=True)
+class Task:
+    """One run, with everything about it checked."""
+
+    instance: Instance
+    solver: Solver
+    objectives: tuple[str, ...]
+    budget: Budget
+    seed: int
+
+    def execute(self, on_start: Callable[[Run], None] = lambda run: None) -> Result:
+        solver = self.solver
+        # A set number of rollouts is a budget of its own.
+        budget = self.budget if "samples" in solver.parameters else self.budget.or_seconds(solver.default_seconds)
+        run = Run(self.instance, self.objectives, budget, np.random.default_rng(self.seed), solver.front_size)
+        on_start(run)
+        try:
+            returned = solver.function(run, **solver.parameters)
+            if returned:  # a user's solver may return a schedule, or several, in place of submitting them
+                for schedule in [returned] if isinstance(returned[0], Mapping) else returned:
+                    run.submit(schedule)
+        except KeyboardInterrupt:
+            run.clock.interrupted = True
+        result = run.result(solver.name, seed=self.seed, parameters=solver.parameters)
+        if solver.exact:
+            result.versions = dict(library_versions("ortools", "scipy"))
+        if result.interrupted:
+            raise Interrupted(result)
+        return result
+
+
+def solve(
+    instance: Source,
+    solver: SolverLike = "auto",
+    *,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    objectives: str | Sequence[str] | None = None,
+    **parameters: Any,
+) -> Result:
+    """Solve an instance within a budget: 5 seconds if none is given, or 60 for an exact solver.
+
+    `solver` is a name, an agent, a policy `(observation, mask) -> action`, or a function of a `Run`.
+    `parameters` go to the solver, as `samples=100` does to a dispatch agent. On Ctrl-C, the
+    KeyboardInterrupt carries the best so far as its `result`.
+    """
+    return new_task(load(instance), solver, objectives, Budget(seconds, evaluations), seed, parameters).execute()
+
+
+def new_task(
+    instance: Instance,
+    solver: SolverLike,
+    objectives: str | Sequence[str] | None,
+    budget: Budget,
+    seed: int,
+    parameters: Mapping[str, Any],
+) -> Task:
+    chosen = get_problem(instance.problem).choose(objectives)
+    given = {name: value for name, value in parameters.items() if value is not None}
+    return Task(instance, find_solver(solver, instance.problem, given), chosen, budget, check_seed(seed))
+
+
+def check(instance: Source, schedule: Sequence[Row]) -> dict[str, float]:
+    """All the problem's objectives for a schedule, or a `CheckError` that names the rule it breaks."""
+    return check_schedule(load(instance), schedule)

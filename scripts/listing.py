@@ -1,0 +1,39 @@
+import json
+import textwrap
+from typing import Annotated, Any
+
+from typer import Option
+
+
+def listing(as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False) -> None:
+    """List the problems, environments, solvers and built-in instances."""
+    from ..evaluation.solvers import solver_names
+    from ..problems.registry import ENV_KINDS, env_id, env_ids, get_problem, problem_names
+
+    problems: dict[str, dict[str, Any]] = {}
+    for name in problem_names():
+        problem = get_problem(name)
+        problems[name] = {
+            "summary": problem.summary,
+            "objectives": list(problem.objectives),
+            "environments": [env_id(name, kind) for kind in ENV_KINDS],
+            "solvers": [*solver_names(name), "agent:DIR"],
+            "sizes": list(problem.sizes),
+            "formats": ["json", *problem.layouts],
+            "instances": list(problem.builtins),
+        }
+    if as_json:
+        every = {
+            part: sorted({item for each in problems.values() for item in each[part]})
+            for part in ("solvers", "instances")
+        }
+        print(json.dumps({"problems": problems, "environments": list(env_ids()), **every}, indent=2))
+        return
+    for name, parts in problems.items():
+        print(f"{name}: {parts.pop('summary')}")
+        if len(names := parts["instances"]) > 8:
+            parts["instances"] = [f"{names[0]} ... {names[-1]}"]
+        for part, items in parts.items():
+            if items:
+                indents: dict[str, Any] = {"initial_indent": f"  {part:<14}", "subsequent_indent": " " * 16}
+                print(textwrap.fill(", ".join(items), 100, break_on_hyphens=False, **indents))

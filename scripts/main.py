@@ -1,0 +1,55 @@
+"""The entry point: the subcommands, and how errors become one line and an exit status."""
+
+import os
+import sys
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from ..problems.errors import CheckError, InputError
+from . import check, compare, convert, generate, listing, solve, train
+from .terminal import say
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+app.command("list")(listing.listing)
+for command in (generate.generate, convert.convert, solve.solve, check.check, train.train, compare.compare):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+def options(
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+) -> None:
+    """Learning agents, metaheuristics and exact solvers for production scheduling."""
+    if version or context.invoked_subcommand is None:
+        print(f"shopgym {metadata.version('shopgym')}" if version else context.get_help())
+        raise typer.Exit
+
+
+def run(arguments: list[str]) -> int:
+    """0 on success, 1 for a failed check or no feasible solution, 2 for bad input, 130 after Ctrl-C."""
+    try:
+        return app(arguments, prog_name="shopgym", standalone_mode=False) or 0
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except BrokenPipeError:  # as in `shopgym list | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except CheckError as error:
+        return _fail(str(error), 1)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except Exception as error:
+        if hasattr(error, "format_message"):  # a usage error; its class depends on typer's version
+            return _fail(error.format_message(), 2)
+        raise
+
+
+def _fail(message: str, status: int) -> int:
+    say("error: " + " ".join(message.splitlines()))
+    return status
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,85 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from . import options
+from .terminal import print_table, progress_bar, say
+
+if TYPE_CHECKING:
+    from ..problems.result import Result
+
+_SHOWN = 12
+
+
+def solve(
+    source: options.Source,
+    problem: options.Problem = None,
+    layout: options.Format = None,
+    factories: options.Factories = None,
+    solver: Annotated[str, Option(metavar="S", help="See `shopgym list`.")] = "auto",
+    objectives: options.Objectives = None,
+    seconds: options.Seconds = None,
+    evaluations: options.Evaluations = None,
+    samples: Annotated[int | None, Option(metavar="N", help="Rollouts of a dispatch policy; 1 is greedy.")] = None,
+    seed: options.Seed = 0,
+    settings: options.Settings = None,
+    out: Annotated[str | None, Option(metavar="FILE", help="Save the result, as .json or .csv.")] = None,
+    gantt: Annotated[
+        str | None, Option(metavar="FILE", help="Draw the schedule that is best in the first objective.")
+    ] = None,
+    front: Annotated[str | None, Option(metavar="FILE", help="Draw the Pareto front.")] = None,
+) -> None:
+    """Solve an instance. With no budget given, a heuristic gets 5 seconds and an exact solver 60."""
+    from ..evaluation.plots import plot_front, plot_gantt
+    from ..evaluation.solving import Interrupted, new_task
+    from ..metaheuristics.budget import Budget
+    from ..problems.files import require_apart, require_writable
+    from ..problems.gantt import require_picture
+    from ..problems.loading import load
+    from ..problems.parameters import parse_settings
+
+    instance = load(source, problem, format=layout, factories=factories)
+    parameters = {"samples": samples} | parse_settings(settings or [])
+    task = new_task(instance, solver, objectives, Budget(seconds, evaluations), seed, parameters)
+    for path, require in ((out, require_writable), (gantt, require_picture), (front, require_picture)):
+        if path is not None:
+            require(path)
+    require_apart(source, out, gantt, front)
+    try:
+        with progress_bar("solving") as show:
+            result = task.execute(lambda run: show(lambda: run.clock.progress))
+    except Interrupted as interrupt:
+        result = interrupt.result
+        say("interrupted; keeping the best so far")
+    if out is not None:
+        result.save(out)
+    _print(result)
+    if result.solutions and gantt is not None:
+        plot_gantt(instance, result.best(), gantt)
+    if result.solutions and front is not None:
+        plot_front(result, front)
+    if result.interrupted:
+        raise typer.Exit(130)
+    if not result.solutions:
+        say(
+            f"error: {source}: "
+            + ("has no feasible solution" if result.status == "infeasible" else "no feasible solution was found")
+        )
+        raise typer.Exit(1)
+
+
+def _print(result: "Result") -> None:
+    count = len(result.solutions)
+    bound = "" if result.bound is None else f", bound {result.bound:.10g}"
+    print(
+        f"{result.instance}: {result.solver} found {count} solution{'s' * (count != 1)} ({result.status}{bound}) "
+        f"in {result.seconds:.2f} s and {result.evaluations:,} evaluations"
+    )
+    best = [id(result.best(name)) for name in result.objectives if count]
+    bests = {index for index, solution in enumerate(result.solutions) if id(solution) in best}
+    shown = sorted(bests | {round(step * (count - 1) / (_SHOWN - 1)) for step in range(_SHOWN if count else 0)})
+    if shown:
+        print_table(
+            ["solution", *result.objectives], [[index, *result.solutions[index].objectives.values()] for index in shown]
+        )

@@ -1,0 +1,61 @@
+"""Talking to the user: notes and progress go to standard error, and results to standard output."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Text to the left and numbers to the right, never wrapped or cut."""
+    cells = [list(header), *([_cell(value) for value in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    is_text = [isinstance(value, str) for value in (rows[0] if rows else header)]
+    for line in cells:
+        padded = (
+            cell.ljust(width) if text else cell.rjust(width)
+            for cell, width, text in zip(line, widths, is_text, strict=True)
+        )
+        print("  ".join(padded).rstrip())
+
+
+def _cell(value: Any) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return "-" if value != value else f"{value:.{2 if abs(value) >= 10 else 4}f}".rstrip("0").rstrip(".")
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float | Callable[[], float]], None]]:
+    """Yields a function that takes the share done, or a function that tells it. Shows only on a terminal."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+    from ..problems.jit import on_compile
+
+    on_compile(lambda: say("compiling for this machine; this happens once, and is not counted in the budget"))
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    source: list[Any] = [0.0]
+
+    class Polling(Progress):
+        def get_renderables(self) -> Any:
+            for task in self.tasks:
+                task.completed = source[0]() if callable(source[0]) else source[0]
+            return super().get_renderables()
+
+    columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Polling(
+        *columns,
+        console=Console(stderr=True),
+        transient=True,
+        refresh_per_second=4,
+        redirect_stdout=sys.stdout.isatty(),
+    ) as bar:
+        bar.add_task(label, total=1.0)
+        yield lambda share: source.__setitem__(0, share)
