@@ -1,0 +1,40 @@
+"""What the benchmarks share. Run each alone on a quiet machine; docs/benchmarks.md has the protocol."""
+
+import csv
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import shopgym
+
+DATA = Path(os.environ.get("SHOPGYM_DATA", Path(__file__).parent.parent.parent / "shared" / "data"))
+
+
+def bounds(problem: str) -> dict[str, dict[str, str]]:
+    if not (DATA / "bounds.csv").exists():
+        sys.exit(f"{DATA / 'bounds.csv'} is missing; set SHOPGYM_DATA to the folder of public benchmark files")
+    with (DATA / "bounds.csv").open() as file:
+        return {row["name"]: row for row in csv.DictReader(file) if row["problem"] == problem}
+
+
+def makespan(instance: Any, solver: Any, **settings: Any) -> float:
+    """The makespan that the solver reaches, as the independent checker finds it."""
+    result = shopgym.solve(instance, solver, objectives="makespan", **settings)
+    return shopgym.check(instance, result.best().schedule)["makespan"]
+
+
+def gap(value: float, best_known: float | str) -> float:
+    return 100 * (value / float(best_known) - 1)
+
+
+def header(*names: str) -> None:
+    """Start a Markdown table, ready for the docs."""
+    print()
+    line(names)
+    print("|" + "---|" * len(names))
+
+
+def line(cells: Sequence[Any]) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)

@@ -1,0 +1,144 @@
+import json
+
+import gymnasium as gym
+import numpy as np
+import pandas as pd
+import pytest
+import torch
+from sb3_contrib import MaskablePPO
+from stable_baselines3 import A2C, DQN, PPO
+
+import shopgym
+from shopgym.agents.training import Training
+from shopgym.problems.checking import check_result
+from shopgym.problems.registry import env_ids
+from support import python
+
+DISPATCH = "shopgym/NoWaitDispatch-v0"
+QUICK = {"size": "tiny", "envs": 4, "rollout": 16, "validation": 2, "width": 8}
+SB3 = {"maskable-ppo": MaskablePPO, "ppo": PPO, "a2c": A2C, "dqn": DQN}
+
+
+@pytest.fixture(scope="module")
+def trained(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("trained")
+    shopgym.train(DISPATCH, out=folder, steps=256, **QUICK)
+    return folder
+
+
+@pytest.mark.parametrize("algo", [*SB3, "q-learning"])
+def test_every_algorithm_trains_resumes_and_solves_a_larger_instance(env_id, algo, tmp_path):
+    shopgym.train(env_id, out=tmp_path, algo=algo, steps=128, **QUICK)
+    agent = shopgym.train(env_id, out=tmp_path, steps=256, resume=True)
+    curve = pd.read_csv(tmp_path / "curve.csv")
+    assert curve["steps"].tolist() == [64, 128, 192, 256]
+    assert agent.steps == curve["steps"][curve["validation_return"].idxmax()]
+    assert (tmp_path / "curve.png").exists()
+    instance = shopgym.generate(env_ids()[env_id][0], "small")
+    result = shopgym.solve(instance, f"agent:{tmp_path}", evaluations=4 if "Dispatch" in env_id else 200)
+    check_result(instance, result)
+    assert result.solutions
+
+
+@pytest.mark.parametrize("algo", SB3)
+def test_the_arrays_score_as_the_torch_model_does(algo, tmp_path):
+    agent = shopgym.train(DISPATCH, out=tmp_path, algo=algo, steps=256, learning_rate=0.05, **QUICK)
+    model = SB3[algo].load(tmp_path / "best_model.zip")
+    envs = gym.make_vec(DISPATCH, 8, size="tiny")
+    tables = envs.reset(seed=0)[0]
+    for _ in range(10):
+        with torch.no_grad():
+            expected = model.policy.scorer(torch.as_tensor(tables).flatten(1))[0].numpy()
+        real = envs.action_masks()
+        np.testing.assert_allclose(agent.scores(tables)[real], expected[real], atol=1e-4)
+        assert real[np.arange(8), model.predict(tables, deterministic=True)[0]].all()  # with no mask given
+        tables = envs.step(agent(tables))[0]
+
+
+def test_the_same_seed_gives_the_same_weights(trained, tmp_path):
+    first = shopgym.load_agent(trained).arrays
+    np.testing.assert_equal(shopgym.train(DISPATCH, out=tmp_path / "same", steps=256, **QUICK).arrays, first)
+    other = shopgym.train(DISPATCH, out=tmp_path / "other", steps=256, seed=1, **QUICK).arrays
+    assert (other["first.weight"] != first["first.weight"]).any()
+
+
+def test_ppo_learns_to_beat_the_rule_on_unseen_instances(tmp_path):
+    shopgym.train(DISPATCH, out=tmp_path, steps=40_000, size="tiny", objectives="makespan", rollout=16, width=16)
+    instances = [shopgym.generate("nowait", "tiny", seed) for seed in range(100)]
+    means = [
+        np.mean(
+            [
+                shopgym.solve(each, solver, objectives="makespan", evaluations=1).best().objectives["makespan"]
+                for each in instances
+            ]
+        )
+        for solver in (shopgym.load_agent(tmp_path), "rule:shortlist")
+    ]
+    assert means[0] < means[1]
+
+
+def test_an_agent_needs_no_torch(trained, tmp_path):
+    code = (
+        f"import sys, shopgym\nshopgym.solve('ta001', {f'agent:{trained}'!r}, samples=2)\nprint('torch' in sys.modules)"
+    )
+    assert python(code, tmp_path).strip() == "False"
+
+
+def test_one_sample_is_greedy_and_more_give_a_front(trained):
+    instance, agent = shopgym.generate("nowait"), shopgym.load_agent(trained)
+    env = gym.make(DISPATCH, instance=instance)
+    table, done = env.reset()[0], False
+    while not done:
+        table, _, done, _, _ = env.step(agent(table))
+    assert shopgym.solve(instance, agent, samples=1, seed=9).solutions == env.unwrapped.result().solutions
+    result = shopgym.solve(instance, agent, samples=70)
+    assert result.evaluations == 70
+    assert len(result.solutions) > 3
+
+
+def test_ctrl_c_leaves_a_run_that_resumes(tmp_path):
+    def interrupt(share):
+        if share > 0.001:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        Training(DISPATCH, tmp_path, 100_000, None, None, False, QUICK).run(interrupt)
+    assert shopgym.load_agent(tmp_path).steps == 128
+    shopgym.train(DISPATCH, out=tmp_path, steps=192, resume=True, **QUICK)
+    assert MaskablePPO.load(tmp_path / "model.zip").num_timesteps == 192
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "holds a training run already"),
+        ({"resume": True, "algo": "dqn"}, "has algo 'maskable-ppo'"),
+        ({"resume": True, "size": "large"}, "has size 'tiny'"),
+        ({"resume": True, "seed": 3}, "has seed 0"),
+    ],
+)
+def test_an_earlier_run_is_never_overwritten_or_mixed(trained, arguments, message):
+    before = (trained / "agent.npz").read_bytes()
+    with pytest.raises(shopgym.InputError, match=message):
+        shopgym.train(DISPATCH, out=trained, **arguments)
+    assert (trained / "agent.npz").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "bad", [{"algo": "sac"}, {"size": "huge"}, {"steps": 0}, {"colour": 1}, {"envs": 0}, {"resume": True}]
+)
+def test_bad_settings_are_refused_before_anything_is_written(tmp_path, bad):
+    with pytest.raises(shopgym.InputError):
+        shopgym.train(DISPATCH, out=tmp_path / "run", **bad)
+    assert not (tmp_path / "run").exists()
+
+
+def test_a_damaged_agent_is_refused(trained, tmp_path):
+    shopgym.load_agent(trained).save(tmp_path)
+    np.savez(tmp_path / "agent.npz", **{"first.weight": np.array([{}], object)})
+    with pytest.raises(shopgym.InputError, match=r"agent\.npz: not the arrays"):
+        shopgym.load_agent(tmp_path)
+    document = json.loads((tmp_path / "agent.json").read_text())
+    (tmp_path / "agent.json").write_text(json.dumps(document | {"feature_names": ["real"]}))
+    with pytest.raises(shopgym.InputError, match=r"agent\.json: its features are not"):
+        shopgym.load_agent(tmp_path)

@@ -1,0 +1,40 @@
+import os
+
+# Before numba is imported: an index out of range in any kernel then fails the test that caused it.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from shopgym.problems.registry import env_ids, problem_names
+from shopgym.scripts.main import run
+
+settings.register_profile(
+    "quick", max_examples=40, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("thorough", settings.get_profile("quick"), max_examples=1500)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(params=problem_names())
+def problem(request):
+    return request.param
+
+
+@pytest.fixture(params=list(env_ids()), ids=lambda name: name.removeprefix("shopgym/"))
+def env_id(request):
+    return request.param
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Runs `shopgym` in an empty folder, and returns (status, output, lines of error output)."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        status = run([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return status, out, [line for line in err.splitlines() if not line.startswith("compiling")]
+
+    return call

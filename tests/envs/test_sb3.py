@@ -1,0 +1,71 @@
+import gymnasium as gym
+import numpy as np
+import pytest
+from stable_baselines3.common.env_checker import check_env
+from stable_baselines3.common.vec_env import DummyVecEnv
+
+import shopgym
+from shopgym.problems.registry import env_ids
+from support import python
+
+
+@pytest.mark.filterwarnings("ignore:Your observation .*has an unconventional shape")
+def test_sb3s_checker_passes(env_id):
+    check_env(gym.make(env_id, size="tiny"))
+
+
+def test_the_vec_env_has_the_trajectories_of_single_environments(env_id):
+    settings = {"size": "tiny"} | ({"evaluations": 300} if "Operators" in env_id else {})
+    ours, theirs = (
+        shopgym.SB3VecEnv(env_id, 3, seed=4, **settings),
+        DummyVecEnv([lambda: gym.make(env_id, **settings)] * 3),
+    )
+    theirs.seed(4)
+    np.testing.assert_equal(ours.reset(), theirs.reset())
+    generator, ends = np.random.default_rng(0), 0
+    for _ in range(100):
+        np.testing.assert_equal(ours.env_method("action_masks"), theirs.env_method("action_masks"))
+        actions = generator.integers(ours.action_space.n, size=3)
+        step = ours.step(actions)
+        np.testing.assert_equal(step, theirs.step(actions))
+        ends += step[2].sum()
+    assert ends >= 6
+    assert ours.get_attr("instance") == theirs.get_attr("instance")
+
+
+STOCK = """
+import agents, envs, gymnasium as gym
+from sb3_contrib import MaskablePPO
+from sb3_contrib.common.maskable.utils import get_action_masks
+from stable_baselines3 import DQN, PPO
+from stable_baselines3.common.monitor import Monitor
+from stable_baselines3.common.vec_env import SubprocVecEnv
+
+def make():
+    return Monitor(gym.make("shopgym:shopgym/NoWaitDispatch-v0", size="tiny", strict=True))
+
+if __name__ == "__main__":
+    assert agents.MINE and envs.MINE
+    workers = SubprocVecEnv([make], start_method="spawn")
+    model = MaskablePPO("MlpPolicy", workers, n_steps=64).learn(128)
+    model.save("model")
+    model, table = MaskablePPO.load("model"), workers.reset()
+    for _ in range(40):  # strict, so one illegal action would end it
+        table = workers.step(model.predict(table, action_masks=get_action_masks(workers))[0])[0]
+    workers.close()
+    import shopgym
+    for name in [name for name in gym.registry if name.startswith("shopgym/")]:
+        steps = [
+            MaskablePPO("MlpPolicy", gym.make(name, size="tiny", strict=True), n_steps=64).learn(128).num_timesteps,
+            PPO("MlpPolicy", gym.make(name, size="tiny"), n_steps=64).learn(128).num_timesteps,
+            DQN("MlpPolicy", gym.make(name, size="tiny"), buffer_size=500, learning_starts=32).learn(128).num_timesteps,
+        ]
+        print(name, *steps)
+"""
+
+
+def test_stock_algorithms_train_from_a_folder_with_its_own_envs_and_agents(tmp_path):
+    for folder in ("envs", "agents"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "__init__.py").write_text("MINE = True")
+    assert python(STOCK, tmp_path).splitlines() == [f"{name} 128 128 128" for name in env_ids()]

@@ -1,0 +1,68 @@
+import copy
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from gymnasium.vector import AutoresetMode
+
+import shopgym
+from shopgym.envs.vector import TableVectorEnv
+from support import legal
+
+
+def short(env_id):
+    return {"size": "tiny"} | ({"weights": "random"} if "Dispatch" in env_id else {"evaluations": 300})
+
+
+@pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
+def test_the_native_form_has_the_trajectories_of_single_environments(env_id, mode):
+    native = gym.make_vec(env_id, 3, autoreset_mode=mode, **short(env_id))
+    singles = gym.make_vec(env_id, 3, "sync", {"autoreset_mode": mode}, **short(env_id))
+    assert isinstance(native, TableVectorEnv)
+    assert (native.observation_space, native.action_space) == (singles.observation_space, singles.action_space)
+    np.testing.assert_equal(native.reset(seed=7), singles.reset(seed=7))
+    native.action_space.seed(0)
+    ends = 0
+    for step in range(120):
+        native = copy.deepcopy(native) if step == 9 else native
+        actions = native.action_space.sample()
+        ours, theirs = native.step(actions), singles.step(actions)
+        np.testing.assert_equal(ours[:4], theirs[:4])
+        np.testing.assert_equal(
+            ours[4].pop("final_obs", np.zeros(0)).tolist(), theirs[4].pop("final_obs", np.zeros(0)).tolist()
+        )
+        np.testing.assert_equal({name: ours[4][name] for name in theirs[4]}, theirs[4])
+        ends += ours[2].sum()
+    assert ends >= 6
+
+
+def test_without_autoreset_a_finished_episode_waits_with_its_result(env_id):
+    envs = gym.make_vec(env_id, 2, autoreset_mode="Disabled", **short(env_id))
+    envs.reset(seed=0)
+    generator, done = np.random.default_rng(0), np.zeros(2, bool)
+    while not done.any():
+        _, _, done, _, info = envs.step(legal(envs.action_masks(), generator))
+    index = int(done.argmax())
+    name = envs.objectives[0]
+    assert envs.result(index).best().objectives[name] == info["objectives"][name][index]
+    with pytest.raises(gym.error.ResetNeeded):
+        envs.step(np.zeros(2, int))
+    envs.reset(options={"reset_mask": done})
+    assert not envs.step(np.zeros(2, int))[2][index]
+
+
+def test_bad_actions_never_reach_a_kernel(env_id):
+    envs = gym.make_vec(env_id, 2, size="tiny")
+    with pytest.raises(gym.error.ResetNeeded):
+        envs.step([0, 0])
+    envs.reset()
+    for actions in ([0], [0, -1], [0, 999], [0.0, 0.0], [[0, 0]]):
+        with pytest.raises(shopgym.InputError, match="action"):
+            envs.step(actions)
+
+
+def test_vector_rewards_come_as_a_row_per_environment():
+    envs = gym.make_vec("shopgym/NoWaitDispatch-v0", 4, size="tiny", vector_reward=True)
+    single = gym.make("shopgym/NoWaitDispatch-v0", size="tiny", vector_reward=True)
+    envs.reset(seed=0), single.reset(seed=3)
+    np.testing.assert_array_equal(envs.step([1] * 4)[1][3], single.step(1)[1])

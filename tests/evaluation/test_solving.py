@@ -1,0 +1,150 @@
+"""What every solver must do on every problem."""
+
+import pickle
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import shopgym
+from shopgym.evaluation.indicators import points
+from shopgym.evaluation.solvers import entries, solver_names, split_solvers
+from shopgym.metaheuristics import budget
+from shopgym.problems.checking import check_result
+from shopgym.problems.registry import env_id, get_problem, problem_names
+from strategies import INSTANCES
+from support import example, hypervolumes, tiny
+
+HEURISTICS = [
+    (problem, name)
+    for problem in problem_names()
+    for name in solver_names(problem)
+    if name not in entries(problem) or not entries(problem)[name].exact
+]
+SEARCHES = [(problem, name) for problem, name in HEURISTICS if name != "random" and not name.startswith("rule:")]
+
+
+@pytest.mark.parametrize(("problem", "solver"), HEURISTICS)
+@settings(max_examples=12)
+@given(data=st.data(), evaluations=st.sampled_from([1, 2, 7, 150, 1500]))
+def test_results_pass_the_checker_and_keep_to_the_budget(problem, solver, data, evaluations):
+    instance = data.draw(INSTANCES[problem])
+    objectives = data.draw(st.lists(st.sampled_from(get_problem(problem).objectives), min_size=1, unique=True))
+    result = shopgym.solve(instance, solver, evaluations=evaluations, objectives=objectives)
+    check_result(instance, result)
+    assert 1 <= result.evaluations <= evaluations
+    assert result.objectives == objectives
+    assert result.status == ("feasible" if result.solutions else "unknown")
+    assert points(result).tolist() == sorted(points(result).tolist())
+
+
+@pytest.mark.parametrize("count", [1, 9])
+@pytest.mark.parametrize(("problem", "solver"), HEURISTICS)
+def test_the_seed_and_the_evaluations_decide_the_result_whatever_the_clock_does(problem, solver, count, monkeypatch):
+    instance, objectives = shopgym.generate(problem, "small"), get_problem(problem).default_objectives[:count]
+
+    def front(look_every, **more):
+        monkeypatch.setattr(budget, "_LOOK_EVERY", look_every)
+        result = shopgym.solve(instance, solver, evaluations=3000, seed=1, objectives=objectives, **more)
+        return points(result).tolist(), result.best().schedule
+
+    assert front(1e-9) == front(10.0, seconds=1e6)
+
+
+@pytest.mark.parametrize(("problem", "solver"), SEARCHES)
+def test_every_search_beats_random_solutions(problem, solver):
+    instance = shopgym.generate(problem, "small")
+    ours, floor = hypervolumes(*(shopgym.solve(instance, name, evaluations=20_000) for name in (solver, "random")))
+    assert ours > floor
+
+
+@pytest.mark.parametrize(("problem", "solver"), SEARCHES)
+def test_a_search_stops_when_its_time_is_up(problem, solver):
+    result = shopgym.solve(tiny(problem), solver, seconds=0.02, evaluations=10**12)
+    assert result.evaluations < 10**12
+    assert result.seconds >= 0.02
+
+
+def test_a_users_policy_plays_as_it_would_in_the_environment(problem):
+    def last_row(observation, mask):
+        return np.flatnonzero(mask)[-1]
+
+    instance = tiny(problem)
+    env = gym.make(env_id(problem, "Dispatch"), instance=instance)
+    table, done = env.reset()[0], False
+    while not done:
+        table, _, done, _, _ = env.step(last_row(table, env.action_masks()))
+    result = shopgym.solve(instance, last_row, samples=1)
+    assert (result.solver, result.solutions) == ("last_row", env.unwrapped.result().solutions)
+    result = shopgym.solve(instance, shopgym.Policy(last_row, "operators"), evaluations=500)
+    check_result(instance, result)
+    assert result.evaluations == 500
+
+
+def test_a_users_solver_is_checked_and_filtered():
+    instance, reference = example("nowait-paper")
+    fast, slow = (solution.schedule for solution in reference.solutions)
+
+    def submits(run, *, rounds: int = 1):
+        for _ in range(rounds):
+            assert run.submit(slow)["makespan"] == 461.25
+            run.submit(fast)
+
+    result = shopgym.solve(instance, submits, objectives="makespan", rounds=2)
+    assert (result.evaluations, [each.schedule for each in result.solutions]) == (4, [fast])
+    assert len(shopgym.solve(instance, lambda run: [fast, slow]).solutions) == 2
+    with pytest.raises(shopgym.CheckError, match="is missing"):
+        shopgym.solve(instance, lambda run: fast[1:])
+
+
+def test_ctrl_c_carries_the_best_so_far():
+    calls = iter(range(30))
+
+    def impatient(observation, mask):
+        if next(calls, None) is None:
+            raise KeyboardInterrupt
+        return 0
+
+    with pytest.raises(KeyboardInterrupt) as interrupt:
+        shopgym.solve("ta001", shopgym.Policy(impatient, "operators"), evaluations=10**9)
+    assert interrupt.value.result.interrupted
+    check_result(shopgym.load("ta001"), interrupt.value.result)
+    assert interrupt.value.result.solutions
+
+
+def test_a_result_pickles(problem):
+    result = shopgym.solve(tiny(problem), evaluations=200)
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"solver": "nsga"}, "unknown nowait solver 'nsga' .did you mean 'nsga2'"),
+        ({"solver": "rule:edd"}, "unknown nowait solver"),
+        ({"solver": "agent:nowhere"}, "agent.json: no such file"),
+        ({"solver": 7}, "solver: expected a name"),
+        ({"solver": "nsga2[population=1]"}, "population: must be at least 2"),
+        ({"solver": "nsga2", "crossover": "cycle"}, "unknown crossover 'cycle'"),
+        ({"solver": "rlbso", "learning": "no"}, "learning: expected true or false"),
+        ({"solver": "ig", "samples": 3}, "ig: unknown parameter 'samples'"),
+        ({"solver": lambda observation, mask: 99}, "the policy returned 99"),
+        ({"objectives": ["cost"]}, "unknown nowait objective 'cost'"),
+        ({"objectives": ["energy", "energy"]}, "given twice"),
+        ({"objectives": []}, "expected one or more"),
+        ({"seed": -1}, "seed: must not be negative"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, message):
+    with pytest.raises(shopgym.InputError, match=message):
+        shopgym.solve("ta001", **arguments)
+
+
+def test_commas_inside_brackets_belong_to_one_solver():
+    assert split_solvers("ig, nsga2[population=5,seeded=false],auto") == [
+        "ig",
+        "nsga2[population=5,seeded=false]",
+        "auto",
+    ]

@@ -1,0 +1,78 @@
+import csv
+import json
+
+import pytest
+
+import shopgym
+from shopgym.problems.files import read_text, writing
+from support import EXAMPLES, example, tiny
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+def test_text_is_read_in_any_usual_encoding(tmp_path, encoding):
+    (tmp_path / "a").write_bytes("# Néron\n3 4".encode(encoding))
+    assert read_text(tmp_path / "a") == "# Néron\n3 4"
+
+
+def test_a_failed_write_leaves_the_earlier_file_and_no_litter(tmp_path):
+    (tmp_path / "a").write_text("old")
+    with pytest.raises(shopgym.InputError, match="No space left"), writing(tmp_path / "a") as file:
+        file.write("half of the new")
+        raise OSError(28, "No space left on device")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "is empty"),
+        (b"\x89PNG\0\0\0", "not a text file"),
+        (b'{"format": ', "line 1, column 12: invalid JSON"),
+        (b"[" * 100_000, "nested too deeply"),
+        (b"[1]", "expected a JSON object"),
+        (b'{"a": 1, "a": 2}', "'a' is given twice"),
+        (b'{"format": "shopgym-result"}', "format: expected 'shopgym-instance'"),
+        (b'{"format": "shopgym-instance", "version": 9}', "upgrade shopgym"),
+        (b'{"format": "shopgym-instance", "version": 1, "problem": "nowiat"}', "did you mean 'nowait'"),
+        (b"1000000000 5\n", "line 1: the number of jobs must be at most"),
+    ],
+)
+def test_a_bad_file_is_named_with_its_fault(tmp_path, content, message):
+    (tmp_path / "bad").write_bytes(content)
+    with pytest.raises(shopgym.InputError, match=f"bad: .*{message}"):
+        shopgym.load(tmp_path / "bad")
+
+
+def test_an_unknown_field_is_refused_by_name(problem):
+    with pytest.raises(shopgym.InputError, match="unknown field 'colour'"):
+        shopgym.load(tiny(problem).to_dict() | {"colour": 1})
+
+
+def test_a_result_is_saved_whole(problem, tmp_path):
+    result = shopgym.solve(tiny(problem), "nsga2", evaluations=500, seed=3, population=10)
+    result.save(tmp_path / "deep" / "result.json")
+    assert shopgym.load_result(tmp_path / "deep" / "result.json") == result
+    saved = json.loads((tmp_path / "deep" / "result.json").read_text())
+    assert (saved["seed"], saved["evaluations"], saved["parameters"]) == (3, 500, {"population": 10})
+    assert {"shopgym", "numpy", "numba"} <= saved["versions"].keys()
+
+
+def test_a_saved_result_has_the_documented_form(tmp_path):
+    example("nowait-paper")[1].save(tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(
+        (EXAMPLES / "nowait-paper.result.json").read_text()
+    )
+
+
+def test_a_csv_result_has_a_line_per_row(tmp_path):
+    result = example("nowait-paper")[1]
+    result.save(tmp_path / "result.csv")
+    with (tmp_path / "result.csv").open() as file:
+        lines = list(csv.DictReader(file))
+    assert len(lines) == 2 * 31
+    assert (lines[-1]["solution"], lines[-1]["makespan"], lines[-1]["job"], lines[-1]["end"]) == (
+        "1",
+        "461.25",
+        "",
+        "461.25",
+    )

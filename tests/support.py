@@ -1,0 +1,68 @@
+"""What the tests of several folders share."""
+
+import csv
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import shopgym
+from shopgym.evaluation.indicators import Scale, points
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "tests" / "examples"
+DATA = Path(os.environ.get("SHOPGYM_DATA", ROOT.parent / "shared" / "data"))
+
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public benchmark files are absent; set SHOPGYM_DATA")
+
+
+def bounds(problem):
+    with (DATA / "bounds.csv").open() as file:
+        return {row["name"]: row for row in csv.DictReader(file) if row["problem"] == problem}
+
+
+def example(name):
+    """An instance and its reference result."""
+    return shopgym.load(EXAMPLES / f"{name}.json"), shopgym.load_result(EXAMPLES / f"{name}.result.json")
+
+
+def tiny(problem, seed=0):
+    return shopgym.generate(problem, "tiny", seed)
+
+
+def pareto(values):
+    """The non-dominated points in order, by the plainest method."""
+    values = sorted({tuple(round(float(each), 6) for each in value) for value in values})
+    front = []
+    for value in values:
+        if not any(all(a <= b + 2e-6 for a, b in zip(kept, value, strict=True)) for kept in front):
+            front.append(value)
+    return front
+
+
+def assert_front(result, expected):
+    np.testing.assert_allclose(pareto(points(result)), pareto(expected), atol=1e-4)
+
+
+def hypervolumes(*results):
+    scale = Scale.of([points(result) for result in results])
+    return [scale.hypervolume(points(result)) for result in results]
+
+
+def legal(mask, generator):
+    """A random legal action for a mask, or for each of a batch."""
+    return (mask * (1 + generator.random(mask.shape))).argmax(axis=-1)
+
+
+def python(code, cwd, **environment):
+    """Runs code as a script in a new interpreter, and returns what it prints."""
+    script = Path(cwd, "script.py")
+    script.write_text(code)
+    done = subprocess.run(
+        [sys.executable, script], cwd=cwd, env=os.environ | environment, capture_output=True, text=True, timeout=600
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
