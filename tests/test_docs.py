@@ -1,0 +1,44 @@
+"""The docs' code runs, and their tables name what the code has."""
+
+import re
+import shlex
+from itertools import pairwise
+
+import pytest
+
+from shopgym.evaluation.solvers import solver_names
+from shopgym.problems.registry import get_problem
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# The pages' budgets are for people; these only have to prove that the commands work.
+SHORT = {"--steps": lambda steps: str(int(steps) // 50), "--seconds": lambda _: "0.01"}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command):
+    names = {}
+    for code in blocks(page, "python"):
+        exec(code, names)
+    for line in "".join(blocks(page, "sh")).splitlines():
+        words = shlex.split(line, comments=True)
+        if words[:1] == ["shopgym"]:
+            arguments = [SHORT.get(before, str)(word) for before, word in pairwise(words)]
+            assert command(*arguments)[::2] == (0, []), line
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_a_problems_page_names_all_its_parts(problem):
+    described = get_problem(problem)
+    text = "".join(
+        (ROOT / "docs" / page).read_text(encoding="utf-8") for page in (f"problems/{problem}.md", "solvers.md")
+    )
+    solvers = [name for name in solver_names(problem) if not name.startswith("rule:")]
+    operators = [operator.name for operator in described.operators]
+    parts = [*described.objectives, *described.features, *described.rules[1:], *described.layouts, *described.sizes]
+    assert [name for name in (*parts, *solvers, *operators) if f"`{name}`" not in text] == []
