@@ -22,25 +22,33 @@ SolverLike = str | Agent | Policy | Callable[..., Any]
 @dataclass(frozen=True)
 class Entry:
     target: str  # "module:function", within shopgym
-    summary: str
     exact: bool = False
 
 
 _GENERAL = {
-    "auto": Entry("metaheuristics.annealing:anneal", "simulated annealing in several directions"),
-    "nsga2": Entry("metaheuristics.nsga2:nsga2", "NSGA-II"),
-    "uniform": Entry("agents.selectors:uniform", "operators chosen uniformly"),
-    "ucb": Entry("agents.selectors:ucb", "operators chosen by a sliding-window bandit"),
-    "q-learning": Entry("agents.selectors:q_learning", "operators chosen by Q-learning within the run"),
-    "random": Entry("metaheuristics.random_search:random_search", "uniform random solutions"),
+    "auto": Entry("metaheuristics.annealing:anneal"),
+    "nsga2": Entry("metaheuristics.nsga2:nsga2"),
+    "moead": Entry("metaheuristics.moead:moead"),
+    "uniform": Entry("agents.selectors:uniform"),
+    "ucb": Entry("agents.selectors:ucb"),
+    "q-learning": Entry("agents.selectors:q_learning"),
+    "random": Entry("metaheuristics.random_search:random_search"),
 }
 _OWN = {
     "nowait": {
-        "auto": Entry("metaheuristics.nowait.auto:auto", "3-opt on a plain flow shop, else annealing"),
-        "rlbso": Entry("agents.rlbso:rlbso", "the paper's brain storm optimisation"),
-        "ig": Entry("metaheuristics.nowait.ig:ig", "iterated greedy"),
-        "exact": Entry("exact.nowait:exact", "CP-SAT", exact=True),
-    }
+        "auto": Entry("metaheuristics.nowait.auto:auto"),
+        "rlbso": Entry("agents.rlbso:rlbso"),
+        "ig": Entry("metaheuristics.nowait.ig:ig"),
+        "exact": Entry("exact.nowait:exact", exact=True),
+    },
+    "jobshop": {
+        "auto": Entry("metaheuristics.jobshop.auto:auto"),
+        "hptsa": Entry("metaheuristics.jobshop.hptsa:hptsa"),
+        "dhs": Entry("metaheuristics.jobshop.rivals:dhs"),
+        "eem": Entry("metaheuristics.jobshop.rivals:eem"),
+        "tabu": Entry("metaheuristics.jobshop.tabu:tabu"),
+        "exact": Entry("exact.jobshop:exact", exact=True),
+    },
 }
 
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated, Any
 
-import numpy as np
 from ortools.sat.python import cp_model
 
 from ..metaheuristics.budget import Budget
 from ..metaheuristics.run import Run
 from ..problems.errors import InputError
 from ..problems.parameters import Between
+from ..problems.result import Row
 
 Workers = Annotated[int, Between(1, 256)] | None
 _WARM_EVALUATIONS = 300_000
@@ -38,8 +38,8 @@ def scaled(expression: Any, scale: int) -> Objective:
 class Formulation:
     model: cp_model.CpModel
     objectives: dict[str, Objective]
-    genes: Callable[[Callable[[Any], int]], np.ndarray]  # from the values of a solution's variables
-    hint: Callable[[np.ndarray], None] = lambda genes: None
+    schedule: Callable[[Callable[[Any], int]], list[Row]]  # from the values of a solution's variables
+    hint: Callable[[list[Row]], None] = lambda schedule: None
 
 
 class OutOfTime(Exception):
@@ -75,10 +75,10 @@ def prove(run: Run, heuristic: Callable[[Run], None], build: Callable[[], Formul
     except OutOfTime:
         return
     model, objectives = formulation.model, [formulation.objectives[name] for name in run.objectives]
-    for point in run.archive.front:
-        _exclude(model, objectives, point)
-    if len(objectives) == 1 and len(run.archive.front):
-        formulation.hint(run.archive.member(0))
+    for solution in run.solutions():
+        _exclude(model, objectives, solution.objectives.values())
+        if len(objectives) == 1:
+            formulation.hint(solution.schedule)
     # Any positive weights would do; these make the objectives count about equally.
     sizes = [max(each.to_integer(scale), 1) for each, scale in zip(objectives, run.archive.scales, strict=True)]
     model.minimize(
@@ -91,18 +91,17 @@ def prove(run: Run, heuristic: Callable[[Run], None], build: Callable[[], Formul
         try:
             status = _solve(solver, model, found)
         finally:
-            for genes in found.solutions:
-                run.keep(genes)
+            points = [run.keep_schedule(schedule).values() for schedule in found.schedules]
         if status == cp_model.MODEL_INVALID:
             raise InputError(f"exact: the instance's numbers are too large for CP-SAT ({model.validate():.80})")
         run.proved = status == cp_model.INFEASIBLE or (status == cp_model.OPTIMAL and len(objectives) == 1)
         if len(objectives) == 1:
-            best = run.archive.front.min(initial=math.inf)
+            best = min((solution.objectives[run.objectives[0]] for solution in run.solutions()), default=math.inf)
             bound = best if run.proved else min(best, objectives[0].to_value(solver.best_objective_bound))
             run.bound = round(float(bound), 9) if math.isfinite(bound) else None
         if status != cp_model.OPTIMAL:
             break
-        _exclude(model, objectives, run.simulator.scores[run.chosen])
+        _exclude(model, objectives, points[-1])
         if run.clock.budget.seconds is None:
             work_left -= solver.deterministic_time + 0.01
 
@@ -120,11 +119,11 @@ def warm_start(run: Run, heuristic: Callable[[Run], None]) -> None:
             run.keep(start.archive.member(member))
 
 
-def _exclude(model: cp_model.CpModel, objectives: list[Objective], point: np.ndarray) -> None:
+def _exclude(model: cp_model.CpModel, objectives: list[Objective], point: Iterable[float]) -> None:
     """From now on a solution must beat the point in some objective."""
     better = [model.new_bool_var("") for _ in objectives]
     model.add_bool_or(better)
-    for literal, objective, value in zip(better, objectives, point.tolist(), strict=True):
+    for literal, objective, value in zip(better, objectives, point, strict=True):
         model.add(objective.expression <= objective.to_integer(value) - 1).only_enforce_if(literal)
 
 
@@ -155,8 +154,8 @@ def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, found: "_Collecto
 class _Collector(cp_model.CpSolverSolutionCallback):
     def __init__(self, formulation: Formulation) -> None:
         super().__init__()
-        self._genes = formulation.genes
-        self.solutions: list[np.ndarray] = []
+        self._schedule = formulation.schedule
+        self.schedules: list[list[Row]] = []
 
     def on_solution_callback(self) -> None:
-        self.solutions.append(self._genes(self.value))
+        self.schedules.append(self._schedule(self.value))

@@ -12,7 +12,8 @@ from ..metaheuristics.nowait.auto import auto
 from ..metaheuristics.run import Run
 from ..problems.errors import InputError
 from ..problems.nowait.instance import NoWaitInstance
-from ..problems.nowait.simulator import simulator
+from ..problems.nowait.simulator import schedule, simulator
+from ..problems.result import Row
 from .cpsat import Formulation, Objective, Workers, common_scale, fraction, prove, require_time, scaled
 
 MAX_CONSTRAINTS = 500_000
@@ -174,9 +175,9 @@ class _Builder:
             "energy": self._energy,
             "imbalance": self._imbalance,
         }
-        return Formulation(self.model, {name: makers[name]() for name in self.run.objectives}, self._genes)
+        return Formulation(self.model, {name: makers[name]() for name in self.run.objectives}, self._schedule)
 
-    def _genes(self, value: Callable[[Any], int]) -> np.ndarray:
+    def _schedule(self, value: Callable[[Any], int]) -> list[Row]:
         jobs = self.instance.jobs
         successor = dict(ends for ends, arc in self.arcs.items() if value(arc))
         visited, node = [], successor[jobs]
@@ -189,4 +190,5 @@ class _Builder:
         shop.sequence[:] = sorted(visited, key=self.product.__getitem__)
         levels = [[value(gear) for gear in gears].index(1) for gears in self.gears]
         shop.level.flat[:], shop.assembly_level[:] = levels[: shop.level.size], levels[shop.level.size :]
-        return shop.genes
+        shop.load(shop.genes)
+        return schedule(self.instance, shop)

@@ -10,7 +10,7 @@ from .directions import spread
 from .rules import seed_archive
 from .run import Run
 from .search import aim, aim_at_random, best_member, load_member
-from .walk import Walker, usable_shares, walk
+from .walk import new_walker, usable_shares, walk_until
 
 Acceptance = Annotated[float, Between(1e-9, 0.9)]
 
@@ -20,7 +20,7 @@ def anneal(
     *,
     directions: Count = 8,
     rounds: Count = 40,
-    hot: Acceptance = 0.15,
+    hot: Acceptance = 0.35,
     cold: Acceptance = 0.001,
     smoothing: Rate = 1.0,
     filling: Rate = 0.3,
@@ -33,7 +33,7 @@ def anneal(
     if run.archive.count == 0:
         seed_archive(run)
     single = len(run.chosen) == 1
-    walker = Walker(shares=usable_shares(run.problem, run.instance))
+    walker = new_walker(usable_shares(run))
     start = run.clock.progress
     middle = 1 - (1 - start) * (0.02 if single else filling)
     aims = 0.98 * spread(len(run.chosen), 1 if single else directions) + 0.02 / len(run.chosen)
@@ -52,23 +52,25 @@ def anneal(
         else:
             load_member(run.simulator, run.search, best_member(run.search, 0.0))
         walker.temperature, walker.uphill, walker.climbs = temperatures[index], 0, 0
-        _walk_until(run, walker, until)
+        walk_until(run, walker, until)
         solutions[index] = run.simulator.genes.copy()
         wanted = hot * (cold / hot) ** cooled * walker.uphill
         temperatures[index] *= np.clip(math.sqrt((wanted + 1) / (walker.climbs + 1)), 0.25, 4)
-    _fill(run, walker, float(np.median(temperatures)))
+    fill_front(run, float(np.median(temperatures)))
 
 
-def _fill(run: Run, walker: Walker, temperature: float, visits: int = 200) -> None:
-    start = run.clock.progress
-    for visit in range(visits):
-        if run.proceed(until := 1 - (1 - start) * (visits - 1 - visit) / visits):
-            aim_at_random(run.search)
-            load_member(run.simulator, run.search, best_member(run.search, 0.9 * (visit % 2)))
-            walker.temperature = temperature * run.generator.random()
-            _walk_until(run, walker, until)
-
-
-def _walk_until(run: Run, walker: Walker, until: float) -> None:
-    while run.proceed(until):
-        walk(run.simulator, run.search, walker)
+def fill_front(run: Run, temperature: float = 0.0) -> None:
+    """Short walks from the archive in random directions. Operators that have lately paid off are tried more."""
+    base = usable_shares(run)
+    walker = new_walker(base.copy())
+    run.search.goal.smoothing = 0.25
+    while run.proceed():
+        aim_at_random(run.search)
+        load_member(run.simulator, run.search, best_member(run.search, 0.9 * run.generator.integers(2)))
+        walker.temperature = temperature * run.generator.random()
+        with run.clock.at_most(max(500, len(run.simulator.genes))):
+            walk_until(run, walker)
+        rates = walker.gains / (walker.costs + 1)
+        walker.shares[:] = 0.3 * base / base.sum() + 0.7 * rates / (rates.sum() or 1)
+        walker.gains *= 0.95
+        walker.costs *= 0.95

@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ..problems.fields import Node
@@ -97,3 +99,13 @@ class Clock:
             self._next_look = spent + int(self._stride)
         meter.pause = min(self._next_look, stop, meter.limit)
         return spent < meter.pause and (spent == 0 or self.progress < until)
+
+    @contextmanager
+    def at_most(self, evaluations: int) -> Iterator[None]:
+        """Within the block, `proceed` also stops after so many more evaluations."""
+        limit = self.meter.limit
+        self.meter.limit = min(limit, self.meter.spent + evaluations)
+        try:
+            yield
+        finally:
+            self.meter.limit = limit

@@ -1,16 +1,18 @@
 """A population in one pool of genes, and breeding from it. What the evolutionary algorithms share."""
 
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 import numpy as np
 
 from ..problems.genome import Genome
-from ..problems.jit import Genes2, Ints, Rng, below, kernel, uniform
+from ..problems.jit import Genes, Genes2, Ints, Rng, below, kernel, uniform
 from ..problems.jit.arrays import copy_into
 from ..problems.parameters import Between
 from .rules import seed_archive
 from .run import Run
 from .variation import CROSSOVERS, cross, mutate, randomise, same
+from .walk import Walker, walk_until
 
 Size = Annotated[int, Between(2, 10_000)]
 Crossover = Literal["order", "pmx"]
@@ -21,24 +23,37 @@ SWAP_SHARE = {"mixed": 0.5, "swap": 1.0, "insert": 0.0}
 class Population:
     """Parents and children share a pool, and selection moves only their row numbers.
 
-    With `seeded`, up to half of the first parents come from the problem's rules.
+    If `start` is True, up to half of the first parents come from the problem's rules, and the others are
+    random. It may also be a function that fills in a parent's genes.
     """
 
-    def __init__(self, run: Run, size: int, seeded: bool) -> None:
+    def __init__(self, run: Run, size: int, start: bool | Callable[[Run, np.ndarray], None]) -> None:
         self.run = run
         self.pool = np.zeros((2 * size, len(run.simulator.genes)), np.int32)
         self.scores = np.full((2 * size, len(run.chosen) + 1), np.inf)  # the objectives, then the violation
         self.rows = np.arange(2 * size)
         self.parents, self.children = self.rows[:size], self.rows[size:]
         randomise(run.genome, self.pool[:size], run.search.rng)
-        seeds = {genes.tobytes(): genes for genes in seed_archive(run)} if seeded else {}
+        seeds = {genes.tobytes(): genes for genes in seed_archive(run)} if start is True else {}
         for row, genes in zip(range(size // 2), seeds.values(), strict=False):
             self.pool[row] = genes
+        if callable(start):
+            for genes in self.pool[:size]:
+                start(run, genes)
         self.complete = self.evaluate(self.parents)
 
     def evaluate(self, rows: np.ndarray) -> bool:
         """False if the budget ran out first."""
         return self.run.evaluate(self.pool, rows, self.scores)
+
+    def improve(self, row: int, walker: Walker, evaluations: int) -> None:
+        """Walk from a scored solution along the run's goal, and put the walk's end in its place."""
+        run = self.run
+        run.simulator.load(self.pool[row])
+        with run.clock.at_most(evaluations):
+            walk_until(run, walker)
+        self.pool[row] = run.simulator.genes
+        self.scores[row] = *run.simulator.scores[run.chosen], run.simulator.violation
 
     def breed(self, crossover: Crossover, crossover_rate: float, mutation: Mutation, mutation_rate: float) -> bool:
         """Make and score the children by binary tournaments among the parents, which must be listed best first."""
@@ -64,11 +79,25 @@ def _breed(
     for row in children:
         mother = pool[parents[min(below(rng, size), below(rng, size))]]
         father = pool[parents[min(below(rng, size), below(rng, size))]]
-        child = pool[row]
-        if uniform(rng) < crossover_rate:
-            cross(genome, mother, father, child, crossover, rng)
-        else:
-            copy_into(child, mother)
-        # A copy of a parent would waste its evaluation.
-        if uniform(rng) < mutation_rate or same(child, mother) or same(child, father):
-            mutate(genome, child, swap_share, rng)
+        beget(genome, mother, father, pool[row], crossover, crossover_rate, swap_share, mutation_rate, rng)
+
+
+@kernel
+def beget(
+    genome: Genome,
+    mother: Genes,
+    father: Genes,
+    child: Genes,
+    crossover: int,
+    crossover_rate: float,
+    swap_share: float,
+    mutation_rate: float,
+    rng: Rng,
+) -> None:
+    if uniform(rng) < crossover_rate:
+        cross(genome, mother, father, child, crossover, rng)
+    else:
+        copy_into(child, mother)
+    # A copy of a parent would waste its evaluation.
+    if uniform(rng) < mutation_rate or same(child, mother) or same(child, father):
+        mutate(genome, child, swap_share, rng)

@@ -11,15 +11,18 @@ from .directions import spread
 from .run import Run
 
 
-def apply_rules(run: Run, rules: Sequence[int], directions: int, until: float = 1.0) -> Iterator[np.ndarray]:
+def apply_rules(
+    run: Run, rules: Sequence[int], directions: int, until: float = 1.0, objectives: Sequence[str] | None = None
+) -> Iterator[np.ndarray]:
     """Build a schedule by each rule for each trade-off, while the budget lasts. Yields their genes."""
     state = run.problem.dispatch(run.instance, 1)
+    chosen = run.problem.positions(objectives or run.objectives)
     for rule in rules:
-        for direction in spread(len(run.chosen), directions if len(run.chosen) > 1 else 1):
+        for direction in spread(len(chosen), directions if len(chosen) > 1 else 1):
             if not run.proceed(until):
                 return
             state.rule = rule
-            state.weights[run.chosen] = direction
+            state.weights[chosen] = direction
             follow_rule(state)
             run.record(state.scorer)
             yield state.scorer.genes.copy()

@@ -1,12 +1,13 @@
 """One solver's work on one instance: all that it is given, and the result that it leaves."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ..problems.checking import check_schedule
+from ..problems.contract import Problem
 from ..problems.genome import Genome
 from ..problems.instance import Instance
 from ..problems.registry import get_problem
@@ -39,7 +40,7 @@ class Run:
         self._submitted: list[Solution] = []
 
     @property
-    def problem(self) -> Any:
+    def problem(self) -> Problem:
         return get_problem(self.instance.problem)
 
     @cached_property
@@ -61,27 +62,35 @@ class Run:
         record(simulator, self.search)
 
     def keep(self, genes: np.ndarray) -> None:
-        """Keep a solution that was found without evaluations, as an exact solver's is."""
+        """Keep a solution that was found without evaluations, or whose evaluations are counted already."""
         self.simulator.load(genes)
         offer(self.archive, self.simulator)
 
     def submit(self, schedule: Sequence[Row]) -> dict[str, float]:
         """Check a schedule, count it as one evaluation, keep it if it is good, and return its objectives."""
-        values = check_schedule(self.instance, schedule)
+        values = self.keep_schedule(schedule)
         self.clock.meter.spent += 1
-        solution = Solution({name: values[name] for name in self.objectives}, [dict(row) for row in schedule])
-        self._submitted = _non_dominated([*self._submitted, solution])
-        return dict(solution.objectives)
+        return values
+
+    def keep_schedule(self, schedule: Sequence[Row]) -> dict[str, float]:
+        """As `keep`, for a schedule that the genes may not be able to express. The checker scores it."""
+        checked = check_schedule(self.instance, schedule)
+        values = tidy(self.objectives, np.array([checked[name] for name in self.objectives]))
+        self._submitted = _non_dominated([*self._submitted, Solution(values, [dict(row) for row in schedule])])
+        return values
+
+    def solutions(self) -> list[Solution]:
+        """The front so far."""
+        found = [
+            Solution(tidy(self.objectives, point), partial(_rows, self.instance, self.archive.member(index).copy()))
+            for index, point in enumerate(self.archive.front)
+        ]
+        return _non_dominated(found + self._submitted)
 
     def result(self, solver: str, **details: Any) -> Result:
         self.proved &= self.archive.count <= self.archive.limit
         thin(self.archive)
-        rows: Callable[..., list[Row]] = partial(_rows, self.instance)
-        found = [
-            Solution(tidy(self.objectives, point), partial(rows, self.archive.member(index).copy()))
-            for index, point in enumerate(self.archive.front)
-        ]
-        solutions = _non_dominated(found + self._submitted)
+        solutions = self.solutions()
         status: Status = "feasible" if solutions else "unknown"
         if self.proved:
             status = "optimal" if solutions else "infeasible"

@@ -17,7 +17,7 @@ from .archive import measure, offer, thin
 from .rules import apply_rules
 from .run import Run
 from .search import Search, aim_at_random, best_member, load_member
-from .walk import Walker, usable_shares, walk
+from .walk import Walker, new_walker, usable_shares, walk, walk_until
 
 FEATURES = (
     "real",
@@ -78,10 +78,10 @@ class SteppedSearch:
         self.reference = points.max(axis=0) + 0.5 * self.scale
         self._volume, self._first_violation = float(self.scale.prod()), run.archive.violation
         self.quality, self._admitted = self._measure_quality(), run.archive.admitted
-        usable = usable_shares(run.problem, run.instance) > 0
+        usable = usable_shares(run) > 0
         self.course = Course(
             search=run.search,
-            walker=Walker(shares=np.zeros(len(usable))),
+            walker=new_walker(np.zeros(len(usable))),
             usable=usable,
             history=np.zeros((len(usable), 5)),
             slice=slice,
@@ -110,8 +110,7 @@ class SteppedSearch:
         """Run a usable operator, write the new observation to `table`, and return the gain."""
         run, course = self.run, self.course
         limit = _open_step(run.simulator, course, operator)
-        while run.proceed():
-            walk(run.simulator, run.search, course.walker)
+        walk_until(run, course.walker)
         _close_step(course, limit)
         gain = self.take_stock()
         review(self.course, table)

@@ -8,11 +8,14 @@ import numpy as np
 from ..problems.jit import Reals, Record, kernel, roulette, uniform
 from ..problems.simulation import propose, settle, steer
 from .archive import offer
+from .run import Run
 from .search import Search
 
 
 class Walker(Record):
     shares: Reals  # [operator] how often each is tried
+    gains: Reals  # [operator] the sum of the falls in value that it has brought
+    costs: Reals  # [operator] moves
     temperature: float = 0.0  # in the goal's units; at 0 no worsening is accepted
     value: float = 0.0  # of the kept solution, under the goal
     moves: int = 0
@@ -21,9 +24,18 @@ class Walker(Record):
     climbs: int = 0  # ... and were accepted
 
 
-def usable_shares(problem: Any, instance: Any) -> np.ndarray:
+def new_walker(shares: np.ndarray, temperature: float = 0.0) -> Walker:
+    return Walker(shares=shares, gains=np.zeros(len(shares)), costs=np.zeros(len(shares)), temperature=temperature)
+
+
+def usable_shares(run: Run) -> np.ndarray:
     """[operator] The problem's own mix, with 0 for those that can do nothing on this instance."""
-    return np.array([operator.share * operator.usable(instance) for operator in problem.operators], np.float64)
+    return np.array([operator.share * operator.usable(run.instance) for operator in run.problem.operators], np.float64)
+
+
+def walk_until(run: Run, walker: Walker, until: float = 1.0) -> None:
+    while run.proceed(until):
+        walk(run.simulator, run.search, walker)
 
 
 @kernel
@@ -32,7 +44,8 @@ def walk(simulator: Any, search: Search, walker: Walker) -> None:
     meter, rng = search.meter, search.rng
     walker.value = steer(simulator, search.goal)
     while meter.spent < meter.pause:
-        meter.spent += propose(simulator, roulette(rng, walker.shares), search.goal, meter.limit - meter.spent, rng)
+        operator = roulette(rng, walker.shares)
+        meter.spent += propose(simulator, operator, search.goal, meter.limit - meter.spent, rng)
         success = offer(search.archive, simulator)
         value = steer(simulator, search.goal)
         rise = value - walker.value
@@ -49,5 +62,7 @@ def walk(simulator: Any, search: Search, walker: Walker) -> None:
         settle(simulator, keep)
         if keep:
             walker.value = value
+            walker.gains[operator] += max(-rise, 0.0)
+        walker.costs[operator] += 1
         walker.moves += 1
         walker.successes += success

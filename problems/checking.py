@@ -5,7 +5,7 @@ import numbers
 import reprlib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from .errors import CheckError, InputError, located
 from .instance import Instance
@@ -68,6 +68,41 @@ def index(row: Row, place: int, name: str, count: int) -> int:
     if not (type(value) is int or number(row, place, name).is_integer()) or not 0 <= value < count:
         raise CheckError(f"row {place}: there is no {name} {reprlib.repr(value)}; they are numbered 0 to {count - 1}")
     return int(value)
+
+
+class Task(NamedTuple):
+    """A row of a schedule whose rows are the steps of jobs."""
+
+    place: int
+    row: Row
+    name: str
+    start: float
+    end: float
+
+    def require_duration(self, duration: float) -> None:
+        if differ(self.start + duration, self.end):
+            found = self.end - self.start
+            raise CheckError(f"row {self.place}: {self.name} has a duration of {found:.9g}, not {duration:.9g}")
+
+
+def job_tasks(
+    schedule: Sequence[Row], fields: Sequence[str], firsts: Sequence[int], outer: str = "job", inner: str = "operation"
+) -> list[list[Task]]:
+    """[job][operation] If each has exactly one row. Job `j` has `firsts[j + 1] - firsts[j]` operations."""
+    counts = [stop - first for first, stop in pairwise(firsts)]
+    tasks: dict[tuple[int, int], Task] = {}
+    for place, row in enumerate(schedule):
+        require_fields(row, place, fields)
+        job = index(row, place, outer, len(counts))
+        step = index(row, place, inner, counts[job])
+        name = f"{outer} {job}, {inner} {step}"
+        if (job, step) in tasks:
+            raise CheckError(f"row {place}: {name} is scheduled twice")
+        tasks[job, step] = Task(place, row, name, number(row, place, "start"), number(row, place, "end"))
+    try:
+        return [[tasks[job, step] for step in range(count)] for job, count in enumerate(counts)]
+    except KeyError as missing:
+        raise CheckError(f"{outer} {missing.args[0][0]}, {inner} {missing.args[0][1]} is missing") from None
 
 
 def require_no_overlap(machine: Hashable, tasks: Iterable[tuple[float, float, str]]) -> None:

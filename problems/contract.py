@@ -15,6 +15,8 @@ from .result import Row
 from .simulation import Simulator
 from .tokens import Tokens
 
+Sizes = Mapping[str, Callable[[np.random.Generator], dict[str, Any]]]  # each gives the generator's parameters
+
 
 @dataclass(frozen=True)
 class Operator:
@@ -35,11 +37,12 @@ class Problem:
     default_objectives: tuple[str, ...]
 
     parse: Callable[[Node, str], Instance]  # checks the JSON fields; the second argument is the name
-    layouts: Mapping[str, Callable[[Tokens], dict[str, Any]]]  # text layouts, each read into JSON fields
+    # Text layouts, each read into the JSON fields.
+    layouts: Mapping[str, Callable[[Tokens], dict[str, Any]]] = field(default_factory=dict)
     adapt: Callable[..., Instance] = lambda instance: instance  # its keywords are the options of `load`
     builtins: Mapping[str, Callable[[], Instance]] = field(default_factory=dict)
     generate: Callable[..., Instance]  # (generator, name, *, named parameters)
-    sizes: Mapping[str, Callable[[np.random.Generator], dict[str, Any]]]  # each gives named parameters
+    sizes: Sizes
 
     genome: Callable[[Any], Genome]
     simulator: Callable[[Any], Simulator]

@@ -26,7 +26,7 @@ class Bar(NamedTuple):
     marked: bool = False  # hatched
 
 
-def draw_lanes(axes: Any, groups: Sequence[tuple[str, Sequence[str]]], bars: Sequence[Bar]) -> None:
+def draw_lanes(axes: Any, groups: Sequence[tuple[str, Sequence[str]]], bars: Sequence[Bar], note: str = "") -> None:
     """A Gantt chart. `groups` gives each factory's name and lane names; lanes are numbered across them all."""
     from matplotlib import colormaps
     from matplotlib.collections import PolyCollection
@@ -53,6 +53,7 @@ def draw_lanes(axes: Any, groups: Sequence[tuple[str, Sequence[str]]], bars: Seq
         first += len(names)
     axes.set_yticks(range(len(lanes)), lanes, fontsize=size + 1)
     axes.set(xlim=(0, horizon * 1.01), ylim=(len(lanes) - 0.5, -0.5), xlabel="time")
+    axes.set_title(note, loc="right", fontsize=8, color="0.3")
     axes.figure.set_size_inches(WIDTH, float(np.clip(1.6 + 0.24 * len(lanes), 3, 16)))
 
 

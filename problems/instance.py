@@ -62,3 +62,19 @@ class Instance(ABC):
 def plain(values: np.ndarray) -> Any:
     """An array as nested lists, of whole numbers if all are whole."""
     return (values.astype(np.int64) if np.all(values == np.floor(values)) else values).tolist()
+
+
+def neat(value: float) -> float:
+    """A plain Python number, and a whole one if it can be."""
+    return int(value) if float(value).is_integer() else float(value)
+
+
+def time_grid(times: np.ndarray) -> float:
+    """The coarsest step, of 1 or less, that all the times are multiples of; a millionth if there is none."""
+    for digits in range(7):
+        scaled = times * 10**digits
+        if np.abs(scaled - scaled.round()).max(initial=0) < 1e-7:
+            return (
+                int(np.gcd.reduce(scaled.round().astype(np.int64), initial=10**digits)) / 10**digits if digits else 1.0
+            )
+    return 1e-6

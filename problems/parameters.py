@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 
 from .errors import InputError, unknown
 from .fields import Node
-from .instance import MAX_NUMBER
+from .instance import MAX_FACTORIES, MAX_NUMBER
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Between:
 
 
 Count = Annotated[int, Between(1, 1_000_000)]
+Factories = Annotated[int, Between(1, MAX_FACTORIES)]
 Rate = Annotated[float, Between(0, 1)]
 
 

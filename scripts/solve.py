@@ -54,11 +54,11 @@ def solve(
         say("interrupted; keeping the best so far")
     if out is not None:
         result.save(out)
-    _print(result)
     if result.solutions and gantt is not None:
         plot_gantt(instance, result.best(), gantt)
     if result.solutions and front is not None:
         plot_front(result, front)
+    _print(result)
     if result.interrupted:
         raise typer.Exit(130)
     if not result.solutions:

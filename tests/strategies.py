@@ -33,4 +33,34 @@ def nowait(draw, most_jobs=8, most_machines=4, most_speeds=3):
     )
 
 
-INSTANCES = {"nowait": nowait()}
+@st.composite
+def jobshop(draw, most_jobs=5, most_operations=4, times=TIMES):
+    """Unlike factories, transfers, releases, windows and zero times."""
+    factories = draw(st.integers(1, 3))
+    factory_of = draw(st.permutations([*range(factories), *draw(st.lists(st.integers(0, factories - 1), max_size=3))]))
+    machines = st.integers(0, len(factory_of) - 1)
+    jobs = []
+    for _ in range(draw(st.integers(1, most_jobs))):
+        home = draw(st.integers(0, factories - 1))
+        at_home = st.sampled_from([machine for machine, factory in enumerate(factory_of) if factory == home])
+        operations = [
+            {
+                "options": [
+                    [machine, draw(times)] for machine in {draw(at_home), *draw(st.lists(machines, max_size=3))}
+                ],
+                "transfer": draw(times),
+            }
+            for _ in range(draw(st.integers(1, most_operations)))
+        ]
+        jobs.append({"operations": operations, "release": draw(times)})
+        if draw(st.booleans()):
+            opens, weights = 3 * draw(times), st.sampled_from([0, 1, 1, 2, 0.5])
+            jobs[-1] |= {
+                "due": [opens, opens + draw(times)],
+                "earliness_weight": draw(weights),
+                "tardiness_weight": draw(weights),
+            }
+    return instance("jobshop", factory_of_machine=factory_of, jobs=jobs)
+
+
+INSTANCES = {"nowait": nowait(), "jobshop": jobshop()}

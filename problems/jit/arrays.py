@@ -1,9 +1,11 @@
 """Small array operations for kernels. NumPy's own take numba far longer to compile."""
 
+import math
+
 import numpy as np
 
 from .compiling import kernel
-from .records import Genes
+from .records import Genes, Reals
 
 
 @kernel
@@ -65,3 +67,41 @@ def highest(values: np.ndarray) -> int:
         if values[index] > values[best]:
             best = index
     return best
+
+
+@kernel
+def fill(values: np.ndarray, value: float) -> None:
+    for index in range(len(values)):
+        values[index] = value
+
+
+@kernel
+def soft_excess(values: Reals, width: float) -> float:
+    """How far the soft maximum (log-sum-exp) lies above the maximum. It grows with each value near the top."""
+    top, total = values[highest(values)], 0.0
+    for value in values:
+        if value > top - 12 * width:
+            total += math.exp((value - top) / width)
+    return width * math.log(total)
+
+
+@kernel
+def sort_by(items: Genes, keys: Reals, spare: Genes) -> None:
+    """A stable merge sort of indices into `keys`, which is quick when they are nearly in order."""
+    width = 1
+    while width < len(items):
+        for start in range(0, len(items) - width, 2 * width):
+            right, stop = start + width, min(start + 2 * width, len(items))
+            if keys[items[right - 1]] <= keys[items[right]]:
+                continue
+            copy_into(spare, items[start:right])
+            left, place = 0, start
+            while left < width:
+                if right < stop and keys[items[right]] < keys[spare[left]]:
+                    items[place] = items[right]
+                    right += 1
+                else:
+                    items[place] = spare[left]
+                    left += 1
+                place += 1
+        width *= 2

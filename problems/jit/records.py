@@ -32,6 +32,8 @@ Floats2 = Annotated[NDArray[np.float32], np.float32, 2]
 Floats3 = Annotated[NDArray[np.float32], np.float32, 3]
 Genes = Annotated[NDArray[np.int32], np.int32, 1]
 Genes2 = Annotated[NDArray[np.int32], np.int32, 2]
+# Unsigned, so that a kernel that indexes with them need not test for a negative index.
+Indices = Annotated[NDArray[np.uint32], np.uint32, 1]
 Flags = Annotated[NDArray[np.bool_], np.bool_, 1]
 Flags2 = Annotated[NDArray[np.bool_], np.bool_, 2]
 

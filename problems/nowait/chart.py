@@ -24,7 +24,6 @@ def draw(instance: NoWaitInstance, schedule: Sequence[Row], figure: Any) -> None
         for row in schedule
         if assembled or row["job"] is not None
     ]
-    axes = figure.add_subplot()
-    draw_lanes(axes, [(f"factory {factory}", lanes) for factory in range(instance.factories)], bars)
     notes = ["a colour is a product"] * (instance.products < instance.jobs) + ["taller is faster"] * (len(speeds) > 1)
-    axes.set_title("; ".join(notes), loc="right", fontsize=8, color="0.3")
+    groups = [(f"factory {factory}", lanes) for factory in range(instance.factories)]
+    draw_lanes(figure.add_subplot(), groups, bars, "; ".join(notes))

@@ -8,9 +8,9 @@ import numpy as np
 from ..errors import InputError
 from ..fields import Node
 from ..instance import MAX_OPERATIONS
-from ..parameters import Count
+from ..parameters import Count, Factories
 from .formats import flow_shop
-from .instance import PAPER_ENERGY, Factories, NoWaitInstance, parse
+from .instance import PAPER_ENERGY, NoWaitInstance, parse
 
 
 def generate(

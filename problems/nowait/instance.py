@@ -1,15 +1,13 @@
 """The data of a distributed assembly no-wait flow shop."""
 
 import dataclasses
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..fields import Node
 from ..instance import MAX_FACTORIES, MAX_OPERATIONS, Instance, plain
-from ..parameters import Between
-
-Factories = Annotated[int, Between(1, MAX_FACTORIES)]
+from ..parameters import Factories
 
 # The paper's speeds and their powers, and the standby power that reproduces its worked example.
 PAPER_ENERGY: dict[str, Any] = {"speeds": [0.8, 1.0, 1.2], "power": [0.6, 1.0, 1.5], "standby_power": 0.05}

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..genome import Choices, Genome, Permutation, lay_out
 from ..jit import Flags, Genes, Genes2, Ints, Reals, Reals2, kernel
-from ..jit.arrays import copy_into
+from ..jit.arrays import copy_into, soft_excess
 from ..result import Row
 from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
 from .instance import NoWaitInstance
@@ -325,10 +325,7 @@ def steer_shop(shop: Shop, goal: Goal) -> float:
     width = goal.smoothing * shop.mean_time
     excess = 0.0
     if width > 0 and len(shop.finish) > 1:
-        total = 0.0
-        for finish in shop.finish:
-            total += math.exp((finish - makespan) / width)
-        excess = width * math.log(total)
+        excess = soft_excess(shop.finish, width)
         imbalance = math.sqrt(imbalance**2 + (4 * width) ** 2)
     energy = shop.scores[ENERGY] + standby_energy(shop, excess)
     weights = goal.weights

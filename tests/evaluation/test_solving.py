@@ -15,7 +15,7 @@ from shopgym.metaheuristics import budget
 from shopgym.problems.checking import check_result
 from shopgym.problems.registry import env_id, get_problem, problem_names
 from strategies import INSTANCES
-from support import example, hypervolumes, tiny
+from support import example, tiny
 
 HEURISTICS = [
     (problem, name)
@@ -55,9 +55,9 @@ def test_the_seed_and_the_evaluations_decide_the_result_whatever_the_clock_does(
 
 @pytest.mark.parametrize(("problem", "solver"), SEARCHES)
 def test_every_search_beats_random_solutions(problem, solver):
-    instance = shopgym.generate(problem, "small")
-    ours, floor = hypervolumes(*(shopgym.solve(instance, name, evaluations=20_000) for name in (solver, "random")))
-    assert ours > floor
+    instance, first = shopgym.generate(problem, "medium"), get_problem(problem).objectives[0]
+    ours, floor = (shopgym.solve(instance, name, evaluations=10_000, objectives=first) for name in (solver, "random"))
+    assert ours.best().objectives[first] < floor.best().objectives[first]
 
 
 @pytest.mark.parametrize(("problem", "solver"), SEARCHES)

@@ -1,0 +1,68 @@
+"""The text layouts of job shop benchmarks, each read into the JSON fields."""
+
+from typing import Any
+
+from ..tokens import Tokens
+
+_MAX_MACHINES = 100_000
+
+
+def read_fjsp(tokens: Tokens) -> dict[str, Any]:
+    """`jobs machines` and perhaps the mean flexibility, then the jobs, with machines from 1."""
+    jobs, machines = _size(tokens)
+    if not tokens.at_line_start():
+        tokens.real("the mean flexibility")
+    return _flexible(tokens, jobs, machines, first=1)
+
+
+def read_fjsp0(tokens: Tokens) -> dict[str, Any]:
+    """`jobs machines`, then the jobs, with machines from 0."""
+    return _flexible(tokens, *_size(tokens), first=0)
+
+
+def read_routes(tokens: Tokens) -> tuple[int, list[list[tuple[int, float]]]]:
+    """`jobs machines`, then for each job that many `machine time` pairs, with machines from 0."""
+    jobs, machines = _size(tokens)
+    tokens.end_row("the header")
+    routes = []
+    for job in range(jobs):
+        routes.append([_pair(tokens, f"job {job}, operation {step}", machines, 0) for step in range(machines)])
+        tokens.end_row(f"job {job}")
+    return machines, routes
+
+
+def read_jsp(tokens: Tokens) -> dict[str, Any]:
+    machines, routes = read_routes(tokens)
+    jobs = [{"operations": [{"options": [pair]} for pair in route]} for route in routes]
+    return {"factory_of_machine": [0] * machines, "jobs": jobs}
+
+
+def _size(tokens: Tokens) -> tuple[int, int]:
+    return tokens.count("jobs"), tokens.whole("the number of machines", 1, _MAX_MACHINES)
+
+
+def _flexible(tokens: Tokens, jobs: int, machines: int, first: int) -> dict[str, Any]:
+    """A job is its number of operations; an operation is a count, and that many `machine time` pairs."""
+    tokens.end_row("the header")
+    read = []
+    for job in range(jobs):
+        operations = []
+        for step in range(tokens.count(f"operations of job {job}")):
+            name = f"job {job}, operation {step}"
+            count = tokens.whole(f"the number of machines for {name}", 1, machines)
+            operations.append({"options": [_pair(tokens, name, machines, first) for _ in range(count)]})
+        tokens.end_row(f"job {job}")
+        read.append({"operations": operations})
+    return {"factory_of_machine": [0] * machines, "jobs": read}
+
+
+def _pair(tokens: Tokens, name: str, machines: int, first: int) -> tuple[int, float]:
+    machine = tokens.whole(f"a machine for {name}")
+    if not first <= machine < first + machines:
+        raise tokens.error(
+            f"{name}: there is no machine {machine}; they are numbered {first} to {first + machines - 1}"
+        )
+    return machine - first, tokens.real(f"a time for {name}")
+
+
+LAYOUTS = {"fjsp": read_fjsp, "fjsp0": read_fjsp0, "jsp": read_jsp}

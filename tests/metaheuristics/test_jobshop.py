@@ -1,0 +1,81 @@
+import csv
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import shopgym
+from shopgym.evaluation.indicators import points
+from shopgym.metaheuristics.budget import Meter
+from shopgym.metaheuristics.jobshop import tabu_walk
+from shopgym.metaheuristics.variation import randomise
+from shopgym.problems.jit import new_rng
+from shopgym.problems.jobshop import PROBLEM
+from shopgym.problems.jobshop.simulator import set_option
+from strategies import jobshop
+from support import DATA, bounds, example, hypervolumes, needs_data
+
+
+@given(jobshop(most_jobs=7), st.integers(0, 2**32))
+def test_the_tabu_searchs_graph_stays_in_step_with_the_simulator(instance, seed):
+    rng, shop, witness = new_rng(np.random.default_rng(seed)), PROBLEM.simulator(instance), PROBLEM.simulator(instance)
+    randomise(PROBLEM.genome(instance), shop.genes[None], rng)
+    shop.load(shop.genes)
+    witness.load(shop.genes)
+    walk, meter = tabu_walk.new_tabu(shop, 2, 1000, 0.5), Meter()
+    tabu_walk.start(walk)
+    graph = walk.graph
+    for _ in range(30):
+        meter.pause = meter.spent + 1
+        tabu_walk.iterate(walk, meter, rng)
+        witness.order[:] = graph.sequence
+        for operation, option in enumerate(graph.option[:-1]):
+            set_option(witness, operation, option)
+        witness.load(witness.genes)
+        np.testing.assert_array_equal(witness.kept.sequence, graph.sequence)
+        np.testing.assert_allclose(witness.kept.start, (graph.end - graph.time)[:-1], atol=1e-9)
+        assert graph.makespan == pytest.approx(witness.kept.end.max()) == (graph.lag_before + graph.tail).max()
+
+
+@pytest.mark.parametrize("factories", [1, 2])
+@pytest.mark.parametrize("seed", range(3))
+def test_tabu_reaches_the_proved_optimum(seed, factories):
+    instance = shopgym.generate("jobshop", "tiny", seed, jobs=7, stages=4, machines=4, factories=factories)
+    proved = shopgym.solve(instance, "exact", objectives="makespan", evaluations=1)
+    assert proved.status == "optimal"
+    assert (
+        shopgym.solve(instance, "tabu", objectives="makespan", evaluations=1_000_000).best().objectives
+        == proved.best().objectives
+    )
+
+
+@pytest.mark.parametrize(
+    ("solver", "share"), [("auto", 0.99), ("hptsa", 0.9), ("dhs", 0.9), ("eem", 0.9), ("moead", 0.9), ("nsga2", 0.9)]
+)
+def test_the_small_examples_front_is_approached(solver, share):
+    instance, reference = example("jobshop-small")
+    ours, proved = hypervolumes(shopgym.solve(instance, solver, evaluations=100_000), reference)
+    assert share * proved <= ours <= proved + 1e-9
+
+
+@needs_data
+@pytest.mark.parametrize("name", ["mk01", "mk04", "mk09", "ft06", "la16", "la16_rdata"])
+def test_tabu_reaches_published_optima(name):
+    row = bounds("jobshop")[name]
+    result = shopgym.solve(DATA / row["file"], "tabu", objectives="makespan", evaluations=10_000_000)
+    assert result.best().objectives["makespan"] == float(row["best_known"])
+
+
+@needs_data
+def test_auto_covers_the_published_points_of_the_smaller_kacem_instances():
+    names = ["makespan", "total_workload", "max_workload"]
+    with (DATA / "kacem_points.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if "kacem4" not in row["file"]]
+    fronts = {
+        file: points(shopgym.solve(DATA / file, objectives=names, evaluations=1_000_000))
+        for file in {row["file"] for row in rows}
+    }
+    assert [(fronts[row["file"]] <= [float(row[name]) for name in names]).all(axis=1).any() for row in rows] == [
+        True
+    ] * 7
