@@ -10,9 +10,9 @@ import numpy as np
 from ..metaheuristics.archive import offer
 from ..metaheuristics.budget import allowance
 from ..metaheuristics.run import Run
-from ..metaheuristics.search import Search, record
+from ..metaheuristics.search import Search, Sweep, record
 from ..metaheuristics.variation import randomise
-from ..problems.jit import Ints, Record, below, kernel
+from ..problems.jit import below, kernel
 from ..problems.nowait.routing import (
     critical_factory,
     earliest_factory,
@@ -34,13 +34,6 @@ from ..problems.nowait.simulator import (
 from ..problems.parameters import Between
 
 CI, CS, CIO, CSO = range(4)
-
-
-class _Sweep(Record):
-    """A pass over some products or jobs, which can pause between any two."""
-
-    items: Ints
-    next: int = 0
 
 
 def rlbso(
@@ -112,13 +105,13 @@ def _initialise(run: Run, shop: Shop, clustered: bool) -> None:
 
 def _reorder(run: Run, shop: Shop, operator: int) -> None:
     products = np.flatnonzero(shop.factory == critical_factory(shop))
-    sweep = _Sweep(items=run.generator.permutation(products))
+    sweep = Sweep(items=run.generator.permutation(products))
     while sweep.next < len(products) and run.proceed():
         _move_products(shop, run.search, sweep, operator)
 
 
 @kernel
-def _move_products(shop: Shop, search: Search, sweep: _Sweep, operator: int) -> None:
+def _move_products(shop: Shop, search: Search, sweep: Sweep, operator: int) -> None:
     """Section 4.3: each product of the critical factory in turn makes its best move, if that shortens the makespan."""
     meter = search.meter
     while sweep.next < len(sweep.items) and meter.spent < meter.pause:
@@ -152,14 +145,14 @@ def _best_partner(shop: Shop, search: Search, product: int, at_home: bool) -> in
 
 
 def _save_energy(run: Run, shop: Shop) -> None:
-    sweep = _Sweep(items=np.arange(len(shop.times)))
+    sweep = Sweep(items=np.arange(len(shop.times)))
     critical = critical_factory(shop)
     while sweep.next < len(shop.times) and run.proceed():
         _adjust_speeds(shop, run.search, sweep, critical)
 
 
 @kernel
-def _adjust_speeds(shop: Shop, search: Search, sweep: _Sweep, critical: int) -> None:
+def _adjust_speeds(shop: Shop, search: Search, sweep: Sweep, critical: int) -> None:
     """Section 4.4: operations slow down by a level in the critical factory, and get a random level elsewhere.
 
     A change stays if it saves energy and the makespan does not grow, which is what off the critical path means.

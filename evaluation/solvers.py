@@ -28,6 +28,7 @@ class Entry:
 _GENERAL = {
     "auto": Entry("metaheuristics.annealing:anneal"),
     "nsga2": Entry("metaheuristics.nsga2:nsga2"),
+    "nsga3": Entry("metaheuristics.nsga3:nsga3"),
     "moead": Entry("metaheuristics.moead:moead"),
     "uniform": Entry("agents.selectors:uniform"),
     "ucb": Entry("agents.selectors:ucb"),
@@ -48,6 +49,12 @@ _OWN = {
         "eem": Entry("metaheuristics.jobshop.rivals:eem"),
         "tabu": Entry("metaheuristics.jobshop.tabu:tabu"),
         "exact": Entry("exact.jobshop:exact", exact=True),
+    },
+    "batching": {
+        "nima": Entry("metaheuristics.batching.nima:nima"),
+        "nmma": Entry("metaheuristics.batching.nima:nmma"),
+        "milp": Entry("exact.batching.milp:milp", exact=True),
+        "exact": Entry("exact.batching.exact:exact", exact=True),
     },
 }
 

@@ -50,7 +50,7 @@ class Task:
             run.clock.interrupted = True
         result = run.result(solver.name, seed=self.seed, parameters=solver.parameters)
         if solver.exact:
-            result.versions = dict(library_versions("ortools", "scipy"))
+            result.versions = dict(library_versions("ortools", "highspy"))
         if result.interrupted:
             raise Interrupted(result)
         return result

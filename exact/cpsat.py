@@ -10,14 +10,13 @@ from typing import Annotated, Any
 
 from ortools.sat.python import cp_model
 
-from ..metaheuristics.budget import Budget
 from ..metaheuristics.run import Run
 from ..problems.errors import InputError
 from ..problems.parameters import Between
 from ..problems.result import Row
+from .effort import OutOfTime
 
 Workers = Annotated[int, Between(1, 256)] | None
-_WARM_EVALUATIONS = 300_000
 _WORK_LIMIT = 30.0  # CP-SAT's deterministic seconds, when the budget has no real ones
 
 
@@ -42,15 +41,6 @@ class Formulation:
     hint: Callable[[list[Row]], None] = lambda schedule: None
 
 
-class OutOfTime(Exception):
-    """Raised by `require_time` while a model is being built."""
-
-
-def require_time(run: Run) -> None:
-    if run.clock.seconds_left <= 0:
-        raise OutOfTime
-
-
 def fraction(value: float) -> Fraction:
     """The number as it was written, not as float64 rounds it."""
     return Fraction(repr(float(value)))
@@ -64,12 +54,11 @@ def common_scale(values: Iterable[Fraction], total: float, what: str, most: floa
     return scale
 
 
-def prove(run: Run, heuristic: Callable[[Run], None], build: Callable[[], Formulation], workers: int | None) -> None:
-    """Start from the heuristic's front, and ask for a solution that nothing known dominates until there is none.
+def prove(run: Run, build: Callable[[], Formulation], workers: int | None) -> None:
+    """Start from the front so far, and ask for a solution that nothing known dominates until there is none.
 
     This is the method of Sylva and Crema (2004). With one objective it is plain minimisation.
     """
-    warm_start(run, heuristic)
     try:
         formulation = build()
     except OutOfTime:
@@ -104,19 +93,6 @@ def prove(run: Run, heuristic: Callable[[Run], None], build: Callable[[], Formul
         _exclude(model, objectives, points[-1])
         if run.clock.budget.seconds is None:
             work_left -= solver.deterministic_time + 0.01
-
-
-def warm_start(run: Run, heuristic: Callable[[Run], None]) -> None:
-    """Give the heuristic a tenth of the time. Its evaluations are the only ones that an exact solver counts."""
-    budget = run.clock.budget
-    share = Budget(budget.seconds and budget.seconds / 10, min(budget.evaluations or 2**62, _WARM_EVALUATIONS))
-    start = Run(run.instance, run.objectives, share, run.generator)
-    try:
-        heuristic(start)
-    finally:
-        run.clock.meter.spent = start.clock.meter.spent
-        for member in range(len(start.archive.front)):
-            run.keep(start.archive.member(member))
 
 
 def _exclude(model: cp_model.CpModel, objectives: list[Objective], point: Iterable[float]) -> None:

@@ -13,7 +13,8 @@ from ..problems.errors import InputError
 from ..problems.jobshop.instance import JobShopInstance
 from ..problems.jobshop.simulator import rows
 from ..problems.result import Row
-from .cpsat import Formulation, Objective, Workers, common_scale, fraction, prove, require_time, scaled
+from .cpsat import Formulation, Objective, Workers, common_scale, fraction, prove, scaled
+from .effort import require_time, warm_start
 
 MAX_OPTIONS = 200_000
 
@@ -24,7 +25,8 @@ def exact(run: Run, *, workers: Workers = None) -> None:
         raise InputError(
             f"exact: {instance.name} has {len(instance.option_time):,} options; the limit is {MAX_OPTIONS:,}"
         )
-    prove(run, auto, lambda: _Builder(run, instance).formulation(), workers)
+    warm_start(run, auto)
+    prove(run, lambda: _Builder(run, instance).formulation(), workers)
 
 
 class _Builder:

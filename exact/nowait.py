@@ -14,7 +14,8 @@ from ..problems.errors import InputError
 from ..problems.nowait.instance import NoWaitInstance
 from ..problems.nowait.simulator import schedule, simulator
 from ..problems.result import Row
-from .cpsat import Formulation, Objective, Workers, common_scale, fraction, prove, require_time, scaled
+from .cpsat import Formulation, Objective, Workers, common_scale, fraction, prove, scaled
+from .effort import require_time, warm_start
 
 MAX_CONSTRAINTS = 500_000
 
@@ -26,7 +27,8 @@ def exact(run: Run, *, workers: Workers = None) -> None:
         raise InputError(
             f"exact: {instance.name} needs some {size:,} constraints; the limit is {MAX_CONSTRAINTS:,}. Use auto"
         )
-    prove(run, auto, lambda: _Builder(run, instance).formulation(), workers)
+    warm_start(run, auto)
+    prove(run, lambda: _Builder(run, instance).formulation(), workers)
 
 
 class _Builder:

@@ -1,5 +1,10 @@
 """NSGA-II (Deb, Pratap, Agarwal and Meyarivan 2002)."""
 
+import itertools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
 from ..problems.parameters import Rate
 from .population import Crossover, Mutation, Population, Size
 from .ranking import by_front_and_crowding
@@ -16,9 +21,27 @@ def nsga2(
     mutation_rate: Rate = 0.5,
     seeded: bool = True,
 ) -> None:
-    people = Population(run, population, seeded)
+    for _ in generations(Population(run, population, seeded), crossover, crossover_rate, mutation, mutation_rate):
+        pass
+
+
+def generations(
+    people: Population,
+    crossover: Crossover,
+    crossover_rate: float,
+    mutation: Mutation,
+    mutation_rate: float,
+    rank: Callable[[np.ndarray], np.ndarray] = by_front_and_crowding,
+) -> Iterator[int]:
+    """Evolve until the budget is spent, and yield each generation's number once its survivors are chosen.
+
+    `rank` takes scores, and returns their indices with the best first.
+    """
     if not people.complete:
         return
-    people.parents[:] = people.parents[by_front_and_crowding(people.scores[people.parents])]
-    while people.breed(crossover, crossover_rate, mutation, mutation_rate):
-        people.rows[:] = by_front_and_crowding(people.scores)
+    people.parents[:] = people.parents[rank(people.scores[people.parents])]
+    for generation in itertools.count(1):
+        if not people.breed(crossover, crossover_rate, mutation, mutation_rate):
+            return
+        people.select(rank)
+        yield generation

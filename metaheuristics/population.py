@@ -46,14 +46,27 @@ class Population:
         """False if the budget ran out first."""
         return self.run.evaluate(self.pool, rows, self.scores)
 
+    def select(self, rank: Callable[[np.ndarray], np.ndarray]) -> None:
+        """The next parents are the best by `rank`, which takes scores and returns their indices, best first.
+
+        Children are listed ahead of parents, so that they win ties and the population drifts across plateaus.
+        """
+        rows = self.rows[::-1]
+        self.rows[:] = rows[rank(self.scores[rows])]
+
     def improve(self, row: int, walker: Walker, evaluations: int) -> None:
         """Walk from a scored solution along the run's goal, and put the walk's end in its place."""
         run = self.run
         run.simulator.load(self.pool[row])
         with run.clock.at_most(evaluations):
             walk_until(run, walker)
-        self.pool[row] = run.simulator.genes
-        self.scores[row] = *run.simulator.scores[run.chosen], run.simulator.violation
+        self.adopt(row)
+
+    def adopt(self, row: int) -> None:
+        """Put the simulator's solution in that row."""
+        simulator = self.run.simulator
+        self.pool[row] = simulator.genes
+        self.scores[row] = *simulator.scores[self.run.chosen], simulator.violation
 
     def breed(self, crossover: Crossover, crossover_rate: float, mutation: Mutation, mutation_rate: float) -> bool:
         """Make and score the children by binary tournaments among the parents, which must be listed best first."""

@@ -20,6 +20,13 @@ class Search(Record):
     direction: Reals  # [chosen objective] the goal's weights, before division by the archive's spans
 
 
+class Sweep(Record):
+    """A pass over some items, which can pause between any two."""
+
+    items: Ints
+    next: int = 0
+
+
 def new_search(simulator: Simulator, archive: Archive, meter: Meter, generator: np.random.Generator) -> Search:
     goal = Goal(weights=np.zeros(len(simulator.scores)))
     direction = np.ones(len(archive.chosen))

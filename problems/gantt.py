@@ -14,6 +14,7 @@ from .result import Row
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 WIDTH = 12  # inches
+GREY = -1  # as a bar's colour
 
 
 class Bar(NamedTuple):
@@ -37,7 +38,7 @@ def draw_lanes(axes: Any, groups: Sequence[tuple[str, Sequence[str]]], bars: Seq
     for marked in (False, True):
         chosen = [bar for bar in bars if bar.marked == marked]
         corners = [[(time, bar.lane + 0.43 * side * bar.height) for time, side in _outline(bar)] for bar in chosen]
-        colours = [palette[bar.colour % len(palette)] if bar.colour >= 0 else "0.6" for bar in chosen]
+        colours = [palette[bar.colour % len(palette)] if bar.colour != GREY else "0.6" for bar in chosen]
         width = 0.4 if len(bars) < 2000 else 0.1
         style: dict[str, Any] = {"edgecolors": "0.2", "linewidths": width, "hatch": "////" if marked else None}
         axes.add_collection(PolyCollection(corners, facecolors=colours, **style))

@@ -63,4 +63,15 @@ def jobshop(draw, most_jobs=5, most_operations=4, times=TIMES):
     return instance("jobshop", factory_of_machine=factory_of, jobs=jobs)
 
 
-INSTANCES = {"nowait": nowait(), "jobshop": jobshop()}
+@st.composite
+def batching(draw, most_batches=8):
+    """Setups that are asymmetric and break the triangle inequality."""
+    families = draw(st.integers(1, 4))
+    setup = [[draw(TIMES) * (row != column) for column in range(families)] for row in range(families)]
+    jobs = st.lists(st.fixed_dictionaries({"time": TIMES, "due": st.integers(0, 120)}), min_size=1, max_size=4)
+    batch = st.fixed_dictionaries({"family": st.integers(0, families - 1), "release": TIMES, "jobs": jobs})
+    batches = draw(lists(batch, draw(st.integers(1, most_batches))))
+    return instance("batching", setup=setup, initial_setup=draw(lists(TIMES, families)), batches=batches)
+
+
+INSTANCES = {"nowait": nowait(), "jobshop": jobshop(), "batching": batching()}

@@ -31,7 +31,7 @@ def dhs(run: Run, *, memory: Size = 20, consideration: Rate = 0.95, adjustment: 
         for row in people.children[run.generator.random(memory) < adjustment]:
             aim_at_random(run.search)
             people.improve(row, walker, moves)
-        people.rows[:] = by_front_and_crowding(people.scores)
+        people.select(by_front_and_crowding)
 
 
 @kernel
@@ -64,5 +64,5 @@ def eem(run: Run, *, population: Size = 30, annealed: Count = 3, moves: Count = 
             return
         for row in ranked(people.children)[:annealed]:
             people.improve(row, walker, moves)
-        people.rows[:] = by_front_and_crowding(people.scores)
+        people.select(by_front_and_crowding)
         walker.temperature *= cooling

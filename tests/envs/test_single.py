@@ -8,7 +8,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
-from hypothesis import given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
 import shopgym
@@ -105,23 +105,18 @@ def test_a_copy_made_mid_episode_goes_on_alike_and_apart(env_id, clone):
     np.testing.assert_equal((play(twin, reset=False), twin.unwrapped.result(), twin.reset()), expected)
 
 
-def masked_action(env):
-    """Reset until some row is masked."""
-    for seed in range(200):
-        if not (mask := env.reset(seed=seed)[1]["action_mask"]).all():
-            return seed, int(mask.argmin())
-    raise AssertionError("no row is ever masked")
-
-
 def test_a_masked_action_acts_as_row_0_unless_strict(env_id):
-    settings = {"size": "mixed"} | ({"max_candidates": 2000} if "Dispatch" in env_id else {})
-    env, other, strict = (
-        gym.make(env_id, **settings),
-        gym.make(env_id, **settings),
-        gym.make(env_id, strict=True, **settings),
+    def first_mask(instance):
+        return gym.make(env_id, instance=instance).reset()[1]["action_mask"]
+
+    instance = find(
+        INSTANCES[env_ids()[env_id][0]],
+        lambda each: not first_mask(each).all(),
+        settings=settings(phases=[Phase.generate]),
     )
-    seed, action = masked_action(env)
-    other.reset(seed=seed), strict.reset(seed=seed)
+    env, other, strict = (gym.make(env_id, instance=instance, strict=each) for each in (False, False, True))
+    env.reset(seed=0), other.reset(seed=0), strict.reset(seed=0)
+    action = int(first_mask(instance).argmin())
     with pytest.raises(shopgym.InputError, match="is masked"):
         strict.step(action)
     illegal, expected = env.step(action), other.step(0)

@@ -4,6 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shopgym.metaheuristics import variation
+from shopgym.metaheuristics.directions import lattice
+from shopgym.metaheuristics.nsga3 import by_front_and_niche
 from shopgym.metaheuristics.ranking import by_front_and_crowding, front_numbers
 from shopgym.problems.genome import Choices, Permutation, lay_out
 from shopgym.problems.jit import new_rng
@@ -69,3 +71,10 @@ def test_fronts_follow_constrained_dominance(rows):
 def test_ends_come_first_then_the_uncrowded_then_later_fronts_then_repeats():
     scores = np.array([(1, 9, 0), (0, 10, 0), (6, 6, 0), (5, 5, 0), (10, 0, 0), (0, 10, 0), (2, 8, 0)], float)
     assert by_front_and_crowding(scores).tolist() == [1, 4, 3, 6, 0, 2, 5]
+
+
+def test_nsga3_takes_one_from_each_niche_before_a_second_from_any():
+    # Three crowd the first axis. The scales differ a thousandfold, which normalising must undo.
+    scores = np.array([(10, 0, 0), (9.5, 100, 0), (9, 300, 0), (5, 5000, 0), (0, 10000, 0), (6, 6000, 0), (5, 5000, 0)])
+    order = by_front_and_niche(scores, lattice(2, 3), new_rng(np.random.default_rng(0))).tolist()
+    assert (set(order[:3]), order[3:]) == ({0, 3, 4}, [1, 2, 5, 6])

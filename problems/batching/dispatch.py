@@ -1,0 +1,140 @@
+"""Building a batching schedule: each decision is the next batch."""
+
+import math
+
+import numpy as np
+
+from ..dispatching import Dispatch, decide, dispatch_fields, nominate, restart, shortlist
+from ..jit import Ints, Reals, kernel
+from ..jit.arrays import fill, find, shift
+from .instance import BatchingInstance
+from .simulator import LATE_JOBS, SETUP, Mill, follow, late_jobs, simulator
+
+RULES = ("shortlist", "edd", "least_setup", "release", "slack")
+SHORTLIST, EDD, LEAST_SETUP, RELEASE, SLACK = range(len(RULES))
+
+
+class Plan(Dispatch):
+    """A pick is (batch, 0, 0). The simulator's genes hold the placed batches, and then the others."""
+
+    simulator: Mill
+    earliest_due: Reals  # [batch]
+    placed: int = 0
+    family: int = 0  # of the last batch
+    end: float = 0.0
+    setups: float = 0.0
+    late: int = 0
+    work_left: float = 0.0
+    family_left: Ints  # [family] batches
+    family_urgency: Reals  # [family] the sum over its batches
+    entry: Reals  # [family] the least setup into it, from the last family or any that is left
+    urgency: Reals  # [batch]
+
+
+def dispatch(instance: BatchingInstance, rows: int) -> Plan:
+    return Plan(
+        **dispatch_fields(2, rows),
+        simulator=simulator(instance),
+        earliest_due=np.minimum.reduceat(instance.due, instance.first_job[:-1]),
+        family_left=np.zeros(instance.families, np.int64),
+        family_urgency=np.zeros(instance.families),
+        entry=np.zeros(instance.families),
+        urgency=np.zeros(instance.batches),
+    )
+
+
+@restart.implement
+def restart_plan(plan: Plan) -> None:
+    mill = plan.simulator
+    plan.placed = plan.late = 0
+    plan.family, plan.end, plan.setups, plan.work_left = len(mill.setups) - 1, mill.opening, 0.0, 0.0
+    fill(plan.family_left, 0)
+    for batch in range(len(mill.genes)):
+        mill.genes[batch] = batch
+        plan.family_left[mill.family[batch]] += 1
+        plan.work_left += mill.duration[batch]
+    _find_entries(plan)
+
+
+@kernel
+def _find_entries(plan: Plan) -> None:
+    setups = plan.simulator.setups
+    for family in range(len(plan.entry)):
+        plan.entry[family] = setups[plan.family, family]
+        for other in range(len(plan.entry) if plan.family_left[family] else 0):
+            if other != family and plan.family_left[other]:
+                plan.entry[family] = min(plan.entry[family], setups[other, family])
+
+
+@kernel
+def at_risk(mill: Mill, batch: int, start: float, reach: float) -> float:
+    """Its jobs that are on time from this start, each counting less the more slack it has against `reach`."""
+    risk = 0.0
+    for latest in mill.breakpoints[mill.first_job[batch] : mill.first_job[batch + 1]]:
+        if latest >= start:
+            risk += (reach / (reach + latest - start)) ** 2
+    return risk
+
+
+@shortlist.implement
+def shortlist_decisions(plan: Plan) -> None:
+    """The shortlist and `slack` weigh the time that a batch wastes against its jobs at risk per unit of its time."""
+    mill, waiting = plan.simulator, plan.simulator.genes[plan.placed :]
+    reach = mill.mean_duration + 0.2 * plan.work_left
+    jobs_per_time = len(mill.breakpoints) / len(mill.genes) / mill.mean_duration
+    fill(plan.family_urgency, 0.0)
+    expected_late = 0.0
+    for batch in waiting:
+        start = follow(mill, plan.family, plan.end, batch)[1]
+        risk = at_risk(mill, batch, start, reach)
+        plan.urgency[batch] = risk * 2 * mill.mean_duration / (mill.duration[batch] + mill.mean_duration)
+        plan.family_urgency[mill.family[batch]] += plan.urgency[batch]
+        expected_late += late_jobs(mill, batch, start) + 0.5 * risk
+    expected_setup = 0.0
+    for family in range(len(plan.entry)):
+        expected_setup += plan.entry[family] * (plan.family_left[family] > 0)
+    plan.estimates[SETUP], plan.estimates[LATE_JOBS] = plan.setups + expected_setup, plan.late + expected_late
+    plan.progress = plan.placed / len(mill.genes)
+
+    setup_price = plan.weights[SETUP] / mill.scales[SETUP]
+    late_price = (plan.weights[LATE_JOBS] + 1e-6) / mill.scales[LATE_JOBS]
+    for batch in waiting:
+        setup, start = follow(mill, plan.family, plan.end, batch)
+        family = mill.family[batch]
+        key = 0.6 * jobs_per_time * (start - plan.end) - plan.urgency[batch]
+        if plan.rule == SHORTLIST:
+            # Leaving a family unfinished costs another setup into it later.
+            extra = setup - 0.5 * plan.entry[family] if family != plan.family else -_return_setup(plan)
+            key = setup_price * extra + late_price * key
+        elif plan.rule == EDD:
+            key = plan.earliest_due[batch]
+        elif plan.rule == LEAST_SETUP:
+            key = setup + 1e-9 * math.log1p(plan.earliest_due[batch])
+        elif plan.rule == RELEASE:
+            key = mill.release[batch] + 1e-9 * math.log1p(plan.earliest_due[batch])
+        nominate(plan, key, batch, 0, 0)
+
+
+@kernel
+def _return_setup(plan: Plan) -> float:
+    setups, total = plan.simulator.setups, 0.0
+    for other in range(len(plan.entry)):
+        total += setups[other, plan.family]
+    return 0.3 * total / len(plan.entry)
+
+
+@decide.implement
+def take_decision(plan: Plan, row: int) -> bool:
+    mill, batch = plan.simulator, plan.picks[row, 0]
+    shift(mill.genes, find(mill.genes, batch), plan.placed)
+    setup, start = follow(mill, plan.family, plan.end, batch)
+    changed = mill.family[batch] != plan.family
+    plan.family, plan.end = mill.family[batch], start + mill.duration[batch]
+    plan.setups += setup
+    plan.late += late_jobs(mill, batch, start)
+    plan.work_left = max(plan.work_left - mill.duration[batch], 0.0)
+    plan.family_left[plan.family] -= 1
+    plan.placed += 1
+    if changed:
+        _find_entries(plan)
+    return plan.placed == len(mill.genes)

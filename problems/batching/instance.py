@@ -1,0 +1,93 @@
+"""The data of serial-batch group scheduling on one machine."""
+
+import dataclasses
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..fields import Node
+from ..instance import MAX_OPERATIONS, Instance, neat, plain
+
+MAX_FAMILIES = 2_000
+MAX_BATCH_JOBS = 10_000  # a batch's breakpoints take time quadratic in its jobs
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class BatchingInstance(Instance):
+    """Jobs are numbered across all batches."""
+
+    problem: ClassVar[str] = "batching"
+
+    setup: np.ndarray  # [from family, to family]
+    initial_setup: np.ndarray  # [family]
+    family: np.ndarray  # [batch]
+    release: np.ndarray  # [batch]
+    first_job: np.ndarray  # [batch + 1]
+    time: np.ndarray  # [job]
+    due: np.ndarray  # [job]
+
+    @property
+    def batches(self) -> int:
+        return len(self.family)
+
+    @property
+    def families(self) -> int:
+        return len(self.setup)
+
+    def jobs_of(self, batch: int) -> list[tuple[float, float]]:
+        """(time, due) pairs."""
+        part = slice(*self.first_job[batch : batch + 2])
+        return list(zip(self.time[part].tolist(), self.due[part].tolist(), strict=True))
+
+    def fields(self) -> dict[str, Any]:
+        batches = [
+            {
+                "family": family,
+                "release": neat(release),
+                "jobs": [{"time": neat(time), "due": neat(due)} for time, due in self.jobs_of(batch)],
+            }
+            for batch, (family, release) in enumerate(zip(self.family.tolist(), self.release.tolist(), strict=True))
+        ]
+        return {"setup": plain(self.setup), "initial_setup": plain(self.initial_setup), "batches": batches}
+
+    def summary(self) -> str:
+        return f"batches {self.batches}, jobs {len(self.time)}, families {self.families}"
+
+
+def parse(document: Node, name: str) -> BatchingInstance:
+    found = document.fields("setup", "initial_setup", "batches")
+    rows = found["setup"].items()
+    if len(rows) > MAX_FAMILIES:
+        raise found["setup"].error(f"has {len(rows)} families; the limit is {MAX_FAMILIES}")
+    for family, row in enumerate(rows):
+        cells = row.items(empty=True)
+        if len(cells) != len(rows):
+            raise row.error(f"the matrix is not square: it has {len(rows)} rows, and this one has {len(cells)} values")
+        if cells[family].real() != 0:
+            raise cells[family].error("a family needs no setup after itself, so the diagonal must be 0")
+    families, releases, firsts = [], [], [0]
+    jobs: list[tuple[float, float]] = []
+    for number, node in enumerate(found["batches"].items()):
+        batch = node.fields("family", "jobs", release=0)
+        families.append(batch["family"].index(len(rows), "family"))
+        releases.append(batch["release"].real())
+        members = batch["jobs"].items(empty=True)
+        if not members:
+            raise batch["jobs"].error(f"batch {number} is empty")
+        if len(members) > MAX_BATCH_JOBS or len(jobs) + len(members) > MAX_OPERATIONS:
+            raise batch["jobs"].error(
+                f"the limits are {MAX_BATCH_JOBS:,} jobs in a batch and {MAX_OPERATIONS:,} in all"
+            )
+        jobs += [(job["time"].real(), job["due"].real()) for job in (each.fields("time", "due") for each in members)]
+        firsts.append(len(jobs))
+    time, due = np.array(jobs).T.copy()
+    return BatchingInstance(
+        name=name,
+        setup=np.array([row.reals() for row in rows]),
+        initial_setup=found["initial_setup"].reals(len(rows), "family"),
+        family=np.array(families),
+        release=np.array(releases),
+        first_job=np.array(firsts),
+        time=time,
+        due=due,
+    )

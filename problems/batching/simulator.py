@@ -1,0 +1,181 @@
+"""The batching simulator. A batch's late jobs are a step function of its start, so scoring touches no job."""
+
+import heapq
+import math
+
+import numpy as np
+
+from ..genome import Genome, Permutation, lay_out
+from ..instance import neat
+from ..jit import Genes, Ints, Reals, Reals2, kernel
+from ..jit.arrays import copy_into
+from ..result import Row
+from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
+from .instance import BatchingInstance
+
+SETUP, LATE_JOBS = range(2)
+_ON_TIME = 1e-6  # so that rounding cannot make a job late that ends exactly at its due time
+
+
+class Mill(Simulator):
+    """The genes are the batches in their order."""
+
+    setups: Reals2  # [from family, to family]; the last row is from the start
+    family: Ints  # [batch]
+    release: Reals  # [batch]
+    duration: Reals  # [batch]
+    first_job: Ints  # [batch + 1]
+    breakpoints: Reals  # [batch's first job + k] the latest start that leaves k + 1 of its jobs on time; falling
+    opening: float  # when the machine is ready
+    mean_duration: float  # never 0
+
+    start: Reals  # [batch]
+    kept_start: Reals
+    outcomes: Reals2  # [place, (setup, late jobs, end)] filled by `try_places`
+    spare: Genes  # [batch]
+
+
+def genome(instance: BatchingInstance) -> Genome:
+    return lay_out([Permutation(np.arange(instance.batches))])
+
+
+def simulator(instance: BatchingInstance) -> Mill:
+    batches, jobs = instance.batches, len(instance.time)
+    setups = np.concatenate([instance.setup, instance.initial_setup[None]])
+    # Between the fewest setups and a setup before every batch; and a fair share of the jobs.
+    scales = (setups.sum() / max(setups.size - instance.families, 1) * math.sqrt(batches * instance.families), jobs / 3)
+    mill = Mill(
+        **simulator_fields(np.arange(batches, dtype=np.int32), scales),
+        setups=setups,
+        family=instance.family,
+        release=instance.release,
+        duration=np.add.reduceat(instance.time, instance.first_job[:-1]),
+        first_job=instance.first_job,
+        breakpoints=np.full(jobs, -np.inf),
+        opening=instance.release.min(),
+        mean_duration=instance.time.sum() / batches or 1.0,
+        start=np.zeros(batches),
+        kept_start=np.zeros(batches),
+        outcomes=np.zeros((batches, 3)),
+        spare=np.zeros(batches, np.int32),
+    )
+    batch_of_job = np.arange(batches).repeat(instance.first_job[1:] - instance.first_job[:-1])
+    order = np.lexsort((-instance.due, batch_of_job))
+    _find_breakpoints(mill, instance.time[order], instance.due[order])
+    return mill
+
+
+@kernel
+def _find_breakpoints(mill: Mill, time: Reals, due: Reals) -> None:
+    """The jobs that are on time run in order of due time, so take them latest first and put each in front or not."""
+    for batch in range(len(mill.family)):
+        first, stop = mill.first_job[batch], mill.first_job[batch + 1]
+        latest = mill.breakpoints[first:stop]
+        for job in range(first, stop):
+            for others in range(job - first, -1, -1):
+                end = min(due[job] + _ON_TIME, latest[others - 1] if others else math.inf)
+                latest[others] = max(latest[others], end - time[job])
+
+
+@kernel
+def late_jobs(mill: Mill, batch: int, start: float) -> int:
+    """The fewest that any order of the batch's jobs leaves late."""
+    first, stop = mill.first_job[batch], mill.first_job[batch + 1]
+    if start > mill.breakpoints[first]:
+        return stop - first
+    late = 0
+    while start > mill.breakpoints[stop - 1 - late]:
+        late += 1
+    return late
+
+
+@kernel
+def follow(mill: Mill, family: int, end: float, batch: int) -> tuple[float, float]:
+    """The setup and the start of a batch, after one of that family which ends then."""
+    setup = mill.setups[family, mill.family[batch]]
+    return setup, max(mill.release[batch], end + setup)
+
+
+@kernel
+def rescore(mill: Mill) -> None:
+    family, end, setups, late = len(mill.setups) - 1, mill.opening, 0.0, 0
+    for batch in mill.genes:
+        setup, start = follow(mill, family, end, batch)
+        family, end, mill.start[batch] = mill.family[batch], start + mill.duration[batch], start
+        setups += setup
+        late += late_jobs(mill, batch, start)
+    mill.scores[SETUP], mill.scores[LATE_JOBS] = setups, late
+
+
+@kernel
+def try_places(mill: Mill, order: Genes, batch: int, first: int, stop: int) -> None:
+    """Fill those rows of `outcomes` with the scores of `order`, which may be partial, with the batch put in there."""
+    family, end, setups, late = len(mill.setups) - 1, mill.opening, 0.0, 0
+    for place in range(stop):
+        if place >= first:
+            outcome = mill.outcomes[place]
+            last, time, outcome[0], outcome[1] = family, end, setups, late
+            for index in range(place - 1, len(order)):
+                following = order[index] if index >= place else batch
+                setup, start = follow(mill, last, time, following)
+                last, time = mill.family[following], start + mill.duration[following]
+                outcome[0] += setup
+                outcome[1] += late_jobs(mill, following, start)
+            outcome[2] = time
+        if place < len(order):
+            setup, start = follow(mill, family, end, order[place])
+            family, end = mill.family[order[place]], start + mill.duration[order[place]]
+            setups += setup
+            late += late_jobs(mill, order[place], start)
+
+
+@evaluate.implement
+def evaluate_mill(mill: Mill) -> None:
+    rescore(mill)
+    settle_mill(mill, True)
+
+
+@settle.implement
+def settle_mill(mill: Mill, keep: bool) -> None:
+    settle_genes(mill, 0, len(mill.genes), keep)
+    settle_scores(mill, keep)
+    if keep:
+        copy_into(mill.kept_start, mill.start)
+    else:
+        copy_into(mill.start, mill.kept_start)
+
+
+@steer.implement
+def steer_mill(mill: Mill, goal: Goal) -> float:
+    """Smoothing counts a batch's worth of lost time as up to half a late job."""
+    last = mill.genes[-1]
+    stretch = (mill.start[last] + mill.duration[last] - mill.opening) / mill.mean_duration
+    return goal.weights[SETUP] * mill.scores[SETUP] + goal.weights[LATE_JOBS] * (
+        mill.scores[LATE_JOBS] + 0.5 * goal.smoothing * stretch
+    )
+
+
+def schedule(instance: BatchingInstance, mill: Mill) -> list[Row]:
+    rows = []
+    for batch in mill.genes.tolist():
+        jobs, start = instance.jobs_of(batch), float(mill.start[batch])
+        for job in _moore_hodgson(jobs, start):
+            end = start + jobs[job][0]
+            rows.append({"batch": batch, "job": job, "start": neat(round(start, 9)), "end": neat(round(end, 9))})
+            start = end
+    return rows
+
+
+def _moore_hodgson(jobs: list[tuple[float, float]], start: float) -> list[int]:
+    """An order of (time, due) jobs with the fewest late (Moore 1968)."""
+    by_due = sorted(range(len(jobs)), key=lambda job: jobs[job][1])
+    kept: list[tuple[float, int]] = []
+    late = set()
+    for job in by_due:
+        heapq.heappush(kept, (-jobs[job][0], job))
+        start += jobs[job][0]
+        if start > jobs[job][1] + _ON_TIME:
+            _, longest = heapq.heappop(kept)
+            start -= jobs[longest][0]
+            late.add(longest)
+    return sorted(by_due, key=late.__contains__)
