@@ -30,6 +30,7 @@ _GENERAL = {
     "nsga2": Entry("metaheuristics.nsga2:nsga2"),
     "nsga3": Entry("metaheuristics.nsga3:nsga3"),
     "moead": Entry("metaheuristics.moead:moead"),
+    "pso": Entry("metaheuristics.pso:pso"),
     "uniform": Entry("agents.selectors:uniform"),
     "ucb": Entry("agents.selectors:ucb"),
     "q-learning": Entry("agents.selectors:q_learning"),
@@ -55,6 +56,13 @@ _OWN = {
         "nmma": Entry("metaheuristics.batching.nima:nmma"),
         "milp": Entry("exact.batching.milp:milp", exact=True),
         "exact": Entry("exact.batching.exact:exact", exact=True),
+    },
+    "tariff": {
+        "auto": Entry("metaheuristics.tariff.auto:auto"),
+        "caa": Entry("metaheuristics.tariff.caa:caa"),
+        "snha": Entry("metaheuristics.tariff.caa:snha"),
+        "branch-and-bound": Entry("exact.tariff.branching:branch_and_bound", exact=True),
+        "exact": Entry("exact.tariff.exact:exact", exact=True),
     },
 }
 

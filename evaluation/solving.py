@@ -41,8 +41,10 @@ class Task:
         budget = self.budget if "samples" in solver.parameters else self.budget.or_seconds(solver.default_seconds)
         run = Run(self.instance, self.objectives, budget, np.random.default_rng(self.seed), solver.front_size)
         on_start(run)
+        run.note = run.problem.obstacle(self.instance)
+        run.proved = run.note is not None
         try:
-            returned = solver.function(run, **solver.parameters)
+            returned = None if run.proved else solver.function(run, **solver.parameters)
             if returned:  # a user's solver may return a schedule, or several, in place of submitting them
                 for schedule in [returned] if isinstance(returned[0], Mapping) else returned:
                     run.submit(schedule)

@@ -29,7 +29,7 @@ class Objective:
     to_value: Callable[[float], float]
 
 
-def scaled(expression: Any, scale: int) -> Objective:
+def scaled(expression: Any, scale: float) -> Objective:
     return Objective(expression, lambda value: round(value * scale), lambda integer: integer / scale)
 
 

@@ -1,7 +1,5 @@
 """MOEA/D (Zhang and Li 2007), with the limit on replacements of Li and Zhang (2009)."""
 
-import math
-
 import numpy as np
 
 from ..problems.genome import Genome
@@ -12,6 +10,7 @@ from .archive import Archive, measure
 from .directions import spread
 from .population import Population, Size, beget
 from .run import Run
+from .search import distance
 from .variation import ORDER
 
 
@@ -59,19 +58,8 @@ def _replace(pool: Genes2, scores: Reals2, weights: Reals2, near: Ints2, most: i
         child, replaced, first = size + person, 0, below(rng, reach)
         for index in range(reach):
             other = near[person, (first + index) % reach]
-            if replaced < most and _distance(scores, child, weights, other, archive) <= _distance(
-                scores, other, weights, other, archive
-            ):
+            before = distance(archive, scores[other], weights[other])
+            if replaced < most and distance(archive, scores[child], weights[other]) <= before:
                 copy_into(pool[other], pool[child])
                 copy_into(scores[other], scores[child])
                 replaced += 1
-
-
-@kernel
-def _distance(scores: Reals2, row: int, weights: Reals2, direction: int, archive: Archive) -> tuple[float, float]:
-    """The violation, then the weighted distance from the ideal point. A little of the sum breaks ties."""
-    largest, total = -math.inf, 0.0
-    for objective in range(weights.shape[1]):
-        excess = (scores[row, objective] - archive.ideal[objective]) / archive.spans[objective]
-        largest, total = max(largest, weights[direction, objective] * excess), total + excess
-    return scores[row, -1], largest + 0.01 * total

@@ -24,14 +24,14 @@ class Population:
     """Parents and children share a pool, and selection moves only their row numbers.
 
     If `start` is True, up to half of the first parents come from the problem's rules, and the others are
-    random. It may also be a function that fills in a parent's genes.
+    random. It may also be a function that fills in a parent's genes. Each parent has `brood` children.
     """
 
-    def __init__(self, run: Run, size: int, start: bool | Callable[[Run, np.ndarray], None]) -> None:
+    def __init__(self, run: Run, size: int, start: bool | Callable[[Run, np.ndarray], None], brood: int = 1) -> None:
         self.run = run
-        self.pool = np.zeros((2 * size, len(run.simulator.genes)), np.int32)
-        self.scores = np.full((2 * size, len(run.chosen) + 1), np.inf)  # the objectives, then the violation
-        self.rows = np.arange(2 * size)
+        self.pool = np.zeros(((1 + brood) * size, len(run.simulator.genes)), np.int32)
+        self.scores = np.full(((1 + brood) * size, len(run.chosen) + 1), np.inf)  # the objectives, then the violation
+        self.rows = np.arange((1 + brood) * size)
         self.parents, self.children = self.rows[:size], self.rows[size:]
         randomise(run.genome, self.pool[:size], run.search.rng)
         seeds = {genes.tobytes(): genes for genes in seed_archive(run)} if start is True else {}

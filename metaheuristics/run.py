@@ -8,6 +8,7 @@ import numpy as np
 
 from ..problems.checking import check_schedule
 from ..problems.contract import Problem
+from ..problems.errors import CheckError
 from ..problems.genome import Genome
 from ..problems.instance import Instance
 from ..problems.registry import get_problem
@@ -24,11 +25,12 @@ class Run:
         self,
         instance: Instance,
         objectives: Sequence[str],
-        budget: Budget,
+        budget: Budget | Clock,
         generator: np.random.Generator,
         front_size: int = FRONT_SIZE,
     ) -> None:
-        self.clock = Clock(budget)
+        """A run that works on another's behalf is given its clock."""
+        self.clock = budget if isinstance(budget, Clock) else Clock(budget)
         self.instance, self.objectives, self.generator = instance, tuple(objectives), generator
         problem = get_problem(instance.problem)
         self.chosen = problem.positions(objectives)
@@ -37,6 +39,7 @@ class Run:
         self.search = new_search(self.simulator, self.archive, self.clock.meter, generator)
         self.proved = False  # that nothing is missing from the solutions found
         self.bound: float | None = None
+        self.note: str | None = None
         self._submitted: list[Solution] = []
 
     @property
@@ -87,6 +90,15 @@ class Run:
         ]
         return _non_dominated(found + self._submitted)
 
+    def _nearest_miss(self) -> str | None:
+        """The rule that the least infeasible solution breaks."""
+        try:
+            if self.archive.count:
+                check_schedule(self.instance, _rows(self.instance, self.archive.member(0)))
+        except CheckError as error:
+            return f"in the nearest attempt, {error}"
+        return None
+
     def result(self, solver: str, **details: Any) -> Result:
         self.proved &= self.archive.count <= self.archive.limit
         thin(self.archive)
@@ -104,6 +116,7 @@ class Run:
             evaluations=self.clock.meter.spent,
             seconds=round(self.clock.seconds, 4),
             bound=self.bound,
+            note=self.note or (self._nearest_miss() if status == "unknown" else None),
             interrupted=self.clock.interrupted,
             versions=dict(library_versions()),
             **details,

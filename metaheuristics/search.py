@@ -109,3 +109,13 @@ def best_member(search: Search, bend: float) -> int:
 def load_member(simulator: Any, search: Search, member: int) -> None:
     copy_into(simulator.genes, search.archive.genes[search.archive.slots[member]])
     evaluate(simulator)
+
+
+@kernel
+def distance(archive: Archive, scores: Reals, weights: Reals) -> tuple[float, float]:
+    """The violation, then the Tchebycheff distance from the archive's ideal point. A little of the sum breaks ties."""
+    largest, total = -math.inf, 0.0
+    for objective in range(len(weights)):
+        excess = (scores[objective] - archive.ideal[objective]) / archive.spans[objective]
+        largest, total = max(largest, weights[objective] * excess), total + excess
+    return scores[-1], largest + 0.01 * total

@@ -40,6 +40,7 @@ class Problem:
     # Text layouts, each read into the JSON fields.
     layouts: Mapping[str, Callable[[Tokens], dict[str, Any]]] = field(default_factory=dict)
     adapt: Callable[..., Instance] = lambda instance: instance  # its keywords are the options of `load`
+    obstacle: Callable[[Any], str | None] = lambda instance: None  # a quick proof that nothing is feasible
     builtins: Mapping[str, Callable[[], Instance]] = field(default_factory=dict)
     generate: Callable[..., Instance]  # (generator, name, *, named parameters)
     sizes: Sizes

@@ -1,5 +1,6 @@
 """What a problem provides for building a schedule decision by decision, and the kernels that drive it."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,8 @@ class Dispatch(Record):
 
     weights: Reals  # [objective] the trade-off; they sum to 1
     rule: int = 0  # what ranks the shortlist: an index into `Problem.rules`
-    estimates: Reals  # [objective] of the final scores; at the end, the scores themselves
+    estimates: Reals  # [objective] of the final scores; at the end, the scores, or more than any feasible ones
+    ceilings: Reals  # [objective] no feasible schedule scores more
     progress: float = 0.0  # from 0 to 1
     count: int = 0  # rows in the shortlist; 0 once the schedule is finished
     keys: Reals  # [row] rising
@@ -30,6 +32,7 @@ def dispatch_fields(objectives: int, rows: int) -> dict[str, Any]:
     return {
         "weights": np.zeros(objectives),
         "estimates": np.zeros(objectives),
+        "ceilings": np.zeros(objectives),
         "keys": np.zeros(rows),
         "picks": np.zeros((rows, 3), np.int64),
     }
@@ -89,7 +92,11 @@ def advance(state: Any, row: int) -> None:
     state.count = 0
     if finished:
         evaluate(state.simulator)
-        copy_into(state.estimates, state.simulator.scores)
+        simulator = state.simulator
+        copy_into(state.estimates, simulator.scores)
+        for objective in range(len(state.estimates) if simulator.violation > 0 else 0):
+            excess = simulator.scales[objective] * (0.1 + squash(math.log1p(simulator.violation)))
+            state.estimates[objective] = max(state.estimates[objective], state.ceilings[objective]) + excess
         state.progress = 1.0
     else:
         shortlist(state)

@@ -27,7 +27,7 @@ class Instance(ABC):
     def __post_init__(self) -> None:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+                frozen(value)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -57,6 +57,11 @@ class Instance(ABC):
 
     def __repr__(self) -> str:
         return f"<{self.problem} instance {self.name!r}: {self.summary()}>"
+
+
+def frozen(values: np.ndarray) -> np.ndarray:
+    values.flags.writeable = False
+    return values
 
 
 def plain(values: np.ndarray) -> Any:

@@ -55,3 +55,4 @@ def env_ids() -> dict[str, tuple[str, str]]:
 register_problem("nowait", "NoWait", f"{__package__}.nowait")
 register_problem("jobshop", "JobShop", f"{__package__}.jobshop")
 register_problem("batching", "Batching", f"{__package__}.batching")
+register_problem("tariff", "Tariff", f"{__package__}.tariff")

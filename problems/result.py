@@ -61,6 +61,7 @@ class Result:
     evaluations: int | None = None
     seconds: float | None = None  # spent searching, compilation left out
     bound: float | None = None  # proved: no schedule has a lower value of the single objective
+    note: str | None = None  # why there is no solution, or what else the status cannot say
     parameters: dict[str, Any] = field(default_factory=dict)  # those given to the solver
     interrupted: bool = False  # by Ctrl-C, before the budget was spent
     versions: dict[str, str] = field(default_factory=dict)
@@ -113,6 +114,7 @@ def load_result(path: PathLike) -> Result:
             evaluations=None,
             seconds=None,
             bound=None,
+            note=None,
             parameters={},
             interrupted=False,
             versions={},

@@ -1,5 +1,6 @@
 """Checked reading of the text layouts that benchmark files come in. Every error names the line."""
 
+import bisect
 import re
 import reprlib
 
@@ -88,6 +89,14 @@ class Tokens:
             found, needed = self._lines.count(line), self.position - self._row_start
             raise InputError(f"line {line}: {what} has {found} values, expected {needed}")
         self._row_start = self.position
+
+    def expect_line(self, what: str, count: int) -> None:
+        """For a row that may not wrap: the next line must hold just so many words."""
+        if self.left:
+            line = self._lines[self.position]
+            found = bisect.bisect_right(self._lines, line) - self.position
+            if found != count:
+                raise InputError(f"line {line}: {what} has {found} values, expected {count}")
 
     def end(self) -> None:
         if self.left:

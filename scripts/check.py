@@ -11,6 +11,9 @@ def check(
     problem: options.Problem = None,
     layout: options.Format = None,
     factories: options.Factories = None,
+    prices: options.Prices = None,
+    price_column: options.PriceColumn = None,
+    date_order: options.DateOrder = None,
 ) -> None:
     """Check every schedule of a result, and the objective values claimed for it."""
     from ..problems.checking import check_result
@@ -19,7 +22,15 @@ def check(
     from ..problems.result import load_result
 
     result = load_result(path)
-    instance = load(source, problem or result.problem, format=layout, factories=factories)
+    instance = load(
+        source,
+        problem or result.problem,
+        format=layout,
+        factories=factories,
+        prices=prices,
+        price_column=price_column,
+        date_order=date_order,
+    )
     with located(path):
         check_result(instance, result)
         if not result.solutions:

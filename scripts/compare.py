@@ -13,6 +13,9 @@ def compare(
     problem: options.Problem = None,
     layout: options.Format = None,
     factories: options.Factories = None,
+    prices: options.Prices = None,
+    price_column: options.PriceColumn = None,
+    date_order: options.DateOrder = None,
     objectives: options.Objectives = None,
     seeds: Annotated[int, Option(metavar="N", help="Runs of each solver on each instance.")] = 5,
     seconds: options.Seconds = None,
@@ -23,7 +26,15 @@ def compare(
     from ..metaheuristics.budget import Budget
     from ..problems.loading import load_all
 
-    instances = load_all(sources, problem, format=layout, factories=factories)
+    instances = load_all(
+        sources,
+        problem,
+        format=layout,
+        factories=factories,
+        prices=prices,
+        price_column=price_column,
+        date_order=date_order,
+    )
     experiment = Experiment(instances, solvers, seeds, Budget(seconds, evaluations), objectives, out)
     with progress_bar("comparing") as show:
         table = experiment.run(show).table.round({"seconds": 2, "evaluations": 0, "solutions": 1})

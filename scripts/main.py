@@ -9,7 +9,7 @@ import typer
 
 from ..problems.errors import CheckError, InputError
 from . import check, compare, convert, generate, listing, solve, train
-from .terminal import say
+from .terminal import printed_notes, say
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command("list")(listing.listing)
@@ -30,7 +30,8 @@ def options(
 def run(arguments: list[str]) -> int:
     """0 on success, 1 for a failed check or no feasible solution, 2 for bad input, 130 after Ctrl-C."""
     try:
-        return app(arguments, prog_name="shopgym", standalone_mode=False) or 0
+        with printed_notes():
+            return app(arguments, prog_name="shopgym", standalone_mode=False) or 0
     except (KeyboardInterrupt, typer.Abort):
         return 130
     except BrokenPipeError:  # as in `shopgym list | head`

@@ -17,6 +17,9 @@ def solve(
     problem: options.Problem = None,
     layout: options.Format = None,
     factories: options.Factories = None,
+    prices: options.Prices = None,
+    price_column: options.PriceColumn = None,
+    date_order: options.DateOrder = None,
     solver: Annotated[str, Option(metavar="S", help="See `shopgym list`.")] = "auto",
     objectives: options.Objectives = None,
     seconds: options.Seconds = None,
@@ -39,13 +42,21 @@ def solve(
     from ..problems.loading import load
     from ..problems.parameters import parse_settings
 
-    instance = load(source, problem, format=layout, factories=factories)
+    instance = load(
+        source,
+        problem,
+        format=layout,
+        factories=factories,
+        prices=prices,
+        price_column=price_column,
+        date_order=date_order,
+    )
     parameters = {"samples": samples} | parse_settings(settings or [])
     task = new_task(instance, solver, objectives, Budget(seconds, evaluations), seed, parameters)
     for path, require in ((out, require_writable), (gantt, require_picture), (front, require_picture)):
         if path is not None:
             require(path)
-    require_apart(source, out, gantt, front)
+    require_apart(source, prices, out, gantt, front)
     try:
         with progress_bar("solving") as show:
             result = task.execute(lambda run: show(lambda: run.clock.progress))
@@ -62,10 +73,8 @@ def solve(
     if result.interrupted:
         raise typer.Exit(130)
     if not result.solutions:
-        say(
-            f"error: {source}: "
-            + ("has no feasible solution" if result.status == "infeasible" else "no feasible solution was found")
-        )
+        verdict = "it is proved infeasible" if result.status == "infeasible" else "no feasible solution was found"
+        say(f"error: {source}: {verdict}" + (f": {result.note}" if result.note else ""))
         raise typer.Exit(1)
 
 
@@ -76,6 +85,8 @@ def _print(result: "Result") -> None:
         f"{result.instance}: {result.solver} found {count} solution{'s' * (count != 1)} ({result.status}{bound}) "
         f"in {result.seconds:.2f} s and {result.evaluations:,} evaluations"
     )
+    if result.note and count:
+        print(result.note)
     best = [id(result.best(name)) for name in result.objectives if count]
     bests = {index for index, solution in enumerate(result.solutions) if id(solution) in best}
     shown = sorted(bests | {round(step * (count - 1) / (_SHOWN - 1)) for step in range(_SHOWN if count else 0)})

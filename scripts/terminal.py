@@ -1,5 +1,6 @@
 """Talking to the user: notes and progress go to standard error, and results to standard output."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,6 +9,20 @@ from typing import Any
 
 def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def printed_notes() -> Iterator[None]:
+    """Print what the library logs about the files that it reads."""
+    logger, handler = logging.getLogger("shopgym"), logging.StreamHandler(sys.stdout)
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 import shopgym
 
 TIMES = st.one_of(st.integers(0, 9), st.sampled_from([0, 0, 2.5, 40]))
+DEADLINES = st.none() | st.integers(8, 60)
 
 
 def lists(elements, length):
@@ -74,4 +75,24 @@ def batching(draw, most_batches=8):
     return instance("batching", setup=setup, initial_setup=draw(lists(TIMES, families)), batches=batches)
 
 
-INSTANCES = {"nowait": nowait(), "jobshop": jobshop(), "batching": batching()}
+@st.composite
+def tariff(draw, most_jobs=5, most_operations=4, deadlines=DEADLINES):
+    """Negative prices, price lists shorter than the schedule, and deadlines that may be out of reach."""
+    powers = st.sampled_from([0, 0.5, 1, 4, 10])
+    chain = st.fixed_dictionaries({"machines": st.integers(1, 3), "power": powers, "standby_power": powers})
+    chains = draw(st.lists(chain, min_size=1, max_size=3))
+    operation = st.fixed_dictionaries(
+        {"chain": st.integers(0, len(chains) - 1), "time": st.integers(1, 4)}, optional={"power": powers}
+    )
+    job = st.fixed_dictionaries({"operations": st.lists(operation, min_size=1, max_size=most_operations)})
+    return instance(
+        "tariff",
+        slot_hours=draw(st.sampled_from([0.25, 1])),
+        prices=draw(st.lists(st.sampled_from([-0.8, -0.05, 0, 0.3551, 1.2757, 2]), min_size=1, max_size=7)),
+        deadline=draw(deadlines),
+        chains=chains,
+        jobs=draw(lists(job, draw(st.integers(1, most_jobs)))),
+    )
+
+
+INSTANCES = {"nowait": nowait(), "jobshop": jobshop(), "batching": batching(), "tariff": tariff()}

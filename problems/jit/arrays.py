@@ -86,7 +86,7 @@ def soft_excess(values: Reals, width: float) -> float:
 
 
 @kernel
-def sort_by(items: Genes, keys: Reals, spare: Genes) -> None:
+def sort_by(items: Genes, keys: np.ndarray, spare: Genes) -> None:
     """A stable merge sort of indices into `keys`, which is quick when they are nearly in order."""
     width = 1
     while width < len(items):

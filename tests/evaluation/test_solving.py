@@ -34,9 +34,10 @@ def test_results_pass_the_checker_and_keep_to_the_budget(problem, solver, data, 
     objectives = data.draw(st.lists(st.sampled_from(get_problem(problem).objectives), min_size=1, unique=True))
     result = shopgym.solve(instance, solver, evaluations=evaluations, objectives=objectives)
     check_result(instance, result)
-    assert 1 <= result.evaluations <= evaluations
+    assert (result.status != "infeasible") <= result.evaluations <= evaluations
     assert result.objectives == objectives
-    assert result.status == ("feasible" if result.solutions else "unknown")
+    assert result.status in (["feasible"] if result.solutions else ["unknown", "infeasible"])
+    assert result.solutions or result.note
     assert points(result).tolist() == sorted(points(result).tolist())
 
 

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from shopgym.metaheuristics import variation
 from shopgym.metaheuristics.directions import lattice
+from shopgym.metaheuristics.keys import from_keys, to_keys
 from shopgym.metaheuristics.nsga3 import by_front_and_niche
 from shopgym.metaheuristics.ranking import by_front_and_crowding, front_numbers
 from shopgym.problems.genome import Choices, Permutation, lay_out
@@ -78,3 +79,13 @@ def test_nsga3_takes_one_from_each_niche_before_a_second_from_any():
     scores = np.array([(10, 0, 0), (9.5, 100, 0), (9, 300, 0), (5, 5000, 0), (0, 10000, 0), (6, 6000, 0), (5, 5000, 0)])
     order = by_front_and_niche(scores, lattice(2, 3), new_rng(np.random.default_rng(0))).tolist()
     assert (set(order[:3]), order[3:]) == ({0, 3, 4}, [1, 2, 5, 6])
+
+
+@given(st.integers(0, 2**32))
+def test_any_keys_give_valid_genes_and_genes_survive_becoming_keys(seed):
+    keys, pool = np.random.default_rng(seed).random((2, 15), np.float32).round(1), np.zeros((2, 15), np.int32)
+    from_keys(GENOME, keys, pool, pool.copy())
+    assert_valid(pool[0])
+    to_keys(GENOME, pool[0], keys, 1)
+    from_keys(GENOME, keys, pool, pool.copy())
+    assert pool[1].tolist() == pool[0].tolist()

@@ -1,0 +1,1 @@
+"""Search algorithms written for the tariff problem alone."""

@@ -1,0 +1,26 @@
+"""Networked industrial chains under time-of-use prices, of Li et al. (2024)."""
+
+from ..contract import Problem
+from . import chart, checker, dispatch, features, formats, generator, instance, operators, prices, simulator
+
+PROBLEM = Problem(
+    name="tariff",
+    summary="chains of identical machines under time-of-use electricity prices",
+    objectives=("makespan", "cost"),
+    default_objectives=("makespan", "cost"),
+    parse=instance.parse,
+    layouts=formats.LAYOUTS,
+    adapt=prices.adapt,
+    obstacle=instance.obstacle,
+    generate=generator.generate,
+    sizes=generator.SIZES,
+    genome=simulator.genome,
+    simulator=simulator.simulator,
+    operators=operators.OPERATORS,
+    dispatch=dispatch.dispatch,
+    features=features.FEATURES,
+    rules=dispatch.RULES,
+    schedule=simulator.schedule,
+    check=checker.check,
+    draw=chart.draw,
+)

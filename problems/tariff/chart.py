@@ -1,0 +1,37 @@
+"""The Gantt chart of a tariff schedule, above the price and the power drawn."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..gantt import Bar, draw_lanes
+from ..result import Row
+from .instance import TariffInstance
+
+
+def draw(instance: TariffInstance, schedule: Sequence[Row], figure: Any) -> None:
+    first_lane = instance.machines.cumsum() - instance.machines
+    groups = [
+        (f"chain {chain}", [f"machine {each}" for each in range(count)])
+        for chain, count in enumerate(instance.machines)
+    ]
+    bars = [
+        Bar(first_lane[row["chain"]] + row["machine"], row["start"], row["end"], row["job"], str(row["job"]))
+        for row in schedule
+    ]
+    lanes, below = figure.subplots(2, sharex=True, height_ratios=[min(0.7 + 0.24 * instance.machines.sum(), 14), 1.8])
+    draw_lanes(lanes, groups, bars, "a colour is a job")
+    lanes.set_xlabel("")
+    figure.set_size_inches(figure.get_size_inches() + np.array([0, 1.8]))
+
+    makespan = int(max(row["end"] for row in schedule))
+    power = np.full(makespan, instance.machines @ instance.standby_power)
+    for row in schedule:
+        operation = instance.first_operation[row["job"]] + row["operation"]
+        power[int(row["start"]) : int(row["end"])] += instance.power[operation] - instance.standby_power[row["chain"]]
+    below.stairs(power, fill=True, color="0.75")
+    below.set(xlabel=f"slots of {instance.slot_hours * 60:g} minutes", ylabel="power drawn (kW)")
+    price = below.twinx()
+    price.stairs(np.resize(instance.prices, makespan), baseline=None, color="tab:red")
+    price.set_ylabel("price per kWh", color="tab:red")

@@ -1,0 +1,232 @@
+"""The tariff simulator. Costs are differences of a running sum of the prices, never a walk over the slots."""
+
+import numpy as np
+
+from ..genome import Choices, Genome, Permutation, lay_out
+from ..instance import MAX_NUMBER
+from ..jit import Flags, Genes, Genes2, Ints, Reals, Reals2, Record, kernel
+from ..jit.arrays import copy_into, fill, soft_excess
+from ..result import Row
+from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
+from .instance import TariffInstance
+
+MAKESPAN, COST = range(2)
+FULL_REACH = 16
+NO_DEADLINE = 4 * MAX_NUMBER
+
+
+class Timing(Record):
+    sequence: Genes  # the operations, in the order that they were placed
+    start: Ints  # [operation]
+    machine: Ints  # [operation] numbered across the chains
+    waited: Flags  # [operation] whether it could have started sooner
+    end: Reals  # [job]
+
+
+class Network(Simulator):
+    first_operation: Ints  # [job + 1]
+    job_of: Ints  # [operation]
+    chain: Ints
+    time: Ints
+    extra_power: Reals  # [operation] above its machine's standby
+    first_machine: Ints  # [chain + 1]
+    standby_power: float  # of all machines
+    paid: Reals  # [slot] the cost of 1 kW from time 0 until then; at least one whole period of the prices
+    period: int
+    deadline: int
+    horizon: int
+    mean_time: float
+
+    # The genes, part by part.
+    order: Genes  # the operations. Only their jobs count: a job's k-th entry stands for its k-th operation
+    wish: Genes  # [operation] the slot that it would wait for
+    reach: Genes  # [1] a wish further ahead than this is ignored: from no waiting at 0, to any at FULL_REACH
+
+    now: Timing
+    kept: Timing  # moves read this one
+    next_operation: Ints  # [job] scratch
+    ready: Ints  # [job] scratch
+    free: Ints  # [machine] scratch
+
+    # For the moves.
+    planned: Ints  # [operation] starts
+    usage: Genes2  # [chain, slot] busy machines
+    values: Reals2  # [step of a job, slot]
+    spare: Genes  # [operation]
+
+
+def genome(instance: TariffInstance) -> Genome:
+    operations = len(instance.time)
+    wishes = Choices(np.full(operations, instance.horizon + 1))
+    return lay_out([Permutation(np.arange(operations)), wishes, Choices([FULL_REACH + 1])])
+
+
+def simulator(instance: TariffInstance) -> Network:
+    jobs, operations, horizon = instance.jobs, len(instance.time), instance.horizon
+    genes = np.zeros(2 * operations + 1, np.int32)
+    genes[:operations] = np.arange(operations)
+    paid = np.zeros(max(len(instance.prices), horizon) + 1)
+    np.resize(instance.prices * instance.slot_hours, len(paid) - 1).cumsum(out=paid[1:])
+    standby = float(instance.machines @ instance.standby_power)
+    extra_power = instance.power - instance.standby_power[instance.chain]
+    energy = float(np.abs(extra_power) @ instance.time) + standby * instance.least_makespan
+    # Waiting can double the makespan, but seldom saves more than a fifth of the cost.
+    scales = (2 * instance.least_makespan, 0.4 * energy * instance.slot_hours * np.abs(instance.prices).mean())
+
+    def timing() -> Timing:
+        return Timing(
+            sequence=np.zeros(operations, np.int32),
+            start=np.zeros(operations, np.int64),
+            machine=np.zeros(operations, np.int64),
+            waited=np.zeros(operations, np.bool_),
+            end=np.zeros(jobs),
+        )
+
+    return Network(
+        **simulator_fields(genes, scales),
+        first_operation=instance.first_operation,
+        job_of=instance.job_of,
+        chain=instance.chain,
+        time=instance.time,
+        extra_power=extra_power,
+        first_machine=np.append(0, instance.machines.cumsum()),
+        standby_power=standby,
+        paid=paid,
+        period=len(instance.prices),
+        deadline=NO_DEADLINE if instance.deadline is None else instance.deadline,
+        horizon=horizon,
+        mean_time=instance.time.sum() / operations,
+        order=genes[:operations],
+        wish=genes[operations:-1],
+        reach=genes[-1:],
+        now=timing(),
+        kept=timing(),
+        next_operation=np.zeros(jobs, np.int64),
+        ready=np.zeros(jobs, np.int64),
+        free=np.zeros(instance.machines.sum(), np.int64),
+        planned=np.zeros(operations, np.int64),
+        usage=np.zeros((len(instance.machines), horizon), np.int32),
+        values=np.zeros((np.diff(instance.first_operation).max(), horizon + 1)),
+        spare=np.zeros(operations, np.int32),
+    )
+
+
+@kernel
+def paid_until(network: Network, slot: int) -> float:
+    if slot < len(network.paid):
+        return network.paid[slot]
+    return slot // network.period * network.paid[network.period] + network.paid[slot % network.period]
+
+
+@kernel
+def running_cost(network: Network, operation: int, start: int) -> float:
+    """Above what its machine would draw on standby."""
+    price = paid_until(network, start + network.time[operation]) - paid_until(network, start)
+    return network.extra_power[operation] * price
+
+
+@kernel
+def soonest_free(network: Network, free: Ints, chain: int) -> int:
+    soonest = free[network.first_machine[chain]]
+    for time in free[network.first_machine[chain] + 1 : network.first_machine[chain + 1]]:
+        soonest = min(soonest, time)
+    return soonest
+
+
+@kernel
+def occupy(network: Network, free: Ints, operation: int, start: int) -> int:
+    """Of the machines that are free by then, take the one that became so last, and return it."""
+    chain, best, latest = network.chain[operation], 0, -1
+    for machine in range(network.first_machine[chain], network.first_machine[chain + 1]):
+        time = free[machine] if free[machine] <= start else -1
+        best, latest = (machine, time) if time > latest else (best, latest)
+    free[best] = start + network.time[operation]
+    return best
+
+
+@kernel
+def rescore(network: Network) -> None:
+    """If waiting breaks the deadline, the wishes for its second half are ignored, and if need be all."""
+    now = network.now
+    copy_into(network.next_operation, network.first_operation[:-1])
+    for place in range(len(network.order)):
+        job = network.job_of[network.order[place]]
+        now.sequence[place] = network.next_operation[job]
+        network.next_operation[job] += 1
+    reach = int(np.ceil(network.horizon * (network.reach[0] / FULL_REACH) ** 3))
+    reach = NO_DEADLINE if network.reach[0] == FULL_REACH else reach
+    makespan = _place_all(network, reach, NO_DEADLINE)
+    if makespan > network.deadline and reach:
+        makespan = _place_all(network, reach, network.deadline // 2)
+    if makespan > network.deadline and reach:
+        makespan = _place_all(network, 0, 0)
+    cost = network.standby_power * paid_until(network, makespan)
+    for operation in range(len(now.start)):
+        cost += running_cost(network, operation, now.start[operation])
+    network.scores[MAKESPAN], network.scores[COST] = makespan, cost
+    network.violation = max(makespan - network.deadline, 0)
+
+
+@kernel
+def _place_all(network: Network, reach: int, last_wish: int) -> int:
+    now, ready = network.now, network.ready
+    fill(ready, 0)
+    fill(network.free, 0)
+    for operation in now.sequence:
+        job, wish = network.job_of[operation], network.wish[operation]
+        earliest = max(ready[job], soonest_free(network, network.free, network.chain[operation]))
+        waits = (wish > earliest) & (wish <= min(earliest + reach, last_wish))
+        start = wish if waits else earliest
+        now.start[operation], now.waited[operation] = start, waits
+        now.machine[operation] = occupy(network, network.free, operation, start)
+        ready[job] = start + network.time[operation]
+    makespan = 0
+    for job in range(len(ready)):
+        now.end[job], makespan = ready[job], max(makespan, ready[job])
+    return makespan
+
+
+@evaluate.implement
+def evaluate_network(network: Network) -> None:
+    rescore(network)
+    settle_network(network, True)
+
+
+@settle.implement
+def settle_network(network: Network, keep: bool) -> None:
+    settle_genes(network, 0, len(network.genes), keep)
+    settle_scores(network, keep)
+    now, kept = network.now, network.kept
+    if keep:
+        copy_into(kept.sequence, now.sequence)
+        copy_into(kept.start, now.start)
+        copy_into(kept.machine, now.machine)
+        copy_into(kept.waited, now.waited)
+        copy_into(kept.end, now.end)
+    else:
+        copy_into(now.end, kept.end)
+
+
+@steer.implement
+def steer_network(network: Network, goal: Goal) -> float:
+    """Smoothing turns the latest end into a soft maximum, which sees progress when several jobs tie for it."""
+    makespan = network.scores[MAKESPAN]
+    if goal.smoothing > 0:
+        makespan += soft_excess(network.now.end, 0.5 * goal.smoothing * network.mean_time)
+    return goal.weights[MAKESPAN] * makespan + goal.weights[COST] * network.scores[COST]
+
+
+def load_starts(network: Network, starts: np.ndarray) -> None:
+    """Take over a feasible schedule, given as each operation's start."""
+    network.order[:], network.wish[:], network.reach[:] = starts.argsort(kind="stable"), starts, FULL_REACH
+    evaluate_network(network)
+
+
+def schedule(instance: TariffInstance, network: Network) -> list[Row]:
+    now, steps = network.now, np.arange(len(instance.time)) - instance.first_operation[instance.job_of]
+    machines = now.machine - network.first_machine[instance.chain]
+    columns = np.column_stack([instance.job_of, steps, instance.chain, machines, now.start, now.start + instance.time])
+    return [
+        dict(zip(("job", "operation", "chain", "machine", "start", "end"), row, strict=True))
+        for row in columns.tolist()
+    ]
