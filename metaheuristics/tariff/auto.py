@@ -9,7 +9,7 @@ from ...problems.jobshop.simulator import Shop
 from ...problems.tariff.instance import TariffInstance
 from ...problems.tariff.operators import REBUILD_JOB, REBUILD_JOBS
 from ...problems.tariff.retiming import pull_in
-from ...problems.tariff.simulator import COST, Network, load_starts
+from ...problems.tariff.simulator import COST, MAKESPAN, Network, load_starts
 from ..annealing import anneal, fill_front
 from ..jobshop.tabu import shorten
 from ..rules import seed_archive
@@ -41,6 +41,8 @@ def _cheapen_under_caps(run: Run, until: float, heat: float) -> None:
     """
     network, generator = cast(Network, run.simulator), run.generator
     deadline, horizon = network.deadline, network.horizon
+    instance = cast(TariffInstance, run.instance)
+    prices, last_slots = instance.prices, 1 + np.arange(min(2 * instance.time.max(), network.period))
     walker = new_walker(usable_shares(run) * 0.1)
     walker.shares[[REBUILD_JOB, REBUILD_JOBS]] *= 5, 15
     run.search.goal.weights[:], run.search.goal.smoothing = 0, 0.0
@@ -48,12 +50,19 @@ def _cheapen_under_caps(run: Run, until: float, heat: float) -> None:
     while run.proceed(until):
         walker.temperature = heat * 10 ** generator.uniform(-1, 1)
         makespans = run.archive.front[:, run.objectives.index("makespan")]
-        cap = min(int(generator.integers(makespans.min(), makespans.max() + network.period // 2 + 1)), deadline)
+        # A cheaper lap may lie beyond a dear spell, which no small step crosses.
+        leap = generator.random() < 0.4
+        furthest = makespans.max() + network.period * (1.5 if leap else 0.25)
+        caps = generator.integers(makespans.min(), min(furthest, deadline) + 1, 4 if leap else 1)
+        cap = int(caps[prices[(caps[:, None] - last_slots) % len(prices)].sum(axis=1).argmin()])
         # Start from the nearest solution below the cap or, squeezed in, from the nearest above it.
         side = makespans > cap if cap < makespans.max() and generator.random() < 0.5 else makespans <= cap
         network.load(run.archive.member(int(np.where(side, np.abs(makespans - cap), np.inf).argmin())))
         network.planned[:] = network.kept.start
         network.kept.sequence[:] = network.planned.argsort(kind="stable")
+        if leap:
+            end = int(network.scores[MAKESPAN])
+            network.planned[network.planned >= generator.integers(end)] += max(min(cap, horizon) - end, 0)
         pull_in(network, cap)
         try:
             network.deadline, network.horizon = cap, min(cap, horizon)
