@@ -90,6 +90,8 @@ class TableVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         exchange.actions[:] = self._checked(actions)
         episodes.step()
         stepped, done = exchange.active.copy(), exchange.done & exchange.active
+        if self._mode is AutoresetMode.SAME_STEP:
+            stepped &= ~done  # their flags go into `final_info`
         rewards = episodes.rewards().copy()
         rewards[waiting] = 0
         info: dict[str, Any] = {"illegal_action": exchange.illegal & stepped, "_illegal_action": stepped}
