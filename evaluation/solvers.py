@@ -27,6 +27,7 @@ class Entry:
 
 _GENERAL = {
     "auto": Entry("metaheuristics.annealing:anneal"),
+    "anneal": Entry("metaheuristics.annealing:anneal"),
     "nsga2": Entry("metaheuristics.nsga2:nsga2"),
     "nsga3": Entry("metaheuristics.nsga3:nsga3"),
     "moead": Entry("metaheuristics.moead:moead"),
@@ -63,6 +64,13 @@ _OWN = {
         "snha": Entry("metaheuristics.tariff.caa:snha"),
         "branch-and-bound": Entry("exact.tariff.branching:branch_and_bound", exact=True),
         "exact": Entry("exact.tariff.exact:exact", exact=True),
+    },
+    "planning": {
+        "auto": Entry("exact.planning.exact:auto"),
+        "gspae": Entry("metaheuristics.planning.gspae:gspae"),
+        "saeo": Entry("metaheuristics.planning.gspae:saeo"),
+        **{name: Entry(f"metaheuristics.planning.swarm:{name}") for name in ("ga", "pso", "sapso", "sbago")},
+        "exact": Entry("exact.planning.exact:exact", exact=True),
     },
 }
 

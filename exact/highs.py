@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple
 
 import highspy
@@ -11,7 +12,7 @@ from scipy import sparse
 
 from ..metaheuristics.run import Run
 
-NODE_LIMIT = 20_000  # for each solve, when the budget has no seconds
+NODE_LIMIT = 1000  # for each solve, when the budget has no seconds
 
 
 class Outcome(NamedTuple):
@@ -75,12 +76,27 @@ class Program:
         return highs
 
 
-def solve(run: Run, highs: highspy.Highs) -> Outcome:
-    """Within what is left of the budget. Ctrl-C ends it early, and marks the run as interrupted."""
+def solve(
+    run: Run,
+    highs: highspy.Highs,
+    share: float = 1.0,
+    start: tuple[np.ndarray, np.ndarray] | None = None,
+    until_found: bool = False,
+) -> Outcome:
+    """Within that share of the time that is left. Ctrl-C ends it early, and marks the run as interrupted.
+
+    `start` is some variables and their values in a known solution. With `until_found`, a search that has no solution
+    when its share is spent goes on until it has one.
+    """
+    if start is not None:
+        highs.setSolution(len(start[0]), *start)
     if run.clock.budget.seconds is None:
         highs.setOptionValue("mip_max_nodes", NODE_LIMIT)
     else:
-        highs.setOptionValue("time_limit", max(run.clock.seconds_left, 1e-3))
+        seconds = share * run.clock.seconds_left
+        highs.setOptionValue("time_limit", max(run.clock.seconds_left if until_found else seconds, 1e-3))
+        if until_found:
+            highs.cbMipInterrupt.subscribe(partial(_stop_if_found, seconds))
     highs.setOptionValue("random_seed", int(run.generator.integers(2**31 - 1)))
     highs.HandleUserInterrupt = True
     with ThreadPoolExecutor(1) as pool:
@@ -93,3 +109,8 @@ def solve(run: Run, highs: highspy.Highs) -> Outcome:
     found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     proved = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
     return Outcome(np.array(highs.getSolution().col_value) if found else None, proved, info.mip_dual_bound)
+
+
+def _stop_if_found(seconds: float, event: Any) -> None:
+    if event.data_out.running_time > seconds and event.data_out.mip_primal_bound < 1e20:
+        event.interrupt()

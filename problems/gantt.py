@@ -1,6 +1,7 @@
 """Drawing schedules. matplotlib is imported only when something is drawn, and pyplot never."""
 
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,16 +30,14 @@ class Bar(NamedTuple):
 
 def draw_lanes(axes: Any, groups: Sequence[tuple[str, Sequence[str]]], bars: Sequence[Bar], note: str = "") -> None:
     """A Gantt chart. `groups` gives each factory's name and lane names; lanes are numbered across them all."""
-    from matplotlib import colormaps
     from matplotlib.collections import PolyCollection
 
     lanes = [name for _, names in groups for name in names]
     horizon = max((bar.end for bar in bars), default=0) or 1
-    palette = [*colormaps["tab20"].colors[1::2], *colormaps["Set2"].colors[:7], *colormaps["Set3"].colors[2:8]]  # type: ignore[attr-defined]
     for marked in (False, True):
         chosen = [bar for bar in bars if bar.marked == marked]
         corners = [[(time, bar.lane + 0.43 * side * bar.height) for time, side in _outline(bar)] for bar in chosen]
-        colours = [palette[bar.colour % len(palette)] if bar.colour != GREY else "0.6" for bar in chosen]
+        colours = [colour_of(bar.colour) for bar in chosen]
         width = 0.4 if len(bars) < 2000 else 0.1
         style: dict[str, Any] = {"edgecolors": "0.2", "linewidths": width, "hatch": "////" if marked else None}
         axes.add_collection(PolyCollection(corners, facecolors=colours, **style))
@@ -56,6 +55,17 @@ def draw_lanes(axes: Any, groups: Sequence[tuple[str, Sequence[str]]], bars: Seq
     axes.set(xlim=(0, horizon * 1.01), ylim=(len(lanes) - 0.5, -0.5), xlabel="time")
     axes.set_title(note, loc="right", fontsize=8, color="0.3")
     axes.figure.set_size_inches(WIDTH, float(np.clip(1.6 + 0.24 * len(lanes), 3, 16)))
+
+
+def colour_of(number: int) -> Any:
+    return "0.6" if number == GREY else _palette()[number % len(_palette())]
+
+
+@cache
+def _palette() -> list[Any]:
+    from matplotlib import color_sequences
+
+    return [*color_sequences["tab20"][1::2], *color_sequences["Set2"][:7], *color_sequences["Set3"][2:8]]
 
 
 def _outline(bar: Bar) -> list[tuple[float, int]]:

@@ -95,4 +95,67 @@ def tariff(draw, most_jobs=5, most_operations=4, deadlines=DEADLINES):
     )
 
 
-INSTANCES = {"nowait": nowait(), "jobshop": jobshop(), "batching": batching(), "tariff": tariff()}
+@st.composite
+def planning(draw, most_products=4, most_plants=3, most_periods=3, most=12):
+    """Pairs, substitutes that run in circles, stores of no size, and often no feasible plan."""
+    products, plants, periods = (draw(st.integers(1, limit)) for limit in (most_products, most_plants, most_periods))
+    small, product = st.integers(0, 3), st.integers(0, products - 1)
+    hours = draw(lists(st.lists(st.sampled_from([None, None, 0, most, 2.5 * most]), min_size=1, max_size=2), plants))
+    names = draw(st.permutations(range(products)))
+
+    def table(cell):
+        return draw(lists(lists(cell, plants), products))
+
+    def links(other, most_links, forward=False, **amounts):
+        found = draw(st.lists(st.tuples(product, product), max_size=most_links, unique=True))
+        chosen = [(one, two) for one, two in found if one < two or (one > two and not forward)]
+        return [
+            {"product": names[one], other: names[two]} | {name: draw(each) for name, each in amounts.items()}
+            for one, two in chosen
+        ]
+
+    costs = {"material_cost": st.integers(0, 9), "time": st.sampled_from([0, 0.5, 1, 2]), "time_cost": small}
+    cells = [
+        (each, plant, machine)
+        for each in range(products)
+        for plant in range(plants)
+        for machine in range(len(hours[plant]))
+    ]
+    fields = {
+        "batch_size": st.integers(1, 3),
+        "min_fulfilment": st.sampled_from([0, 0.3, 0.5, 0.9, 1]),
+        "backlog": st.sampled_from([0, 0, 2]),
+    }
+    return instance(
+        "planning",
+        periods=periods,
+        products=draw(
+            lists(st.fixed_dictionaries(fields | {"orders": lists(st.integers(0, most), periods)}), products)
+        ),
+        plants=[
+            {"storage": draw(st.sampled_from([0, most, 9 * most, 9 * most])), "machine_hours": each} for each in hours
+        ],
+        stock=table(small),
+        space=table(st.sampled_from([1, 1, 0.5, 0])),
+        sales_cost=table(small),
+        min_lot=table(small | lists(small, periods)),
+        max_substitution=table(st.integers(0, most) | lists(small, periods)),
+        transport_cost=table(lists(st.sampled_from([0, 1, 2, 9]), plants)),
+        routes=[
+            dict(zip(("product", "plant", "machine"), cell, strict=True)) | draw(st.fixed_dictionaries(costs))
+            for cell in cells
+            if draw(small) < 3
+        ],
+        bom=links("component", 5, forward=True, quantity=st.integers(1, 2)),
+        substitutes=links("substitute", 4),
+        pairs=links("partner", 2, ratio=st.sampled_from([0.5, 1, 2])),
+    )
+
+
+INSTANCES = {
+    "nowait": nowait(),
+    "jobshop": jobshop(),
+    "batching": batching(),
+    "tariff": tariff(),
+    "planning": planning(),
+}

@@ -1,0 +1,1 @@
+"""Search algorithms written for the planning problem alone."""

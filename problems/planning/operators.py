@@ -1,0 +1,135 @@
+"""The moves of the planning problem. Each changes a decision, and the builder makes the rest of the plan fit."""
+
+import numpy as np
+
+from ..contract import Operator
+from ..jit import Rng, below, kernel, uniform
+from ..simulation import Goal, propose
+from .builder import LONG_LOT, LOT, NOTHING, STOCK, SUBSTITUTE, code_of, kind_of
+from .instance import PlanningInstance
+from .simulator import DARINGS, PRICES, THRIFTS, Works, rescore
+
+
+def _limited(instance: PlanningInstance) -> bool:
+    return bool(np.isfinite(instance.machine_hours).any())
+
+
+OPERATORS = (
+    Operator("move_machine", 2),
+    Operator("move_plant", 2, lambda instance: instance.plants > 1),
+    Operator("move_period", 1, lambda instance: instance.periods > 1 and _limited(instance)),
+    Operator("merge_lots", 1, lambda instance: instance.periods > 1),
+    Operator("split_lot", 0.3, lambda instance: instance.periods > 1),
+    Operator("reroute", 1, lambda instance: instance.plants > 1),
+    Operator("toggle_substitute", 0.5, lambda instance: len(instance.substitutes) > 0),
+    Operator("spend_slack", 0.1),
+    Operator("price_machine", 2, _limited),
+    Operator("forget", 0.5),
+)
+(
+    MOVE_MACHINE,
+    MOVE_PLANT,
+    MOVE_PERIOD,
+    MERGE_LOTS,
+    SPLIT_LOT,
+    REROUTE,
+    TOGGLE_SUBSTITUTE,
+    SPEND_SLACK,
+    PRICE_MACHINE,
+    FORGET,
+) = range(len(OPERATORS))
+
+
+@propose.implement
+def propose_move(works: Works, operator: int, goal: Goal, allowance: int, rng: Rng) -> int:
+    choices = works.genes[len(works.genes) - len(works.taken) :]
+    if works.daring[0] < DARINGS - 1:  # drop the choices that are not obeyed, so that every new one can be
+        works.daring[0] = DARINGS - 1
+        for gene in range(len(choices)):
+            choices[gene] *= choices[gene] == works.kept_taken[gene]
+    if operator == SPEND_SLACK:
+        product = below(rng, len(works.thrift))
+        works.thrift[product] = 0 if works.thrift[product] and uniform(rng) < 0.7 else below(rng, THRIFTS)
+    elif operator == PRICE_MACHINE:
+        _change_prices(works, rng)
+    elif operator == FORGET:
+        first = _find(works, operator, rng)
+        for gene in range(first, min(first + int((2 * len(works.slot_product)) ** uniform(rng)), len(choices))):
+            choices[gene] = 0
+    else:
+        gene = _find(works, operator, rng)
+        if works.kept_taken[gene]:
+            choices[gene] = _other_option(works, operator, gene, rng)
+    rescore(works)
+    return 1
+
+
+@kernel
+def _change_prices(works: Works, rng: Rng) -> None:
+    """Of one machine, or now and then of all."""
+    hours, step = works.builder.ledger.model.machine_hours, int(24 ** uniform(rng)) * (2 * below(rng, 2) - 1)
+    chosen, every = below(rng, len(hours)), uniform(rng) < 0.1
+    while hours[chosen] == np.inf:
+        chosen = below(rng, len(hours))
+    for machine in range(len(hours)):
+        if machine == chosen or (every and hours[machine] < np.inf):
+            works.price[machine] = min(abs(works.price[machine] + step), PRICES - 1)
+
+
+@kernel
+def _find(works: Works, operator: int, rng: Rng) -> int:
+    """A gene of the choices whose decision the operator can change, if a hundred draws meet one."""
+    model, slots, gene = works.builder.ledger.model, len(works.slot_product), 0
+    for _ in range(100):
+        gene = below(rng, len(works.kept_taken))
+        kind, product = kind_of(works.kept_taken[gene])[0], works.slot_product[gene % slots]
+        is_ahead = works.slot_target[gene % slots] > len(model.storage)
+        if operator == FORGET:
+            fits = works.choice[gene // slots, gene % slots] > 0
+        elif operator == TOGGLE_SUBSTITUTE:
+            fits = not is_ahead and model.first_substitute[product] < model.first_substitute[product + 1]
+        elif operator in (MOVE_PERIOD, REROUTE):
+            fits = is_ahead == (operator == MOVE_PERIOD)
+        else:
+            fits = (kind == LOT and operator != SPLIT_LOT) or (kind == LONG_LOT and operator != MERGE_LOTS)
+        if fits and works.kept_taken[gene]:
+            break
+    return gene
+
+
+@kernel
+def _other_option(works: Works, operator: int, gene: int, rng: Rng) -> int:
+    model, slot = works.builder.ledger.model, gene % len(works.slot_product)
+    product, target, plants = works.slot_product[slot], works.slot_target[slot], len(model.storage)
+    kind, index = kind_of(works.kept_taken[gene])
+    is_lot = kind in (LOT, LONG_LOT)
+    if operator in (MERGE_LOTS, SPLIT_LOT):
+        return code_of(LONG_LOT if operator == MERGE_LOTS else LOT, index)
+    if operator == MOVE_PERIOD and kind != NOTHING and uniform(rng) < 0.5:
+        return code_of(NOTHING, 0)
+    substitutes = model.first_substitute[product + 1] - model.first_substitute[product]
+    if operator == TOGGLE_SUBSTITUTE and kind != SUBSTITUTE and substitutes:
+        return code_of(
+            SUBSTITUTE, below(rng, substitutes) * plants + (target if target < plants else below(rng, plants))
+        )
+    if operator == REROUTE and (kind != STOCK or uniform(rng) < 0.3):
+        return code_of(STOCK, below(rng, plants))
+    # Of two routes that are allowed, the cheaper.
+    first, count = model.first_route[product], model.first_route[product + 1] - model.first_route[product]
+    best, found = -1, 0
+    for _ in range(8 * count):
+        rank = below(rng, count)
+        if is_lot and operator <= MOVE_PLANT:
+            same_plant = model.route_plant[first + rank] == model.route_plant[first + index]
+            if rank == index or same_plant != (operator == MOVE_MACHINE):
+                continue
+        if best < 0 or works.builder.ledger.route_value[first + rank] < works.builder.ledger.route_value[first + best]:
+            best = rank
+        found += 1
+        if found == 2:
+            break
+    return (
+        code_of(kind if is_lot and operator != MOVE_PERIOD else LOT + below(rng, 2) * (operator == MOVE_PERIOD), best)
+        if found
+        else 0
+    )

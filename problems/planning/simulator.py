@@ -1,0 +1,154 @@
+"""The planning simulator: genes steer the builder, and the plan that it builds is assessed like any other."""
+
+import numpy as np
+
+from ..genome import Choices, Genome, lay_out
+from ..jit import Genes, Genes2, Ints, Ints2, Reals, kernel
+from ..jit.arrays import copy_into
+from ..result import Row
+from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
+from .builder import Builder, code_counts, list_options, new_builder, next_demand, start_period, take_option
+from .instance import PlanningInstance
+from .ledger import UNOBTAINABLE, appraise, open_books
+from .model import Model, model
+from .plan import assess, rows
+
+PRICES, THRIFTS, DARINGS = 64, 8, 16  # the values of those genes
+TRIES = 3  # decisions on one demand that genes can steer; any more take the best option
+
+
+class Works(Simulator):
+    builder: Builder
+
+    # The genes, part by part.
+    price: Genes  # [machine] what the plan charges itself for one of its hours
+    thrift: Genes  # [product] how little of the slack in its fulfilment rate is spent
+    daring: Genes  # [1] how much dearer than the best a choice may be, and still be obeyed
+    choice: Genes2  # [period, slot] the code of an option; 0, or one that is not on offer, stands for the best
+
+    first_slot: Ints2  # [product, target] -1 for a demand that cannot arise
+    slot_product: Ints  # [slot]
+    slot_target: Ints
+    price_unit: float = 0.0
+    slack_shares: Reals  # [product]
+    taken: Genes  # [period * slot] the code of the option taken there, or 0
+    kept_taken: Genes
+
+
+def _slots(built: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    products, plants = built.stock.shape
+    widths = np.zeros((products, plants + 2), np.int64)
+    widths[np.concatenate([built.component, built.substitute]), :plants] = TRIES
+    widths[:, plants] = TRIES * (built.orders.sum(axis=1) + built.backlog > 0)
+    widths[:, plants + 1] = 1
+    product, target = np.divmod(np.arange(widths.size).repeat(widths.ravel()), plants + 2)
+    return np.where(widths > 0, widths.cumsum().reshape(widths.shape) - widths, -1), product, target
+
+
+def genome(instance: PlanningInstance) -> Genome:
+    built = model(instance)
+    return lay_out(
+        [
+            Choices(np.where(np.isfinite(built.machine_hours), PRICES, 1)),
+            Choices(np.where(built.orders.sum(axis=1) + built.backlog > 0, THRIFTS, 1)),
+            Choices([DARINGS]),
+            Choices(np.tile(code_counts(built)[_slots(built)[1]], instance.periods)),
+        ]
+    )
+
+
+def simulator(instance: PlanningInstance) -> Works:
+    built = model(instance)
+    builder, (first_slot, slot_product, slot_target) = new_builder(built), _slots(built)
+    machines, head, cells = (
+        len(built.machine_hours),
+        len(built.machine_hours) + instance.products,
+        instance.periods * len(slot_product),
+    )
+    genes = np.zeros(head + 1 + cells, np.int32)
+    appraise(builder.ledger)
+    worth = np.where(builder.ledger.delivered_worth < UNOBTAINABLE, builder.ledger.delivered_worth, 0)
+    return Works(
+        **simulator_fields(genes, [worth @ (built.orders.sum(axis=1) + built.backlog)]),
+        builder=builder,
+        price=genes[:machines],
+        thrift=genes[machines:head],
+        daring=genes[head : head + 1],
+        choice=genes[head + 1 :].reshape(instance.periods, -1),
+        first_slot=first_slot,
+        slot_product=slot_product,
+        slot_target=slot_target,
+        price_unit=built.route_cost.sum() / (built.route_time.sum() or 1) / (PRICES - 1),
+        slack_shares=np.zeros(instance.products),
+        taken=np.zeros(cells, np.int32),
+        kept_taken=np.zeros(cells, np.int32),
+    )
+
+
+@kernel
+def begin_plan(works: Works) -> None:
+    builder, ledger = works.builder, works.builder.ledger
+    for machine in range(len(ledger.prices)):
+        ledger.prices[machine] = works.price[machine] * works.price_unit
+    for product in range(len(works.thrift)):
+        works.slack_shares[product] = 1 - (works.thrift[product] / (THRIFTS - 1)) ** 4
+    appraise(ledger)
+    open_books(ledger, works.slack_shares)
+    start_period(builder)
+    builder.stuck = 0
+
+
+@kernel
+def current_slot(works: Works) -> int:
+    """The gene for the decision at hand, or -1."""
+    builder = works.builder
+    first, tries = works.first_slot[builder.product, builder.target], builder.tries[builder.product, builder.target]
+    return first + tries if first >= 0 and tries < TRIES else -1
+
+
+@kernel
+def rescore(works: Works) -> None:
+    builder, ledger = works.builder, works.builder.ledger
+    begin_plan(works)
+    for index in range(len(works.taken)):
+        works.taken[index] = 0
+    tolerance = (works.daring[0] / (DARINGS - 1)) ** 3 if works.daring[0] < DARINGS - 1 else np.inf
+    while next_demand(builder):
+        slot = current_slot(works)
+        wanted = works.choice[ledger.period, slot] if slot >= 0 and tolerance > 0 else 0
+        list_options(builder, wanted)
+        chosen = builder.best
+        limit = builder.keys[chosen] + tolerance * (ledger.delivered_worth[builder.product] + 1e-9)
+        for option in range(builder.count if wanted else 0):
+            if builder.codes[option] == wanted and builder.keys[option] < limit:
+                chosen = option
+        if builder.count and slot >= 0:
+            works.taken[ledger.period * len(works.slot_product) + slot] = builder.codes[chosen]
+        if builder.count:
+            take_option(builder, chosen)
+    assess(ledger.model, ledger.plan)
+    works.scores[0], works.violation = ledger.plan.cost, ledger.plan.penalty
+
+
+@evaluate.implement
+def evaluate_works(works: Works) -> None:
+    rescore(works)
+    settle_works(works, True)
+
+
+@settle.implement
+def settle_works(works: Works, keep: bool) -> None:
+    settle_genes(works, 0, len(works.genes), keep)
+    settle_scores(works, keep)
+    if keep:
+        copy_into(works.kept_taken, works.taken)
+
+
+@steer.implement
+def steer_works(works: Works, goal: Goal) -> float:
+    return goal.weights[0] * works.scores[0]
+
+
+def schedule(instance: PlanningInstance, works: Works) -> list[Row]:
+    ledger = works.builder.ledger
+    return rows(instance, ledger.model, ledger.plan)

@@ -1,0 +1,125 @@
+import dataclasses
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import shopgym
+from shopgym.exact.planning.exact import Incumbent
+from shopgym.exact.planning.program import PlanningProgram
+from shopgym.exact.planning.windows import Windows
+from shopgym.metaheuristics.annealing import anneal
+from shopgym.metaheuristics.budget import Budget
+from shopgym.metaheuristics.run import Run
+from shopgym.problems.checking import check_result
+from shopgym.problems.planning import PROBLEM
+from shopgym.problems.planning.plan import assess
+from strategies import planning
+from support import example
+
+
+def cost(result):
+    return result.best().objectives["cost"] if result.solutions else np.inf
+
+
+def test_the_example_costs_2472():
+    drawn = example("planning-small")[0]
+    result = shopgym.solve(drawn, "exact", evaluations=1)
+    check_result(drawn, result)
+    assert (result.status, result.bound, cost(result)) == ("optimal", 2472, 2472)
+
+
+@settings(max_examples=60)
+@given(planning(most_products=1, most_plants=1, most_periods=3, most=3))
+def test_one_product_in_one_plant_equals_brute_force(drawn):
+    ledger, least = PROBLEM.simulator(drawn).builder.ledger, np.inf
+    model, plan = ledger.model, ledger.plan
+    sizes = [size for size in range(1, 13) if size % drawn.batch_size[0] == 0]
+    lots = [(0, 0), *itertools.product(sizes, range(len(drawn.routes)))]
+
+    def search(period, stock, backlog):
+        nonlocal least
+        if period == drawn.periods:
+            assess(model, plan)
+            least = min(least, plan.cost if plan.penalty == 0 else np.inf)
+            return
+        backlog += drawn.orders[0, period]
+        for made, route in lots if stock <= 6 else lots[:1]:
+            for delivered in range(min(backlog, stock + made) + 1):
+                plan.made[period], plan.route[period], plan.delivered[period] = made, route, delivered
+                search(period + 1, stock + made - delivered, backlog - delivered)
+
+    search(0, drawn.stock[0, 0], drawn.backlog[0])
+    result = shopgym.solve(drawn, "exact", evaluations=1)
+    assert (result.status, cost(result)) == ("optimal" if least < np.inf else "infeasible", pytest.approx(least))
+
+
+@settings(max_examples=60)
+@given(planning(most=6))
+def test_no_heuristic_beats_a_proof(drawn):
+    result = shopgym.solve(drawn, "exact", evaluations=1)
+    check_result(drawn, result)
+    assert result.status in ("optimal", "infeasible")
+    # `solve` would not search an instance that a quick look calls infeasible.
+    run = Run(drawn, ["cost"], Budget(evaluations=1000), np.random.default_rng(0))
+    anneal(run)
+    assert cost(result) <= cost(run.result("anneal")) + 1e-6
+
+
+@pytest.mark.parametrize("rule", ["machine_hours", "space", "min_lot"])
+def test_hours_stores_and_lots_all_bind_in_one_generated_instance(rule):
+    drawn = shopgym.generate("planning", products=3, plants=2, machines=2, periods=3, seed=3)
+    lifted = dataclasses.replace(
+        drawn, **{rule: np.full_like(getattr(drawn, rule), np.inf if rule == "machine_hours" else 0)}
+    )
+    assert cost(shopgym.solve(lifted, "exact", evaluations=100)) < shopgym.solve(drawn, "exact", evaluations=100).bound
+
+
+def test_windows_alone_come_close_to_their_bound():
+    drawn = shopgym.generate("planning", products=3, plants=2, machines=3, periods=6)
+    run = Run(drawn, ["cost"], Budget(evaluations=1), np.random.default_rng(0))
+    program = PlanningProgram(run.simulator.builder.ledger.model)
+    windows, best = Windows(run, program), Incumbent(run, program)
+    relaxation = windows.relaxation()
+    best.offer(windows.roll(relaxation.values))
+    assert relaxation.bound <= best.cost <= 1.05 * relaxation.bound
+    check_result(drawn, run.result("exact"))
+
+
+def changed(**changes):
+    return example("planning-small")[0].to_dict() | changes
+
+
+@pytest.mark.parametrize(
+    ("document", "solver", "message"),
+    [
+        (
+            changed(routes=[]),
+            "gspae",
+            "proved infeasible: min_fulfilment: product 0 must deliver 49 units, but with no route at most 4",
+        ),
+        (
+            changed(plants=[{"storage": 99, "machine_hours": [1, 1]}] * 2),
+            "ga",
+            "with the hours of its machines at most",
+        ),
+        (
+            changed(plants=[{"storage": 0, "machine_hours": [None, None]}] * 2),
+            "auto",
+            "proved infeasible: there would be a plan without the rule on storage",
+        ),
+        (
+            changed(plants=[{"storage": 0, "machine_hours": [None, None]}] * 2),
+            "nsga2",
+            "no feasible solution was found: in the nearest attempt, storage: ",
+        ),
+    ],
+)
+def test_an_instance_with_no_plan_exits_with_1_and_names_the_rule(command, document, solver, message):
+    shopgym.load(document).save("works.json")
+    status, _, errors = command(
+        "solve", "works.json", "--solver", solver, *(["--seconds", 60] if solver == "auto" else ["--evaluations", 300])
+    )
+    assert (status, len(errors)) == (1, 1)
+    assert message in errors[0]

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+
+import shopgym
+from shopgym.metaheuristics.budget import Budget
+from shopgym.metaheuristics.planning.autoencoder import Autoencoder
+from shopgym.metaheuristics.run import Run
+from shopgym.problems.checking import check_result
+from support import example
+
+PAPERS = ["gspae", "ga", "pso", "sapso", "saeo", "sbago"]
+
+
+@pytest.mark.parametrize(
+    "solver", [*PAPERS, "nsga2", "nsga3", "moead", "anneal", "ucb", "random", "rule:lot_for_lot", "rule:make_ahead"]
+)
+def test_every_heuristic_is_feasible_on_all_14_sizes(solver):
+    for number in range(1, 15):
+        instance = shopgym.generate("planning", f"case{number}")
+        result = shopgym.solve(instance, solver, evaluations=60)
+        check_result(instance, result)
+        assert result.solutions, number
+
+
+@pytest.mark.parametrize("solver", PAPERS)
+def test_the_raw_vector_gives_a_checked_plan_or_none(solver):
+    easy, hard = shopgym.generate("planning", "case1"), shopgym.generate("planning", "medium")
+    result = shopgym.solve(easy, solver, decoder="raw", evaluations=15_000)
+    check_result(easy, result)
+    assert bool(result.solutions) == (result.note is None)
+    assert result.solutions or solver != "gspae"
+    result = shopgym.solve(hard, solver, decoder="raw", evaluations=200)
+    assert (result.status, result.solutions, result.note) == ("unknown", [], "every raw vector had a penalty")
+
+
+def test_the_autoencoder_learns_its_samples():
+    run, generator = (
+        Run(shopgym.generate("planning"), ["cost"], Budget(), np.random.default_rng(0)),
+        np.random.default_rng(0),
+    )
+    samples = generator.random((3, 200), np.float32).repeat(10, axis=0)
+    network = Autoencoder(run, samples, 32, 500)
+    noisy = samples + 0.1 * generator.standard_normal(samples.shape, np.float32)
+    assert np.abs(network.decode(network.encode(noisy)) - samples).mean() < 0.5 * np.abs(noisy - samples).mean()
+
+
+def test_gspae_runs_its_iterations_and_its_autoencoder_can_be_switched_off():
+    instance = shopgym.generate("planning", "medium")
+    settings = {"population": 10, "iterations": 30, "period": 5, "epochs": 50, "evaluations": 10**6}
+    on, off = (shopgym.solve(instance, "gspae", autoencoder=switch, **settings) for switch in (True, False))
+    assert on.evaluations == off.evaluations == 2 * 10 * 31
+    assert on.solutions != off.solutions
+
+
+def test_annealing_comes_near_the_examples_optimum():
+    assert (
+        2472
+        <= shopgym.solve(example("planning-small")[0], "anneal", evaluations=50_000).best().objectives["cost"]
+        <= 1.1 * 2472
+    )
