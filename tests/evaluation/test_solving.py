@@ -123,7 +123,7 @@ def test_a_result_pickles(problem):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"solver": "nsga"}, "unknown nowait solver 'nsga' .did you mean 'nsga2'"),
+        ({"solver": "nsga"}, "unknown nowait solver 'nsga' .did you mean 'nsga[23]'"),
         ({"solver": "rule:edd"}, "unknown nowait solver"),
         ({"solver": "agent:nowhere"}, "agent.json: no such file"),
         ({"solver": 7}, "solver: expected a name"),
