@@ -73,7 +73,9 @@ def rlbso(
                 # An operator that has not yet succeeded keeps a small chance.
                 odds = np.ones(len(operators)) if warming_up else scores + 0.01 * scores.sum()
                 operator = int(odds.cumsum().searchsorted(run.generator.random() * odds.sum()))
+                spent = run.clock.meter.spent
                 _reorder(run, shop, operator)
+                run.count_use(run.problem.operators[operator].name, run.clock.meter.spent - spent)
                 uses[operator] += 1
                 successes[operator] += shop.scores[MAKESPAN] < before[MAKESPAN]
                 failed[person].add(operator)

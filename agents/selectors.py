@@ -22,13 +22,14 @@ class Selector(Protocol):
 def drive(run: Run, selector: Selector, slice: int | None) -> None:
     """By default a budget is cut into 100 slices, of 10 to 500 evaluations each."""
     search = SteppedSearch(run, slice or int(np.clip((run.clock.budget.evaluations or np.inf) / 100, 10, 500)))
-    usable = search.course.usable
+    usable, meter, names = search.course.usable, run.clock.meter, [each.name for each in run.problem.operators]
     table = np.zeros((len(usable), len(feature_names(run.problem))), np.float32)
     observe(search.course, table)
     while run.proceed():
         operator = selector.choose(table)
-        operator = operator if usable[operator] else 0
+        operator, before = operator if usable[operator] else 0, meter.spent
         selector.update(operator, search.step(operator, table), table)
+        run.count_use(names[operator], meter.spent - before)
 
 
 class Fixed:

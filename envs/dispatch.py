@@ -15,6 +15,7 @@ from ..problems.errors import InputError, unknown
 from ..problems.fields import Node
 from ..problems.instance import Instance
 from ..problems.jit import Reals2, Records, kernel
+from ..problems.jit.arrays import fill
 from ..problems.loading import Size, Source
 from ..problems.registry import get_problem
 from ..problems.result import Result, Row
@@ -24,6 +25,7 @@ from .vector import TableVectorEnv
 
 Weights = str | Sequence[float] | Mapping[str, float] | None
 MAX_CANDIDATES = 16
+_MOST_SPARES = 1000
 
 
 def feature_names(problem: Problem) -> tuple[str, ...]:
@@ -53,6 +55,7 @@ class DispatchEpisodes(Episodes):
         self._allocate(self._rows)
         self._falls = np.zeros((count, len(described.objectives)))
         self._states: Records[Any] | None = None
+        self._spares: dict[str, tuple[Instance, Any]] = {}
 
     def _parse_weights(self, weights: Weights) -> np.ndarray | None:
         """[chosen objective] summing to 1, or None for random ones."""
@@ -77,20 +80,27 @@ class DispatchEpisodes(Episodes):
         if weights is None:  # lopsided draws are common, so that a policy also learns the ends of the front
             weights = generator.dirichlet(np.full(len(self.objectives), 0.5))
         if self._states is None or self._instances.get(index) is not instance:
-            state = get_problem(self.problem).dispatch(instance, self._rows)
-            self._states = self._states or Records([state] * self.count)
-            self._states[index] = state
-        state = self._states[index]
+            self._swap_state(index, instance)
+        state: Any = self._states and self._states[index]
         state.weights[self._chosen] = weights
         _begin(state, self.exchange, index)
 
+    def _swap_state(self, index: int, instance: Instance) -> None:
+        """Building a state takes longer than a short episode, so one is put by for each instance of a list."""
+        owner, state = self._spares.pop(instance.name, (None, None))
+        if owner is not instance:
+            state = get_problem(self.problem).dispatch(instance, self._rows)
+        self._states = self._states or Records([state] * self.count)
+        if index in self._instances and len(self._spares) < min(len(self._pool), _MOST_SPARES):
+            self._spares[self._instances[index].name] = (self._instances[index], self._states[index])
+        self._states[index] = state
+
     def opening(self, index: int) -> dict[str, Any]:
         state = self.state(index)
-        parts = {"estimates": state.estimates, "scales": state.simulator.scales}
-        return {
-            part: dict(zip(self.objectives, values[self._chosen].tolist(), strict=True))
-            for part, values in parts.items()
-        }
+        return {"estimates": self._named(state.estimates), "scales": self._named(state.simulator.scales)}
+
+    def _named(self, values: np.ndarray) -> dict[str, float]:
+        return dict(zip(self.objectives, values[self._chosen].tolist(), strict=True))
 
     def step(self) -> None:
         _step(self._states, self.exchange, self._falls)
@@ -156,21 +166,21 @@ def _observe(state: Any, exchange: Exchange, index: int) -> None:
     """Row 0 stays real after the last step, so that a masked softmax never meets an empty table."""
     table = exchange.tables[index]
     rows, features = table.shape
+    real, cells = max(state.count, 1), table.reshape(table.size)
+    fill(cells, 0.0)
     for row in range(rows):
-        if exchange.masks[index, row]:
-            for column in range(features):
-                table[row, column] = 0.0
-        exchange.masks[index, row] = row < max(state.count, 1)
+        exchange.masks[index, row] = row < real
     if state.count:
         describe(state, table)
     weights = features - len(state.weights)
-    for row in range(max(state.count, 1)):
-        table[row, 0], table[row, weights - 1] = 1.0, state.progress
-        for objective in range(len(state.weights)):
-            table[row, weights + objective] = state.weights[objective]
-        for column in range(features):
-            value = table[row, column]
-            table[row, column] = 0.0 if math.isnan(value) else min(max(value, np.float32(-1)), np.float32(1))
+    for row in range(real):
+        table[row, 0], table[row, np.uint32(weights - 1)] = 1.0, state.progress
+    for objective in range(len(state.weights)):
+        for row in range(real if state.weights[objective] else 0):
+            table[row, np.uint32(weights + objective)] = state.weights[objective]
+    for cell in range(real * features):
+        value = cells[cell]
+        cells[cell] = np.float32(0) if math.isnan(value) else min(max(value, np.float32(-1)), np.float32(1))
 
 
 class DispatchEnv(TableEnv):

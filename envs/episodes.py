@@ -1,18 +1,21 @@
 """Episodes that run side by side. The single and the vector environments are both thin layers over this."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from gymnasium.error import ResetNeeded
 
 from ..problems.errors import InputError
+from ..problems.fields import Node
 from ..problems.instance import Instance
 from ..problems.jit import Flags, Flags2, Floats3, Ints, Reals, Record
 from ..problems.loading import Size, Source, drawer, load, load_all
 from ..problems.registry import get_problem
 from ..problems.result import Result, Row
+
+MAX_ROWS = 20_000_000
 
 
 class Exchange(Record):
@@ -25,6 +28,13 @@ class Exchange(Record):
     rewards: Reals
     done: Flags
     illegal: Flags  # whether the last action was masked
+
+
+def reset_options(options: Any) -> dict[str, Any]:
+    """A copy, for taking apart."""
+    if options is not None and not isinstance(options, Mapping):
+        raise Node(options, "options").expected("a dictionary")
+    return dict(options or {})
 
 
 class Episodes(ABC):
@@ -53,6 +63,10 @@ class Episodes(ABC):
         return self._instances[index]
 
     def _allocate(self, rows: int) -> None:
+        if self.count * rows > MAX_ROWS:
+            raise InputError(
+                f"{self.count:,} environments of {rows:,} rows are over the limit of {MAX_ROWS:,} rows in all"
+            )
         self.exchange = Exchange(
             actions=np.zeros(self.count, np.int64),
             active=np.ones(self.count, np.bool_),
@@ -65,18 +79,26 @@ class Episodes(ABC):
 
     def reset(self, index: int, generator: np.random.Generator, options: dict[str, Any] | None = None) -> None:
         """`options` hold for this episode alone: `instance`, and those of the kind of environment."""
-        options = dict(options or {})
-        if "instance" in options:
-            instance = load(options.pop("instance"), self.problem)
-        elif len(self._pool) == 1:
-            instance = self._pool[0]
-        elif self._pool:
-            instance = self._pool[generator.integers(len(self._pool))]
-        else:
-            instance = self._draw(generator, f"{self.problem}-random")
+        options = reset_options(options)
+        given = options.pop("instance", None)
+        if not (isinstance(given, Instance) and given.problem == self.problem):
+            given = self._next_instance(generator) if given is None else load(given, self.problem)
+        instance: Instance = given
         self._start(index, instance, generator, options)
         self._instances[index] = instance
         self.exchange.rewards[index] = self.exchange.done[index] = self.exchange.illegal[index] = 0
+
+    def reset_alike(self, indices: Sequence[int], generator: np.random.Generator) -> None:
+        """Start several episodes on one new instance, with the same random numbers."""
+        instance, state = self._next_instance(generator), generator.bit_generator.state
+        for index in indices:
+            generator.bit_generator.state = state
+            self.reset(index, generator, {"instance": instance})
+
+    def _next_instance(self, generator: np.random.Generator) -> Instance:
+        if len(self._pool) > 1:
+            return self._pool[generator.integers(len(self._pool))]
+        return self._pool[0] if self._pool else self._draw(generator, f"{self.problem}-random")
 
     @abstractmethod
     def _start(self, index: int, instance: Instance, generator: np.random.Generator, options: dict[str, Any]) -> None:

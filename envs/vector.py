@@ -14,7 +14,7 @@ from ..problems.errors import InputError, unknown
 from ..problems.fields import Node
 from ..problems.instance import Instance
 from ..problems.result import Result
-from .episodes import Episodes
+from .episodes import Episodes, reset_options
 from .rendering import RENDER_MODES, render
 from .single import check_render_mode, table_spaces
 
@@ -60,12 +60,11 @@ class TableVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[np.ndarray, dict[str, Any]]:
         """`options["reset_mask"]` resets only some. The other options go to each environment."""
-        seeds: Sequence[int | None]
         if seed is None or isinstance(seed, int | np.integer):
-            seeds = [None if seed is None else int(seed) + index for index in range(self.num_envs)]
-        else:
-            seeds = [each.value for each in Node(seed, "seed").items(self.num_envs, "environment")]
-        options = dict(options or {})
+            seed = [None if seed is None else int(seed) + index for index in range(self.num_envs)]
+        given = Node(seed, "seed").items(self.num_envs, "environment")
+        seeds = [None if each.value is None else each.whole(0, 2**128) for each in given]
+        options = reset_options(options)
         chosen = np.array(options.pop("reset_mask", np.ones(self.num_envs)), np.bool_)
         if chosen.shape != (self.num_envs,):
             raise InputError(f"reset_mask: expected the shape ({self.num_envs},), found {chosen.shape}")

@@ -40,6 +40,7 @@ class Run:
         self.proved = False  # that nothing is missing from the solutions found
         self.bound: float | None = None
         self.note: str | None = None
+        self.operator_use: dict[str, list[int]] = {}  # the evaluations of each, in each tenth of the budget
         self._submitted: list[Solution] = []
 
     @property
@@ -81,6 +82,15 @@ class Run:
         values = tidy(self.objectives, np.array([checked[name] for name in self.objectives]))
         self._submitted = _non_dominated([*self._submitted, Solution(values, [dict(row) for row in schedule])])
         return values
+
+    def count_use(self, operator: str, evaluations: int) -> None:
+        """Note that the solver chose an operator, for a comparison's report."""
+        self.operator_use.setdefault(operator, [0] * 10)[min(int(10 * self.clock.progress - 1e-9), 9)] += evaluations
+
+    def front(self) -> np.ndarray:
+        """[solution, objective] The values of the solutions so far."""
+        submitted = [list(solution.objectives.values()) for solution in self._submitted]
+        return np.vstack([self.archive.front, *submitted])
 
     def solutions(self) -> list[Solution]:
         """The front so far."""

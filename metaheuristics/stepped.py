@@ -32,14 +32,17 @@ FEATURES = (
     "gain_trend",
     "front_size",
     "effort",
+    "move_cost",
+    "size",
+    "slice",
 )
-_GAIN, _LAST_GAIN, _SUCCESS, _LAST_USE, _USES = range(5)  # the columns of `Course.history`
+_GAIN, _LAST_GAIN, _SUCCESS, _LAST_USE, _USES, _MOVE_COST = range(6)  # the columns of `Course.history`
 _MEMORY = 0.7  # what is left of an operator's record after each new use
 _PATIENCE = 25  # steps without gain before a single-objective search is shaken
 
 
 def feature_names(problem: Problem) -> tuple[str, ...]:
-    chosen = (f"chosen_{name}" for name in problem.objectives)
+    chosen = (f"{part}_{name}" for part in ("chosen", "aim") for name in problem.objectives)
     return (*FEATURES, *chosen, *(f"is_{operator.name}" for operator in problem.operators))
 
 
@@ -83,10 +86,11 @@ class SteppedSearch:
             search=run.search,
             walker=new_walker(np.zeros(len(usable))),
             usable=usable,
-            history=np.zeros((len(usable), 5)),
+            history=np.zeros((len(usable), 6)),
             slice=slice,
         )
         run.search.goal.smoothing = 0.25
+        aim_at_random(run.search)
 
     def _measure_quality(self) -> float:
         archive = self.run.archive
@@ -119,12 +123,11 @@ class SteppedSearch:
 
 @kernel
 def _open_step(simulator: Any, course: Course, operator: int) -> int:
-    """Pick a direction and a parent, and lower the meter's limit to the slice. Returns the limit it had."""
+    """Pick the parent that suits the direction, and lower the meter's limit to the slice. Returns the limit it had."""
     search, walker = course.search, course.walker
     meter = search.meter
     limit = meter.limit
     meter.limit = meter.pause = min(limit, meter.spent + course.slice)
-    aim_at_random(search)
     shake = course.stall % _PATIENCE == _PATIENCE - 1
     if len(search.direction) > 1 or course.steps == 0 or shake:
         load_member(simulator, search, best_member(search, 0.9))
@@ -142,7 +145,9 @@ def _open_step(simulator: Any, course: Course, operator: int) -> int:
 
 @kernel
 def _close_step(course: Course, limit: int) -> None:
+    """The next direction is drawn now, so that the observation can show it."""
     thin(course.search.archive)
+    aim_at_random(course.search)
     course.search.meter.limit = limit
 
 
@@ -164,6 +169,7 @@ def review(course: Course, table: Floats2) -> None:
     kept = _MEMORY if past[_USES] else 0.0
     past[_GAIN] = kept * past[_GAIN] + (1 - kept) * gain
     past[_SUCCESS] = kept * past[_SUCCESS] + (1 - kept) * course.walker.successes / max(course.walker.moves, 1)
+    past[_MOVE_COST] = 1 - course.walker.moves / course.slice
     course.steps += 1
     past[_LAST_GAIN], past[_LAST_USE] = gain, course.steps
     past[_USES] += 1
@@ -189,6 +195,8 @@ def observe(course: Course, table: Floats2) -> None:
     trend = squash(course.recent_gain * course.steps / (course.total_gain + 1e-15))
     # Evaluations so far for each gene, on a log scale: how far the search has come, whatever the budget.
     effort = squash(math.log((course.search.meter.spent + 1) / archive.genes.shape[1]) / 4)
+    size = squash(math.log(archive.genes.shape[1] / 200) / 2)
+    slice = squash(math.log(course.slice / 100) / 2)
     for operator in range(operators):
         if not course.usable[operator]:
             continue
@@ -205,6 +213,8 @@ def observe(course: Course, table: Floats2) -> None:
         row[9] = trend
         row[10] = archive.count / archive.limit
         row[11] = effort
-        for objective in archive.chosen:
+        row[12], row[13], row[14] = past[_MOVE_COST], size, slice
+        for place, objective in enumerate(archive.chosen):
             row[len(FEATURES) + objective] = 1.0
-        row[len(FEATURES) + objectives + operator] = 1.0
+            row[len(FEATURES) + objectives + objective] = course.search.direction[place]
+        row[len(FEATURES) + 2 * objectives + operator] = 1.0

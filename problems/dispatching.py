@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .jit import Floats2, Ints2, Reals, Record, hook, kernel
+from .jit import Floats2, Ints, Ints2, Reals, Record, hook, inlined, kernel
 from .jit.arrays import copy_into
 from .simulation import evaluate
+
+_LANES = 16  # keys that vector code compares in one round
 
 
 class Dispatch(Record):
@@ -21,6 +23,11 @@ class Dispatch(Record):
     count: int = 0  # rows in the shortlist; 0 once the schedule is finished
     keys: Reals  # [row] rising
     picks: Ints2  # [row, 3] a decision, in the problem's own terms
+    # Nominated, and not yet ranked.
+    waiting: int = 0
+    waiting_keys: Reals
+    waiting_picks: Ints2
+    ties: Ints
 
     @property
     def scorer(self) -> Any:
@@ -29,12 +36,16 @@ class Dispatch(Record):
 
 def dispatch_fields(objectives: int, rows: int) -> dict[str, Any]:
     """The fields that every dispatch state has."""
+    room = (2 * rows // _LANES + 1) * _LANES
     return {
         "weights": np.zeros(objectives),
         "estimates": np.zeros(objectives),
         "ceilings": np.zeros(objectives),
         "keys": np.zeros(rows),
         "picks": np.zeros((rows, 3), np.int64),
+        "waiting_keys": np.zeros(room),
+        "waiting_picks": np.zeros((room, 3), np.int64),
+        "ties": np.zeros(room, np.int64),
     }
 
 
@@ -59,31 +70,63 @@ def decide(state: Any, row: int) -> bool:
     raise NotImplementedError
 
 
-@kernel
+@inlined
 def nominate(state: Dispatch, key: float, first: int, second: int, third: int) -> None:
     """Put a decision on the shortlist, if its key is among the lowest. Ties go to the earlier one."""
-    keys, picks = state.keys, state.picks
-    row = state.count
-    if row < len(keys):
-        state.count += 1
-    elif key < keys[row - 1]:
-        row -= 1
-    else:
-        return
-    while row > 0 and key < keys[row - 1]:
-        keys[row] = keys[row - 1]
+    if state.count < len(state.keys) or key < state.keys[np.uint32(state.count - 1)]:
+        place, picks = np.uint32(state.waiting), state.waiting_picks
+        state.waiting_keys[place], picks[place, 0], picks[place, 1], picks[place, 2] = key, first, second, third
+        state.waiting += 1
+        if state.waiting == len(picks):
+            _make_room(state)
+
+
+@kernel
+def _make_room(state: Dispatch) -> None:
+    _rank(state)
+    copy_into(state.waiting_keys, state.keys)
+    for row in range(state.count):
         for column in range(3):
-            picks[row, column] = picks[row - 1, column]
-        row -= 1
-    keys[row] = key
-    picks[row, 0], picks[row, 1], picks[row, 2] = first, second, third
+            state.waiting_picks[row, column] = state.picks[row, column]
+    state.waiting = state.count
+
+
+@kernel
+def _rank(state: Dispatch) -> None:
+    """Make the shortlist from those waiting. Counting the lower keys beats sorting, since it never branches."""
+    keys, picks, waiting = state.waiting_keys, state.waiting_picks, state.waiting
+    padded = (waiting + _LANES - 1) // _LANES * _LANES
+    for place in range(padded):
+        state.ties[place] = 0
+        keys[place] = keys[place] if place < waiting else math.inf
+    last = len(state.keys)
+    for place in range(waiting):
+        key, lower = keys[place], 0
+        for other in range(padded):
+            lower += keys[other] < key
+        row = np.uint32(lower + state.ties[np.uint32(lower)])
+        state.ties[np.uint32(lower)] += 1
+        if row < last:
+            state.keys[row] = key
+            state.picks[row, 0], state.picks[row, 1], state.picks[row, 2] = (
+                picks[place, 0],
+                picks[place, 1],
+                picks[place, 2],
+            )
+    state.count = min(waiting, last)
+
+
+@kernel
+def _list_anew(state: Any) -> None:
+    state.count = state.waiting = 0
+    shortlist(state)
+    _rank(state)
 
 
 @kernel
 def begin(state: Any) -> None:
     restart(state)
-    state.count = 0
-    shortlist(state)
+    _list_anew(state)
 
 
 @kernel
@@ -99,7 +142,7 @@ def advance(state: Any, row: int) -> None:
             state.estimates[objective] = max(state.estimates[objective], state.ceilings[objective]) + excess
         state.progress = 1.0
     else:
-        shortlist(state)
+        _list_anew(state)
 
 
 @kernel

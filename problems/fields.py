@@ -29,14 +29,19 @@ class Node:
         """The fields of an object that has all of `required`, any of `defaults`, and no others."""
         if not isinstance(self.value, Mapping):
             raise self.expected("an object")
+        needed = set(required)
         for name in self.value:
-            if name not in required and name not in defaults:
+            if name not in needed and name not in defaults:
                 raise self.error(str(unknown("field", name, [*required, *defaults])))
         for name in required:
             if name not in self.value:
                 raise self.error(f"the field {name!r} is missing")
         prefix = f"{self.place}." if self.place else ""
         return {name: Node(value, prefix + name) for name, value in {**defaults, **self.value}.items()}
+
+    def members(self) -> dict[str, "Node"]:
+        """The fields of an object, whatever their names."""
+        return self.fields(*self.value) if isinstance(self.value, Mapping) else self.fields()
 
     def items(self, length: int | None = None, per: str = "", empty: bool = False) -> list["Node"]:
         """The items of a list. With `length`, there must be that many: one `per` something."""

@@ -1,8 +1,10 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import io
 import json
 import os
+import reprlib
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +15,8 @@ from .errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+MAX_BYTES = 2**31
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,12 +26,34 @@ _MARKS = (
 )
 
 
+def as_path(value: Any) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"expected a path, found {reprlib.repr(value)}")
+    return Path(value)
+
+
+def _read_bytes(path: Path) -> bytes:
+    """In pieces, since a pipe or a device may have no end."""
+    pieces: list[bytes] = []
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        while max(size, len(pieces) * 2**24) <= MAX_BYTES and (piece := file.read(2**24)):
+            if b"\0" * 8 in piece[:4096]:
+                raise InputError("not a text file")
+            pieces.append(piece)
+    if max(size, len(pieces) * 2**24) > MAX_BYTES:
+        raise InputError(f"the file is over the limit of {MAX_BYTES // 2**30} GB")
+    return b"".join(pieces)
+
+
 def read_text(path: PathLike) -> str:
     """The file's text, by its byte-order mark; without one, UTF-16 or UTF-8, failing that Windows-1252."""
     try:
-        data = Path(path).read_bytes()
+        data = _read_bytes(as_path(path))
     except FileNotFoundError:
         raise InputError("no such file") from None
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -41,22 +67,38 @@ def read_text(path: PathLike) -> str:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError("not a text file")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text.strip():
         raise InputError("the file is empty")
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    return text
 
 
 def parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: invalid JSON: {error.msg}") from None
+        raise InputError(f"line {error.lineno}, column {error.colno}: invalid JSON: {_cause(error)}") from None
     except RecursionError:
         raise InputError("invalid JSON: nested too deeply") from None
     except InputError:
         raise
     except ValueError:
         raise InputError("invalid JSON: a number has too many digits") from None
+
+
+def is_json(text: str) -> bool:
+    """Whether it is meant to be, even if it starts with comments."""
+    lines = (line.lstrip() for line in io.StringIO(text, newline=None))
+    return next((line for line in lines if line and not line.startswith(("#", "//", "/*"))), " ")[0] in "{["
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    here, before = error.doc[error.pos : error.pos + 2], error.doc[: error.pos].rstrip()
+    if here.startswith(("#", "//", "/*")):
+        return "it cannot have comments"
+    if here.startswith(("]", "}")) and before.endswith(","):
+        return "a comma cannot come before a closing bracket"
+    return error.msg
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -93,14 +135,19 @@ def saving(path: PathLike) -> Iterator[Path]:
 
 @contextmanager
 def writing(path: PathLike) -> Iterator[TextIO]:
-    with saving(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+    with (
+        saving(path) as temporary,
+        temporary.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
         yield file
 
 
 def require_writable(path: PathLike, folder: bool = False) -> None:
     """Refuse a place that cannot be written, so that long work is not started in vain."""
-    target = Path(path).absolute()
+    target = as_path(path).absolute()
     try:
+        if b"\0" in os.fsencode(target):
+            raise ValueError("its name has a null character")
         nearest = next(place for place in (target, *target.parents) if place.exists())
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be written: {getattr(error, 'strerror', None) or error}") from None

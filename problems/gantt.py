@@ -82,7 +82,8 @@ def new_figure(width: float = WIDTH, height: float = 4) -> Any:
 
 
 def literal(name: str) -> str:
-    """A name from a user's file, kept from being read as matplotlib's mathematics."""
+    """A name from a user's file, kept from being read as matplotlib's mathematics, or from filling the figure."""
+    name = "".join(mark if mark.isprintable() else " " for mark in (name if len(name) <= 120 else f"{name[:117]}..."))
     return name.replace("$", r"\$")
 
 

@@ -1,8 +1,10 @@
 """What the instances of all problems have in common."""
 
 import dataclasses
+import functools
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -28,6 +30,9 @@ class Instance(ABC):
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 frozen(value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -59,8 +64,24 @@ class Instance(ABC):
         return f"<{self.problem} instance {self.name!r}: {self.summary()}>"
 
 
+Derived = TypeVar("Derived")
+
+
+def once_per_instance(function: Callable[[Any], Derived]) -> Callable[[Any], Derived]:
+    """For tables that nothing changes. Episodes that share them stay in the processor's cache."""
+    name = f"_{function.__name__}"
+
+    @functools.wraps(function)
+    def cached(instance: Instance) -> Derived:
+        if name not in vars(instance):
+            vars(instance)[name] = function(instance)
+        return vars(instance)[name]
+
+    return cached
+
+
 def frozen(values: np.ndarray) -> np.ndarray:
-    values.flags.writeable = False
+    values.setflags(write=False)
     return values
 
 

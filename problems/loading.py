@@ -11,7 +11,7 @@ import numpy as np
 from .contract import Problem
 from .errors import InputError, located, unknown
 from .fields import Node
-from .files import PathLike, parse_json, read_text
+from .files import PathLike, is_json, parse_json, read_text
 from .instance import INSTANCE_FORMAT, INSTANCE_VERSION, Instance
 from .parameters import check_parameters, check_seed
 from .registry import get_problem, problem_names
@@ -29,6 +29,8 @@ def load(source: Source, problem: str | None = None, *, format: str | None = Non
     """
     if problem is not None:
         get_problem(problem)
+    if format is not None:
+        Node(format, "format").text()
     if isinstance(source, str | os.PathLike):
         with located(source or "''"):
             instance = _open(source, problem, format)
@@ -99,7 +101,7 @@ def _open(source: PathLike, problem: str | None, layout: str | None) -> Instance
             if source in get_problem(name).builtins:
                 return get_problem(name).builtins[source]()
     text, stem = read_text(source), Path(source).stem
-    if layout == "json" or (layout is None and text.lstrip()[0] in "{["):
+    if layout == "json" or (layout is None and is_json(text)):
         return _parse_document(parse_json(text), stem)
     return _read_layouts(Tokens(text), stem, [get_problem(name) for name in names], layout)
 

@@ -1,11 +1,12 @@
 """Which problems exist. A problem's code is imported only when it is asked for."""
 
 import importlib
+from functools import cache
 from typing import TYPE_CHECKING
 
 import gymnasium
 
-from .errors import unknown
+from .errors import InputError, unknown
 
 if TYPE_CHECKING:
     from .contract import Problem
@@ -20,6 +21,10 @@ def register_problem(name: str, title: str, module: str) -> None:
 
     Their ids are `shopgym/<title>Dispatch-v0` and `shopgym/<title>Operators-v0`.
     """
+    if name in _problems:
+        if _problems[name] != (title, module):
+            raise InputError(f"the problem {name!r} is registered already, from {_problems[name][1]}")
+        return
     _problems[name] = (title, module)
     for kind in ENV_KINDS:
         gymnasium.register(
@@ -33,6 +38,11 @@ def register_problem(name: str, title: str, module: str) -> None:
         )
 
 
+def registration(name: str) -> tuple[str, str, str]:
+    """The arguments with which another process can register the same problem."""
+    return name, *_problems[name]
+
+
 def problem_names() -> list[str]:
     return list(_problems)
 
@@ -40,7 +50,12 @@ def problem_names() -> list[str]:
 def get_problem(name: str) -> "Problem":
     if not isinstance(name, str) or name not in _problems:
         raise unknown("problem", name, _problems)
-    return importlib.import_module(_problems[name][1]).PROBLEM
+    return _load(_problems[name][1])
+
+
+@cache
+def _load(module: str) -> "Problem":
+    return importlib.import_module(module).PROBLEM
 
 
 def env_id(problem: str, kind: str) -> str:

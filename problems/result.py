@@ -78,9 +78,9 @@ class Result:
     def save(self, path: PathLike) -> None:
         """Write JSON or, for a name that ends in `.csv`, a line per schedule row."""
         with writing(path) as file:
-            (self._write_csv if Path(path).suffix.lower() == ".csv" else self._write_json)(file)
+            (self._write_csv if Path(path).suffix.lower() == ".csv" else self.write_json)(file)
 
-    def _write_json(self, file: TextIO) -> None:
+    def write_json(self, file: TextIO) -> None:
         header: dict[str, Any] = {"format": RESULT_FORMAT, "version": RESULT_VERSION}
         for name in (each.name for each in fields(self) if each.name != "solutions"):
             value = getattr(self, name)

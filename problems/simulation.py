@@ -26,13 +26,12 @@ class Simulator(Record):
 
 def simulator_fields(genes: Genes, scales: Any) -> dict[str, Any]:
     """The fields that every simulator has. The genes must be valid, and the subclass may hold views of them."""
-    scales = np.asarray(scales, np.float64)
     return {
         "genes": genes,
         "kept_genes": genes.copy(),
         "scores": np.zeros(len(scales)),
         "kept_scores": np.zeros(len(scales)),
-        "scales": np.where(scales > 0, scales, 1.0),
+        "scales": np.array([scale if scale > 0 else 1.0 for scale in scales], np.float64),
     }
 
 

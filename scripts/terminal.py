@@ -11,10 +11,15 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+class _Printer(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        (say if record.levelno >= logging.WARNING else print)(record.getMessage())
+
+
 @contextmanager
 def printed_notes() -> Iterator[None]:
-    """Print what the library logs about the files that it reads."""
-    logger, handler = logging.getLogger("shopgym"), logging.StreamHandler(sys.stdout)
+    """Print what the library logs: about the files that it reads, and that it is compiling."""
+    logger, handler = logging.getLogger("shopgym"), _Printer()
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
@@ -23,6 +28,15 @@ def printed_notes() -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
+
+
+@contextmanager
+def resumable(folder: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say(f"interrupted; {folder} holds the runs that ended, and the same command goes on from there")
+        raise
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
@@ -50,9 +64,6 @@ def progress_bar(label: str) -> Iterator[Callable[[float | Callable[[], float]],
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
-    from ..problems.jit import on_compile
-
-    on_compile(lambda: say("compiling for this machine; this happens once, and is not counted in the budget"))
     if not sys.stderr.isatty():
         yield lambda share: None
         return

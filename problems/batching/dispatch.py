@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..dispatching import Dispatch, decide, dispatch_fields, nominate, restart, shortlist
-from ..jit import Ints, Reals, kernel
+from ..jit import Ints, Reals, Reals2, kernel
 from ..jit.arrays import fill, find, shift
 from .instance import BatchingInstance
 from .simulator import LATE_JOBS, SETUP, Mill, follow, late_jobs, simulator
@@ -29,6 +29,9 @@ class Plan(Dispatch):
     family_urgency: Reals  # [family] the sum over its batches
     entry: Reals  # [family] the least setup into it, from the last family or any that is left
     urgency: Reals  # [batch]
+    # Scratch for the features.
+    latest: Reals  # [batch] the last start that keeps half of its savable jobs on time; inf if it has none
+    outlook: Reals2  # [part, family]
 
 
 def dispatch(instance: BatchingInstance, rows: int) -> Plan:
@@ -40,6 +43,8 @@ def dispatch(instance: BatchingInstance, rows: int) -> Plan:
         family_urgency=np.zeros(instance.families),
         entry=np.zeros(instance.families),
         urgency=np.zeros(instance.batches),
+        latest=np.zeros(instance.batches),
+        outlook=np.zeros((4, instance.families)),
     )
 
 

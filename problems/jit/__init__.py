@@ -1,6 +1,6 @@
 """What jitted code is written with: the `kernel` decorator, records, hooks and random numbers."""
 
-from .compiling import compile_seconds, kernel, on_compile
+from .compiling import compile_seconds, inlined, kernel
 from .hooks import hook
 from .random import Rng, below, new_rng, roulette, shuffle, uniform
 from .records import (
@@ -41,9 +41,9 @@ __all__ = [
     "below",
     "compile_seconds",
     "hook",
+    "inlined",
     "kernel",
     "new_rng",
-    "on_compile",
     "roulette",
     "shuffle",
     "uniform",

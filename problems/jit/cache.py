@@ -38,7 +38,7 @@ class KernelCache(caching.NullCache):
         context.refresh()
         try:
             payload = pickle.loads(self._path(signature, context.codegen()).read_bytes())
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except Exception:  # no home folder, no file, or one that is damaged in any way
             self._on_miss()
             return None
         return compiler.CompileResult._rebuild(context, *payload)
@@ -46,7 +46,7 @@ class KernelCache(caching.NullCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:
             return
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(OSError, RuntimeError):
             path = self._path(signature, compiled.codegen)
             with replacing(path) as temporary:
                 temporary.write_bytes(serialize.dumps(compiled._reduce()))

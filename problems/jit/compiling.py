@@ -1,7 +1,9 @@
 """The project's one way to compile a function, and a stopwatch on the compiler."""
 
+import logging
 import time
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 
 import numba
@@ -12,16 +14,21 @@ from .cache import KernelCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, inline: bool = False) -> Function:
     """Compile `function` on first use and keep the machine code in the user's cache folder.
 
     Division by zero gives inf or nan, as in NumPy. Indices are not checked.
     """
-    dispatcher = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True)
+    dispatcher = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, forceinline=inline)
     dispatcher._cache = KernelCache(function, _announce)
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda arguments, keywords: template(tuple(map(_plain, arguments)), keywords)
     return dispatcher
+
+
+def inlined(function: Function) -> Function:
+    """A kernel whose body is copied into its callers: for one that an inner loop calls."""
+    return kernel(function, inline=True)
 
 
 def _plain(kind: Any) -> Any:
@@ -51,7 +58,6 @@ class _Stopwatch(event.Listener):
 
 _stopwatch = _Stopwatch()
 event.register("numba:compiler_lock", _stopwatch)
-_listeners: list[Callable[[], None]] = []
 
 
 def compile_seconds() -> float:
@@ -59,11 +65,7 @@ def compile_seconds() -> float:
     return _stopwatch.total
 
 
-def on_compile(listener: Callable[[], None]) -> None:
-    """Call `listener`, in place of any earlier one, when a kernel is next found missing from the cache."""
-    _listeners[:] = [listener]
-
-
+@cache
 def _announce() -> None:
-    while _listeners:
-        _listeners.pop()()
+    """Once in a process, when a kernel is first found missing from the cache."""
+    logging.getLogger("shopgym").warning("compiling for this machine; this happens once, and no budget counts it")

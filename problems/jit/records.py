@@ -6,8 +6,10 @@ which kernels read directly. Python owns the memory: a kernel may change numbers
 arrays, but must not replace an array, or return one.
 """
 
+import ctypes
 import itertools
 import operator
+import struct
 import typing
 from collections.abc import Iterable
 from typing import Annotated, Any, ClassVar, Generic, TypeVar, dataclass_transform
@@ -37,7 +39,11 @@ Indices = Annotated[NDArray[np.uint32], np.uint32, 1]
 Flags = Annotated[NDArray[np.bool_], np.bool_, 1]
 Flags2 = Annotated[NDArray[np.bool_], np.bool_, 2]
 
+# In NumPy's C interface, the address of an array's data is the first word after the object's head.
+_word_at, _DATA = ctypes.c_ssize_t.from_address, object.__basicsize__
+_contiguous = np.ascontiguousarray
 _WORD = ir.IntType(64)
+_FORMS = {int: "q", float: "d"}
 _NUMBERS = {int: types.int64, float: types.float64}
 
 
@@ -56,12 +62,12 @@ class RecordsType(types.Type):
 
 
 def _number(word: int, kind: type) -> property:
-    header = "_words" if kind is int else "_reals"
+    form, offset = struct.Struct(_FORMS[kind]), 8 * word
 
     def write(record: Any, value: Any) -> None:
-        record.__dict__[header][word] = value
+        form.pack_into(record._words, offset, kind(value))
 
-    return property(lambda record: record.__dict__[header].item(word), write)
+    return property(lambda record: form.unpack_from(record._words, offset)[0], write)
 
 
 @dataclass_transform(kw_only_default=True)
@@ -72,43 +78,53 @@ class Record:
     """
 
     _numba_type_: ClassVar[RecordType]
-    _size: ClassVar[int] = 0
+    _numbers: ClassVar[list[str]]
+    _pack: ClassVar[Any]
     _defaults: ClassVar[dict[str, Any]] = {}
     _arrays: ClassVar[dict[str, tuple[int, Any, int]]] = {}
     _children: ClassVar[dict[str, tuple[int, type]]] = {}
 
     def __init_subclass__(cls) -> None:
-        cls._defaults, cls._arrays, cls._children = dict(cls._defaults), {}, {}
+        """The header has the numbers, then the addresses of the records, then each array's address and shape."""
+        hints = typing.get_type_hints(cls, include_extras=True)
+        hints = {name: hint for name, hint in hints.items() if not name.startswith("_")}
+        arrays = {name: hint.__metadata__ for name, hint in hints.items() if typing.get_origin(hint) is Annotated}
+        cls._numbers = [name for name in hints if hints[name] in (int, float)]
+        cls._defaults = cls._defaults | {name: vars(cls)[name] for name in cls._numbers if name in vars(cls)}
+        cls._arrays, cls._children = {}, {}
         fields: dict[str, tuple[int, Any]] = {}
-        word = 0
-        for name, hint in typing.get_type_hints(cls, include_extras=True).items():
-            if name.startswith("_"):
-                continue
-            if typing.get_origin(hint) is Annotated:
-                dtype, dimensions = hint.__metadata__
-                cls._arrays[name] = (word, np.dtype(dtype), dimensions)
-                fields[name] = (word, types.Array(from_dtype(np.dtype(dtype)), dimensions, "C"))
-                word += dimensions
-            elif hint in _NUMBERS:
-                if name in vars(cls):
-                    cls._defaults[name] = vars(cls)[name]
-                setattr(cls, name, _number(word, hint))
-                fields[name] = (word, _NUMBERS[hint])
-            else:
-                cls._children[name] = (word, hint)
-                fields[name] = (word, hint._numba_type_)
-            word += 1
-        cls._size = word
+        forms = ""
+        for name in cls._numbers:
+            setattr(cls, name, _number(len(forms), hints[name]))
+            fields[name] = (len(forms), _NUMBERS[hints[name]])
+            forms += _FORMS[hints[name]]
+        for name in [name for name in hints if name not in fields and name not in arrays]:
+            cls._children[name], fields[name] = (len(forms), hints[name]), (len(forms), hints[name]._numba_type_)
+            forms += "q"
+        for name, (dtype, dimensions) in arrays.items():
+            cls._arrays[name] = (len(forms), np.dtype(dtype), dimensions)
+            fields[name] = (len(forms), types.Array(from_dtype(np.dtype(dtype)), dimensions, "C"))
+            forms += "q" * (1 + dimensions)
+        cls._pack = struct.Struct(f"={forms}").pack_into
         cls._numba_type_ = RecordType(cls.__module__, cls.__qualname__, fields)
 
     def __init__(self, **fields: Any) -> None:
+        """Every reset of an environment builds records, so this does in one pass what `__setattr__` does for one."""
         fields = self._defaults | fields
         if fields.keys() != self._numba_type_.fields.keys():
             raise TypeError(f"{type(self).__name__}: {fields.keys() ^ self._numba_type_.fields.keys()}")
-        words = np.zeros(self._size, np.int64)
-        vars(self).update(_words=words, _reals=words.view(np.float64), _address=_address(words))
-        for name, value in fields.items():
-            setattr(self, name, value)
+        header = [fields.pop(name) for name in self._numbers]
+        for name, (_, kind) in self._children.items():
+            header.append(_child_address(name, fields[name], kind))
+        for name, (_, dtype, dimensions) in self._arrays.items():
+            value = fields[name] = _contiguous(fields[name], dtype)
+            if value.ndim != dimensions:
+                raise TypeError(f"{name} has {value.ndim} dimensions, not {dimensions}")
+            header.append(_word_at(id(value) + _DATA).value)
+            header += value.shape
+        words = np.empty(len(header), np.int64)
+        self._pack(words, 0, *header)
+        vars(self).update(fields, _words=words, _address=_address(words))
 
     def __setattr__(self, name: str, value: Any) -> None:
         words = vars(self)["_words"]
@@ -120,9 +136,7 @@ class Record:
             words[word : word + 1 + dimensions] = (_address(value), *value.shape)
         elif name in self._children:
             word, kind = self._children[name]
-            if type(value) is not kind:
-                raise TypeError(f"{name} is a {type(value).__name__}, not a {kind.__name__}")
-            words[word] = vars(value)["_address"]
+            words[word] = _child_address(name, value, kind)
         object.__setattr__(self, name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -144,8 +158,15 @@ def _rebuild(cls: type[Record], fields: dict[str, Any], views: dict[str, Any]) -
     return cls(**fields)
 
 
+def _child_address(name: str, child: Any, kind: type) -> int:
+    if type(child) is not kind:
+        raise TypeError(f"{name} is a {type(child).__name__}, not a {kind.__name__}")
+    return vars(child)["_address"]
+
+
 def _address(array: np.ndarray) -> int:
-    return array.ctypes.data
+    """`array.ctypes.data`, but far quicker."""
+    return _word_at(id(array) + _DATA).value
 
 
 Item = TypeVar("Item", bound=Record)

@@ -8,6 +8,9 @@ from ..contract import Sizes
 from ..parameters import Between, Count, Factories, Rate
 from .instance import JobShopInstance, require_size
 
+Shape = tuple[int, int, int, int]  # jobs, stages, factories, machines
+Options = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # each one's operation, machine, time; typical times
+
 _DAY = 1440  # minutes
 _JOBS_PER_MACHINE = 33  # with some 35 minutes each, a bottleneck stage then works most of the day
 
@@ -16,20 +19,23 @@ def generate(
     generator: np.random.Generator,
     name: str,
     *,
-    design: Literal["steelmaking", "general"] = "steelmaking",
+    design: Literal["steelmaking", "general", "unrelated"] = "steelmaking",
     jobs: Count,
     stages: Count,
     factories: Factories,
     machines: Count | None = None,
     flexibility: Annotated[float, Between(1, 1000)] = 2.0,
     spread: Rate = 0.5,
+    skew: Annotated[float, Between(0, 10)] = 0.5,
+    longest: Count = 99,
     windows: bool = True,
 ) -> JobShopInstance:
     """`stages` is the number of operations in a job.
 
     Steelmaking: each stage of each factory has `machines` parallel machines, or one more. General: each
     factory has `machines` (by default as many as stages), an operation can use `flexibility` of them on
-    average, and its times differ between them by up to the share `spread`.
+    average, and its times differ between them by up to the share `spread`. Unrelated: as general, but each
+    time is drawn on its own, and `skew` makes some machines eligible far more often than others.
     """
     if design == "steelmaking":
         least = machines or max(1, round(jobs / factories / _JOBS_PER_MACHINE))
@@ -37,7 +43,11 @@ def generate(
         fields = _steelmaking(generator, jobs, stages, factories, least)
     else:
         require_size(jobs * stages, jobs * stages * factories * (machines or stages), factories)
-        fields = _general(generator, jobs, stages, factories, machines or stages, flexibility, spread)
+        shape = (jobs, stages, factories, machines or stages)
+        if design == "general":
+            fields = _shop(generator, shape, *_general(generator, shape, flexibility, spread, longest))
+        else:
+            fields = _shop(generator, shape, *_unrelated(generator, shape, flexibility, skew, longest))
     if not windows:
         fields["due"] = np.tile([0.0, np.inf], (jobs, 1))
     return JobShopInstance(
@@ -67,30 +77,47 @@ def _steelmaking(generator: np.random.Generator, jobs: int, stages: int, factori
     }
 
 
-def _general(
-    generator: np.random.Generator,
-    jobs: int,
-    stages: int,
-    factories: int,
-    machines: int,
-    flexibility: float,
-    spread: float,
-) -> dict[str, Any]:
+def _general(generator: np.random.Generator, shape: Shape, flexibility: float, spread: float, longest: int) -> Options:
     """As in the classic job shop, a job's operations have their home machines in a random order."""
+    jobs, stages, factories, machines = shape
     operations = jobs * stages
     laps = -(-stages // machines)
     homes = generator.random((jobs, laps, machines)).argsort(axis=2).reshape(jobs, -1)[:, :stages].ravel()
     eligible = generator.random((operations, factories, machines)) < (flexibility - 1) / max(machines - 1, 1)
     eligible[np.arange(operations), :, homes] = True
     operation, option_machine = eligible.reshape(operations, -1).nonzero()
-    typical = generator.integers(1, 100, operations)
+    typical = generator.integers(1, longest + 1, operations)
     option_time = np.maximum(np.rint(typical[operation] * generator.uniform(1 - spread, 1 + spread, len(operation))), 1)
+    return operation, option_machine, option_time, typical
+
+
+def _unrelated(generator: np.random.Generator, shape: Shape, flexibility: float, skew: float, longest: int) -> Options:
+    jobs, stages, factories, machines = shape
+    # The machines with the highest of these keys are a draw without replacement, weighted by popularity.
+    keys = generator.normal(0, skew, (factories, machines)) + generator.gumbel(
+        size=(jobs * stages, factories, machines)
+    )
+    counts = np.rint(generator.uniform(0.5, 2 * flexibility - 0.5, (jobs * stages, factories, 1))).clip(1)
+    operation, option_machine = ((-keys).argsort().argsort() < counts).reshape(jobs * stages, -1).nonzero()
+    option_time = generator.integers(1, longest + 1, len(operation)).astype(np.float64)
+    return operation, option_machine, option_time, np.minimum.reduceat(option_time, np.unique(operation, True)[1])
+
+
+def _shop(
+    generator: np.random.Generator,
+    shape: Shape,
+    operation: np.ndarray,
+    option_machine: np.ndarray,
+    option_time: np.ndarray,
+    typical: np.ndarray,
+) -> dict[str, Any]:
+    jobs, stages, factories, machines = shape
     work = typical.reshape(jobs, stages).sum(axis=1)
     horizon = max(work.max(), work.sum() / (factories * machines))
     middle = generator.uniform(work, 1.4 * horizon)
     return {
         "factory_of_machine": np.arange(factories).repeat(machines),
-        "transfer": np.zeros(operations),
+        "transfer": np.zeros(jobs * stages),
         "first_option": np.append(0, np.bincount(operation).cumsum()),
         "option_machine": option_machine,
         "option_time": option_time,
@@ -98,20 +125,28 @@ def _general(
     }
 
 
+def _classic(generator: np.random.Generator) -> dict[str, Any]:
+    """For training: single shops, from the classic job shop to unrelated machines."""
+    machines, kind = int(generator.integers(5, 16)), generator.random()
+    jobs = int(generator.integers(max(8, machines - 2), max(21, machines + 8)))
+    shop = {"jobs": jobs, "machines": machines, "factories": 1}
+    if kind < 0.4:
+        return shop | {
+            "design": "unrelated",
+            "stages": int(generator.integers(4, 15)),
+            "flexibility": generator.uniform(1.2, 4.5),
+            "skew": generator.uniform(0, 1.2),
+            "longest": (6, 10, 20, 20)[generator.integers(4)],
+        }
+    flexibility, spread = (1, 1, 1, 1.2, 2, 2, 2, machines / 2)[generator.integers(8)], 0.4 * (kind > 0.92)
+    return shop | {"design": "general", "stages": machines, "flexibility": flexibility, "spread": spread}
+
+
 def _mixed(generator: np.random.Generator) -> dict[str, Any]:
-    """For training: mostly general shops, from the classic job shop to full flexibility, and some steelmaking."""
-    if generator.random() < 0.15:
-        return {"jobs": int(generator.integers(20, 51)), "stages": 5, "factories": 2}
-    machines = int(generator.integers(4, 13))
-    return {
-        "design": "general",
-        "jobs": int(generator.integers(6, 21)),
-        "stages": machines if generator.random() < 0.6 else int(generator.integers(4, 13)),
-        "machines": machines,
-        "factories": int(generator.choice([1, 1, 1, 1, 2])),
-        "flexibility": float(generator.choice([1, 1.2, 2, 2, 3, machines / 2])),
-        "spread": float(generator.choice([0, 0, 0.3, 0.8])),
-    }
+    """For training: steelmaking, and the shops above in one to three factories."""
+    if generator.random() < 0.4:
+        return {"jobs": int(generator.integers(20, 71)), "stages": int(generator.integers(4, 8)), "factories": 2}
+    return _classic(generator) | {"factories": (1, 1, 2, 3)[generator.integers(4)]}
 
 
 SIZES: Sizes = {
@@ -120,4 +155,5 @@ SIZES: Sizes = {
     "medium": lambda _: {"jobs": 100, "stages": 10, "factories": 2},
     "large": lambda _: {"jobs": 200, "stages": 10, "factories": 2},
     "mixed": _mixed,
+    "classic": _classic,
 }

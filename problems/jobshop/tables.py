@@ -1,10 +1,11 @@
 """A job shop's data as kernels read it, and the tables that follow from it."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from ..instance import time_grid
+from ..instance import once_per_instance, time_grid
 from ..jit import Ints, Ints2, Reals, Reals2, Record, kernel
 from .instance import JobShopInstance
 
@@ -39,6 +40,7 @@ class Tables(Record):
     overrun_unit: float = 1.0
 
 
+@once_per_instance
 def tables(instance: JobShopInstance) -> Tables:
     jobs, operations, factories = instance.jobs, instance.operations, instance.factories
     transfer = instance.transfer.copy()
@@ -92,10 +94,10 @@ def _sort_options(tables: Tables, bounds: Ints) -> None:
 
 
 @kernel
-def options_of(tables: Tables, operation: int, factory: int) -> tuple[int, int]:
+def options_of(tables: Tables, operation: Any, factory: Any) -> tuple[int, int]:
     """The first option, which is the fastest, and one past the last."""
     index = operation * tables.factories + factory
-    return tables.first_option[index], tables.first_option[index + 1]
+    return tables.first_option[np.uint32(index)], tables.first_option[np.uint32(index + 1)]
 
 
 @kernel

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..dispatching import Dispatch, decide, dispatch_fields, nominate, restart, shortlist
-from ..jit import Flags, Ints, Reals, Reals2, kernel
+from ..jit import Flags, Genes, Ints, Reals, Reals2, kernel
 from ..jit.arrays import copy_into, find, highest, lowest
 from .instance import NoWaitInstance
 from .simulator import ENERGY, IMBALANCE, MAKESPAN, Shop, deviation, simulator, standby_energy
@@ -38,6 +38,7 @@ class Plan(Dispatch):
     idle_after: Reals2  # [job, (least, mean)] ... and that other jobs cause behind it
     line_time: Reals  # [product] the standard time by which it is expected to advance a line
     standard_work: Reals  # [product]
+    first_sequence: Genes  # so that an episode does not depend on the one before
     by_size: Ints  # the products, largest first
 
     free: Reals2  # [factory, machine] when it is next free
@@ -59,7 +60,8 @@ def dispatch(instance: NoWaitInstance, rows: int) -> Plan:
     products, factories = instance.products, instance.factories
     plan = Plan(
         **dispatch_fields(3, rows),
-        simulator=simulator(instance),
+        simulator=(shop := simulator(instance)),
+        first_sequence=shop.sequence.copy(),
         placed=np.zeros(products, np.bool_),
         offsets=np.zeros((jobs, machines + 1)),
         centre=np.zeros(jobs),
@@ -149,6 +151,7 @@ def _cost(plan: Plan, time: float, work: float, level: int) -> float:
 @restart.implement
 def restart_plan(plan: Plan) -> None:
     shop = plan.simulator
+    copy_into(shop.sequence, plan.first_sequence)
     plan.phase = PRODUCT
     plan.products_placed = plan.jobs_placed = 0
     plan.energy = plan.line_left = plan.work_left = 0.0

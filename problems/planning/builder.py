@@ -56,7 +56,8 @@ class Builder(Record):
 def code_counts(model: Model) -> np.ndarray:
     """[product] One more than its highest code."""
     plants = len(model.storage)
-    return 1 + KINDS * np.maximum(np.diff(model.first_route), plants * np.maximum(np.diff(model.first_substitute), 1))
+    routes, substitutes = (firsts[1:] - firsts[:-1] for firsts in (model.first_route, model.first_substitute))
+    return 1 + KINDS * np.maximum(routes, plants * np.maximum(substitutes, 1))
 
 
 def new_builder(model: Model) -> Builder:

@@ -41,7 +41,7 @@ def generate(
     orders[:ordered] = (
         generator.integers(40, 101, (ordered, 1)) * swing * generator.uniform(0.8, 1.2, (ordered, periods))
     )
-    batch_size = generator.choice([1, 2, 4, 5, 10], products)
+    batch_size = np.array([1, 2, 4, 5, 10])[generator.integers(5, size=products)]
     paired = np.array([[0, 1, generator.integers(1, 3)]] if pairs and ordered > 1 else [], np.float64).reshape(-1, 3)
     for _, partner, ratio in paired.astype(np.int64):
         orders[partner], batch_size[partner] = ratio * orders[0], batch_size[0]

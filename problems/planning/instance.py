@@ -3,6 +3,7 @@
 import dataclasses
 import graphlib
 import math
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -92,14 +93,15 @@ class PlanningInstance(Instance):
 
     def parents_first(self) -> list[int]:
         """The products, each before its components and, where that allows, before its substitutes."""
-        edges = self.bom[:, :2].tolist()
+        edges = tuple(map(tuple, self.bom[:, :2].tolist()))
         try:
-            return _sorted(self.products, edges + self.substitutes.tolist())
+            return list(_sorted(self.products, (*edges, *map(tuple, self.substitutes.tolist()))))
         except graphlib.CycleError:
-            return _sorted(self.products, edges)
+            return list(_sorted(self.products, edges))
 
 
-def _sorted(count: int, edges: list[list[int]]) -> list[int]:
+@lru_cache(64)  # small generated instances have few structures
+def _sorted(count: int, edges: tuple[tuple[int, ...], ...]) -> list[int]:
     sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter(dict.fromkeys(range(count), ()))
     for earlier, later in edges:
         sorter.add(later, earlier)

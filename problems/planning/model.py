@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..instance import once_per_instance
 from ..jit import Ints, Ints2, Ints3, Reals, Reals2, Reals3, Record, kernel
 from .instance import MAX_QUANTITY, PlanningInstance
 
@@ -51,6 +52,7 @@ class Model(Record):
     outlet_cost: Reals2  # [product, plant] of getting it there, and delivering it
 
 
+@once_per_instance
 def model(instance: PlanningInstance) -> Model:
     products, plants = instance.products, instance.plants
     routes = instance.routes[np.lexsort(instance.routes[:, 2::-1].T)]
@@ -92,7 +94,7 @@ def model(instance: PlanningInstance) -> Model:
         member=group.argsort(kind="stable"),
         per_unit=per_unit,
         freight=instance.transport_cost * (1 - np.eye(plants)),
-        via=np.tile(np.arange(plants), (products, plants, 1)),
+        via=np.zeros((products, plants, plants), np.int64) + np.arange(plants),
         outlet=np.zeros((products, plants), np.int64),
         outlet_cost=np.zeros((products, plants)),
     )
@@ -103,6 +105,8 @@ def model(instance: PlanningInstance) -> Model:
 def _groups(instance: PlanningInstance) -> tuple[np.ndarray, np.ndarray]:
     """Each product's group, and its quantity in the smallest lot that keeps the ratios and the batch sizes."""
     group, per_unit = np.arange(instance.products), instance.batch_size.copy()
+    if not len(instance.pairs):
+        return group, per_unit
     share = dict.fromkeys(instance.pairs[:, :2].astype(np.int64).ravel().tolist(), Fraction(1))
     for product, partner, ratio in instance.pairs.tolist():
         factor = share[int(product)] * Fraction(ratio).limit_denominator(10**6) / share[int(partner)]

@@ -41,12 +41,13 @@ class Plan(Dispatch):
 def dispatch(instance: TariffInstance, rows: int) -> Plan:
     network, chains = simulator(instance), len(instance.machines)
     prices = instance.prices * instance.slot_hours
+    mean_price = prices.sum() / len(prices)  # `mean` and `std` would take a tenth of a small episode
     plan = Plan(
         **dispatch_fields(2, rows),
         simulator=network,
         work_left=instance.work_left,
-        mean_price=prices.mean(),
-        price_spread=prices.std() or 1.0,
+        mean_price=mean_price,
+        price_spread=math.sqrt(np.square(prices - mean_price).sum() / len(prices)) or 1.0,
         next_operation=np.zeros(instance.jobs, np.int64),
         ready=np.zeros(instance.jobs, np.int64),
         free=np.zeros(len(network.free), np.int64),

@@ -1,6 +1,7 @@
 """The data of networked industrial chains under time-of-use prices."""
 
 import dataclasses
+import math
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -39,6 +40,11 @@ class TariffInstance(Instance):
         return len(self.first_operation) - 1
 
     @cached_property
+    def most_steps(self) -> int:
+        """The most operations in a job."""
+        return max((self.first_operation[1:] - self.first_operation[:-1]).tolist())
+
+    @cached_property
     def job_of(self) -> np.ndarray:
         return frozen(np.arange(self.jobs).repeat(self.first_operation[1:] - self.first_operation[:-1]))
 
@@ -46,7 +52,7 @@ class TariffInstance(Instance):
     def work_left(self) -> np.ndarray:
         """[operation] Its time, and that of its job's later operations."""
         done = self.time.cumsum()
-        return frozen(done[self.first_operation[self.job_of + 1] - 1] - done + self.time)
+        return frozen(done[self.first_operation[1:] - 1][self.job_of] - done + self.time)
 
     @cached_property
     def work_before(self) -> np.ndarray:
@@ -56,7 +62,7 @@ class TariffInstance(Instance):
     def least_makespan(self) -> int:
         """The longest job, or the busiest chain's work per machine."""
         loads = np.bincount(self.chain, self.time, len(self.machines)) / self.machines
-        return max(int(self.work_left.max()), int(np.ceil(loads.max())))
+        return max(*self.work_left[self.first_operation[:-1]].tolist(), math.ceil(max(loads.tolist())))
 
     @cached_property
     def horizon(self) -> int:
@@ -130,7 +136,7 @@ def require_size(instance: TariffInstance) -> TariffInstance:
         or instance.time.sum() > MAX_NUMBER
     ):
         raise InputError(f"the limits are {MAX_OPERATIONS:,} operations or machines, and {MAX_NUMBER:,} slots of work")
-    rows = max(len(instance.machines), int(np.diff(instance.first_operation).max()))
+    rows = max(len(instance.machines), instance.most_steps)
     if rows * instance.horizon > MAX_CELLS:
         raise InputError(
             f"a horizon of {instance.horizon:,} slots is too long; the limit here is {MAX_CELLS // rows:,}. Use "

@@ -1,5 +1,7 @@
 """The tariff simulator. Costs are differences of a running sum of the prices, never a walk over the slots."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from ..genome import Choices, Genome, Permutation, lay_out
@@ -66,12 +68,16 @@ def simulator(instance: TariffInstance) -> Network:
     genes = np.zeros(2 * operations + 1, np.int32)
     genes[:operations] = np.arange(operations)
     paid = np.zeros(max(len(instance.prices), horizon) + 1)
-    np.resize(instance.prices * instance.slot_hours, len(paid) - 1).cumsum(out=paid[1:])
+    (instance.prices * instance.slot_hours).take(np.arange(len(paid) - 1) % len(instance.prices)).cumsum(out=paid[1:])
     standby = float(instance.machines @ instance.standby_power)
     extra_power = instance.power - instance.standby_power[instance.chain]
     energy = float(np.abs(extra_power) @ instance.time) + standby * instance.least_makespan
     # Waiting can double the makespan, but seldom saves more than a fifth of the cost.
-    scales = (2 * instance.least_makespan, 0.4 * energy * instance.slot_hours * np.abs(instance.prices).mean())
+    scales = (
+        2 * instance.least_makespan,
+        0.4 * energy * instance.slot_hours * (np.abs(instance.prices).sum() / len(instance.prices)),
+    )
+    first_machine = np.array([0, *accumulate(instance.machines.tolist())])
 
     def timing() -> Timing:
         return Timing(
@@ -89,7 +95,7 @@ def simulator(instance: TariffInstance) -> Network:
         chain=instance.chain,
         time=instance.time,
         extra_power=extra_power,
-        first_machine=np.append(0, instance.machines.cumsum()),
+        first_machine=first_machine,
         standby_power=standby,
         paid=paid,
         period=len(instance.prices),
@@ -103,10 +109,10 @@ def simulator(instance: TariffInstance) -> Network:
         kept=timing(),
         next_operation=np.zeros(jobs, np.int64),
         ready=np.zeros(jobs, np.int64),
-        free=np.zeros(instance.machines.sum(), np.int64),
+        free=np.zeros(first_machine[-1], np.int64),
         planned=np.zeros(operations, np.int64),
         usage=np.zeros((len(instance.machines), horizon), np.int32),
-        values=np.zeros((np.diff(instance.first_operation).max(), horizon + 1)),
+        values=np.zeros((instance.most_steps, horizon + 1)),
         spare=np.zeros(operations, np.int32),
     )
 

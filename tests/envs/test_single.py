@@ -153,3 +153,10 @@ def test_it_renders_at_any_step_without_changing_the_episode(env_id):
     assert text.render().startswith("finished")
     assert (early.dtype, early.shape) == (np.uint8, picture.render().shape) == (np.uint8, (600, 1200, 3))
     assert (early != picture.render()).any()
+
+
+def test_an_episode_does_not_depend_on_those_before_it(env_id):
+    instances = [shopgym.generate(env_ids()[env_id][0], "mixed", seed) for seed in range(2)]
+    used = gym.make(env_id, instance=instances)
+    for seed in range(6):
+        np.testing.assert_equal(play(used, seed), play(gym.make(env_id, instance=instances), seed))

@@ -29,6 +29,9 @@ def test_a_failed_write_leaves_the_earlier_file_and_no_litter(tmp_path):
         (b"\x89PNG\0\0\0", "not a text file"),
         (b'{"format": ', "line 1, column 12: invalid JSON"),
         (b"[" * 100_000, "nested too deeply"),
+        (b'// mine\n{"format": 1}', "line 1, column 1: invalid JSON: it cannot have comments"),
+        (b'{"format": [1,]}', "invalid JSON: .*comma"),
+        (b"\xef\xbb\xbf\x1a", "is empty"),
         (b"[1]", "expected a JSON object"),
         (b'{"a": 1, "a": 2}', "'a' is given twice"),
         (b'{"format": "shopgym-result"}', "format: expected 'shopgym-instance'"),
@@ -76,3 +79,11 @@ def test_a_csv_result_has_a_line_per_row(tmp_path):
         "",
         "461.25",
     )
+
+
+def test_a_file_over_the_limit_or_with_no_end_is_refused_unread(tmp_path):
+    with (tmp_path / "vast").open("wb") as file:
+        file.truncate(2**31 + 1)
+    for path, message in ((tmp_path / "vast", "over the limit of 2 GB"), ("/dev/zero", "not a text file")):
+        with pytest.raises(shopgym.InputError, match=message):
+            shopgym.load(path)

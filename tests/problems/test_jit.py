@@ -90,9 +90,9 @@ def test_random_numbers_are_uniform():
 
 
 CALLER = """
-from shopgym.problems.jit import on_compile
+import logging, sys
 from toy.outer import outer
-on_compile(lambda: print("compiled"))
+logging.basicConfig(stream=sys.stdout, format="%(message).9s")
 print(outer(1))
 """
 
@@ -109,10 +109,10 @@ def test_the_cache_is_reused_until_a_callee_changes_and_is_never_needed(tmp_path
         (tmp_path / "toy" / "inner.py").write_text(f"{head}@kernel\ndef inner(x): return x + {step}")
         return python(CALLER, tmp_path, SHOPGYM_CACHE=str(cache), PYTHONDONTWRITEBYTECODE="1").split()
 
-    assert run(1) == ["compiled", "2"]
+    assert run(1) == ["compiling", "2"]
     assert run(1) == ["2"]
-    assert run(5) == ["compiled", "6"]
+    assert run(5) == ["compiling", "6"]
     for path in (tmp_path / "cache").iterdir():
         path.write_bytes(path.read_bytes()[:100])
-    assert run(5) == ["compiled", "6"]
-    assert run(5, cache=tmp_path / "toy" / "inner.py" / "unwritable") == ["compiled", "6"]
+    assert run(5) == ["compiling", "6"]
+    assert run(5, cache=tmp_path / "toy" / "inner.py" / "unwritable") == ["compiling", "6"]
