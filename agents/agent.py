@@ -1,7 +1,6 @@
 """A trained agent: plain arrays that score the rows of a table. Using one needs no torch."""
 
 import json
-import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,12 +12,13 @@ from ..envs import dispatch
 from ..metaheuristics import stepped
 from ..problems.errors import InputError, located, unknown
 from ..problems.fields import Node
-from ..problems.files import PathLike, parse_json, read_text, saving, write_json
+from ..problems.files import PathLike, as_path, parse_json, read_text, saving, write_json
 from ..problems.registry import env_ids, get_problem
 from . import network, tabular
 
 AGENT_FORMAT = "shopgym-agent"
 AGENT_VERSION = 1
+_MAX_BYTES = 2**28
 _MODELS = {"network": network, "table": tabular}
 
 
@@ -50,7 +50,7 @@ class Agent:
         return np.where(tables[..., 0] > 0, scores, -np.inf)
 
     def act(self, tables: np.ndarray, explore: np.ndarray, generator: np.random.Generator) -> np.ndarray:
-        """The best row of each table or, where `explore` is set, a draw from the agent's policy."""
+        """The best row of each table or, where `explore` is above 0, a draw from its policy at that temperature."""
         scores = self.scores(tables)
         if explore.any():
             # The largest of logits plus Gumbel noise is a draw from their softmax. Action values have no
@@ -67,10 +67,11 @@ class Agent:
         return actions if tables.ndim == 3 else int(actions[0])
 
     def save(self, folder: PathLike) -> None:
+        """Neither file takes the place of an earlier one until both are written."""
+        fields = {name: value for name, value in vars(self).items() if name != "arrays"}
         with saving(Path(folder, "agent.npz")) as temporary:
             np.savez_compressed(temporary, allow_pickle=False, **self.arrays)
-        fields = {name: value for name, value in vars(self).items() if name != "arrays"}
-        write_json(Path(folder, "agent.json"), {"format": AGENT_FORMAT, "version": AGENT_VERSION, **fields})
+            write_json(Path(folder, "agent.json"), {"format": AGENT_FORMAT, "version": AGENT_VERSION, **fields})
 
 
 def feature_names(env_id: str) -> tuple[str, ...]:
@@ -80,7 +81,7 @@ def feature_names(env_id: str) -> tuple[str, ...]:
 
 def load_agent(folder: PathLike) -> Agent:
     """The best agent of a training run. Nothing is unpickled."""
-    path = Path(folder, "agent.json")
+    path = as_path(folder) / "agent.json"
     with located(path):
         document = Node(parse_json(read_text(path))).header(AGENT_FORMAT, AGENT_VERSION)
         found = Node(document).fields(
@@ -90,8 +91,11 @@ def load_agent(folder: PathLike) -> Agent:
             raise unknown("environment", found["env_id"].value, env_ids())
         if found["model"].text() not in _MODELS:
             raise unknown("model", found["model"].value, _MODELS)
-        if not isinstance(found["settings"].value, dict):
-            raise found["settings"].expected("an object")
+        if not isinstance(settings := found["settings"].value, dict) or not isinstance(settings.get("env", {}), dict):
+            raise found["settings"].expected("an object, with the object env")
+        Node(settings.get("env", {}).get("max_candidates", 1), "settings.env.max_candidates").whole(1, 1_000_000)
+        if not isinstance(found["stochastic"].value, bool):
+            raise found["stochastic"].expected("true or false")
         names = tuple(name.text() for name in found.pop("feature_names").items())
         if names != feature_names(found["env_id"].value):
             raise InputError(f"its features are not those of {found['env_id'].value}: {json.dumps(names)}")
@@ -99,12 +103,14 @@ def load_agent(folder: PathLike) -> Agent:
     with located(path):
         try:
             with np.load(path, allow_pickle=False) as stored:
+                if sum(each.file_size for each in stored.zip.infolist()) > _MAX_BYTES:
+                    raise ValueError(f"they are over the limit of {_MAX_BYTES // 2**20} MB")
                 arrays = {name: np.asarray(stored[name], np.float32) for name in stored.files}
             agent = Agent(feature_names=names, arrays=arrays, **{name: node.value for name, node in found.items()})
             trial = agent.scores(np.ones((1, 2, len(names)), np.float32))
         except FileNotFoundError:
             raise InputError("no such file") from None
-        except (OSError, ValueError, KeyError, IndexError, TypeError, EOFError, zipfile.BadZipFile) as error:
+        except Exception as error:  # NumPy, zipfile and zlib each have their own
             raise InputError(f"not the arrays of a {found['model'].value} agent: {error}") from None
         if trial.shape != (1, 2) or not all(np.isfinite(array).all() for array in arrays.values()):
             raise InputError("the arrays are damaged")

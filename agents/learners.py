@@ -1,13 +1,12 @@
 """The training algorithms, behind one small interface."""
 
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
-import gymnasium
 import numpy as np
-from gymnasium.vector import AutoresetMode
 
 from ..problems.files import saving
+from .mix import Mix
 from .settings import Settings
 from .tabular import QTable
 
@@ -47,16 +46,15 @@ class TableLearner:
     libraries: tuple[str, ...] = ("gymnasium",)
 
     def __init__(self, env_id: str, settings: Settings, seed: int, folder: Path, resume: bool) -> None:
-        envs: Any = gymnasium.make_vec(env_id, settings.envs, autoreset_mode=AutoresetMode.SAME_STEP, **settings.env)
-        self._envs, self._rollout = envs, settings.rollout
-        rows = self._envs.single_action_space.n
+        self._envs, self._rollout = Mix(env_id, settings, settings.envs), settings.rollout
+        rows = int(self._envs.action_space.n)
         # A state sums up many steps, so a long horizon would only add noise to the comparison of rows.
         self._table = QTable(rows, self._envs.feature_names, 0.5, settings.learning_rate or 0.001)
         if resume:
             with np.load(folder / "model.npz", allow_pickle=False) as stored:
                 self._table.values[:], self._table.visits[:] = stored["values"], stored["visits"]
         self._generator = np.random.default_rng([seed, self.steps])
-        self._tables = self._envs.reset(seed=training_seed(seed, self.steps))[0]
+        self._tables = self._envs.reset(training_seed(seed, self.steps))
 
     @property
     def steps(self) -> int:
@@ -65,7 +63,7 @@ class TableLearner:
     def learn(self, progress: float) -> None:
         for _ in range(self._rollout):
             actions = self._table.choose(self._tables, max(0.1, 1 - 2 * progress), self._generator)
-            after, rewards, done, _, _ = self._envs.step(actions)
+            after, rewards, done = self._envs.step(actions)
             self._table.update(self._tables, actions, rewards, after, done)
             self._tables = after
 

@@ -14,11 +14,18 @@ class Settings:
 
     algo: Algorithm = "maskable-ppo"
     envs: Annotated[int, Between(1, 4096)] = 64
-    width: Annotated[int, Between(1, 1024)] = 48
+    width: Annotated[int, Between(1, 1024)] = 32
     learning_rate: Annotated[float, Between(1e-8, 1)] | None = None
     prior: Annotated[float, Between(0, 100)] | None = None
-    entropy: Rate = 0.005
-    gae_lambda: Rate = 0.9
+    entropy: Rate = 0.002
+    gae_lambda: Rate = 0.96
+    final_lambda: Rate | None = None
+    balance: Literal["none", "parts", "teams"] = "none"
     rollout: Annotated[int, Between(2, 100_000)] = 64  # steps of each environment between updates
+    twins: Annotated[int, Between(1, 4096)] = 1
+    batch: Annotated[int, Between(2, 10**7)] = 512
+    epochs: Annotated[int, Between(1, 100)] = 2
+    mix: list[dict[str, Any]] = field(default_factory=list)  # each part's changes to `env`, and its `share`
+    checkpoints: Annotated[int, Between(1, 1000)] = 10
     validation: Annotated[int, Between(1, 10_000)] = 64  # episodes
     env: dict[str, Any] = field(default_factory=dict)  # the arguments of `gym.make`

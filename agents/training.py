@@ -6,29 +6,25 @@ import json
 import math
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import gymnasium
 from threadpoolctl import threadpool_limits
 
-from ..envs.dispatch import DispatchEpisodes
-from ..envs.operators import OperatorsEpisodes
 from ..metaheuristics.budget import Budget
 from ..problems.errors import InputError, located, unknown
 from ..problems.fields import Node
-from ..problems.files import PathLike, read_text, require_writable, writing
+from ..problems.files import PathLike, as_path, read_text, require_writable, writing
 from ..problems.gantt import new_figure, save_figure
 from ..problems.parameters import check_parameters, check_seed, parameter_hints
 from ..problems.registry import env_ids
 from ..problems.result import library_versions
 from .agent import Agent, feature_names, load_agent
 from .learners import new_learner
+from .mix import EPISODES, Mix
 from .settings import Settings
 from .validation import Validation
 
 DEFAULT_STEPS = 1_000_000
-_CHECKPOINTS = 20
 
 
 class Checkpoint(NamedTuple):
@@ -68,10 +64,11 @@ class Training:
         resume: bool,
         given: dict[str, Any],
     ) -> None:
-        self.env_id, self.folder = str(env_id).removeprefix("shopgym:"), Path(out)
+        self.env_id, self.folder = str(env_id).removeprefix("shopgym:"), as_path(out)
         if self.env_id not in env_ids():
             raise unknown("environment", env_id, env_ids())
         require_writable(out, folder=True)
+        seed = None if seed is None else check_seed(seed)
         self.seconds = Budget(seconds).seconds or math.inf
         self.curve: list[Checkpoint] = []
         own, env = self._split({name: value for name, value in given.items() if value is not None})
@@ -87,22 +84,27 @@ class Training:
         else:
             if env_ids()[self.env_id][1] == "Dispatch":
                 env.setdefault("weights", "random")
-            self.settings, self.seed, planned = Settings(**own, env=env), check_seed(seed or 0), DEFAULT_STEPS
+            self.settings, self.seed, planned = Settings(**own, env=env), seed or 0, DEFAULT_STEPS
         self.steps = (2**62 if seconds else planned) if steps is None else Node(steps, "steps").whole(1, 2**62)
-        gymnasium.make(self.env_id, **self.settings.env)  # refuses bad settings before anything is written
+        # These refuse bad settings before anything is written.
+        Mix(self.env_id, self.settings, self.settings.envs, self.settings.twins)
+        Mix(self.env_id, self.settings, self.settings.validation)
 
     def _split(self, given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         """The settings of the training itself, and those of the environment."""
-        episodes = DispatchEpisodes if env_ids()[self.env_id][1] == "Dispatch" else OperatorsEpisodes
+        episodes = EPISODES[env_ids()[self.env_id][1]]
         own_names = [name for name in parameter_hints(Settings) if name != "env"]
         env_names = [name for name in parameter_hints(episodes) if name not in ("problem", "vector_reward")]
         for name in given.keys() - {*own_names, *env_names}:
             raise unknown("setting", name, [*own_names, *env_names])
         own = check_parameters(Settings, {name: given[name] for name in own_names if name in given}, "setting")
+        for part in Node(own.get("mix", []), "mix").items(empty=True):
+            part.fields(**dict.fromkeys(env_names), share=1)
         env = {name: given[name] for name in env_names if name in given}
         if isinstance(env.get("objectives"), str):
             env["objectives"] = [name.strip() for name in env["objectives"].split(",")]
-        return own, json.loads(json.dumps(env, default=_storable))
+        own, env = json.loads(json.dumps([own, env], default=_storable))
+        return own, env
 
     def _reopen(self, own: dict[str, Any], env: dict[str, Any], seed: int | None) -> int:
         """Take over the saved run's settings and curve, and return the steps that it set out to make."""
@@ -115,9 +117,9 @@ class Training:
             for name, value in {"environment": self.env_id, "seed": seed, **own, **env}.items():
                 if value is not None and had.get(name) != value:
                     raise InputError(f"this run has {name} {had.get(name)!r}, so it cannot be resumed with {value!r}")
-        with located(self.folder / "curve.csv"):
+        with located(path := self.folder / "curve.csv"):
             try:
-                rows = list(csv.reader(read_text(self.folder / "curve.csv").splitlines()))[1:]
+                rows = list(csv.reader(read_text(path).splitlines()))[1:]
                 self.curve = [Checkpoint(int(row[0]), *map(float, row[1:])) for row in rows]
             except (ValueError, TypeError, IndexError) as error:
                 raise InputError(f"cannot be read: {error}") from None
@@ -142,7 +144,7 @@ class Training:
                 while (before := share()) < 1:
                     learner.learn(before)
                     on_progress(after := min(share(), 1))
-                    if int(after * _CHECKPOINTS) > int(before * _CHECKPOINTS):
+                    if int(after * self.settings.checkpoints) > int(before * self.settings.checkpoints):
                         on_checkpoint(self._checkpoint())
             finally:
                 if learner.steps > (self.curve[-1].steps if self.curve else -1):
@@ -166,12 +168,13 @@ class Training:
         score = self.validation.score(agent)
         point = Checkpoint(learner.steps, round(time.perf_counter() - self._origin, 1), score, self.validation.baseline)
         learner.save(self.folder, "model")
-        if all(score > earlier.validation_return for earlier in self.curve):
-            learner.save(self.folder, "best_model")
-            agent.save(self.folder)
+        with writing(self.folder / "curve.csv") as file:  # the score goes on record only with the agent that made it
+            csv.writer(file, lineterminator="\n").writerows([Checkpoint._fields, *self.curve, point])
+            file.flush()
+            if all(score > earlier.validation_return for earlier in self.curve):
+                learner.save(self.folder, "best_model")
+                agent.save(self.folder)
         self.curve.append(point)
-        with writing(self.folder / "curve.csv") as file:
-            csv.writer(file, lineterminator="\n").writerows([Checkpoint._fields, *self.curve])
         return point
 
     def _plot(self) -> None:

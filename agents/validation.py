@@ -1,13 +1,12 @@
 """Judging an agent during training, on episodes that it is never trained on."""
 
 from collections.abc import Callable
-from typing import Any
 
-import gymnasium
 import numpy as np
 
 from ..problems.registry import env_ids
 from .agent import Agent
+from .mix import Mix
 from .settings import Settings
 
 _SEED = 2**61  # apart from the seeds of training, and from those that users test on
@@ -17,7 +16,7 @@ class Validation:
     """Dispatch agents play greedily, against row 0. Operator agents draw their actions, against uniform choice."""
 
     def __init__(self, env_id: str, settings: Settings) -> None:
-        self._envs: Any = gymnasium.make_vec(env_id, settings.validation, **settings.env)
+        self._envs = Mix(env_id, settings, settings.validation)
         self._draws = env_ids()[env_id][1] == "Operators"
         self.baseline_name = "uniform choice" if self._draws else "row 0"
         self.baseline = self._mean_return(self._baseline)
@@ -26,15 +25,16 @@ class Validation:
         return (tables[..., 0] * (1 + self._draws * generator.random(tables.shape[:2]))).argmax(axis=1)
 
     def score(self, agent: Agent) -> float:
-        explore = np.full(self._envs.num_envs, self._draws)
-        return self._mean_return(lambda tables, generator: agent.act(tables, explore, generator))
+        return self._mean_return(
+            lambda tables, generator: agent.act(tables, np.full(len(tables), self._draws), generator)
+        )
 
     def _mean_return(self, policy: Callable[[np.ndarray, np.random.Generator], np.ndarray]) -> float:
-        generator = np.random.default_rng(0)
-        tables = self._envs.reset(seed=_SEED)[0]
-        running, total = np.ones(len(tables), np.bool_), 0.0
+        generator, tables = np.random.default_rng(0), self._envs.reset(_SEED)
+        running, actions, total = np.ones(len(tables), np.bool_), np.zeros(len(tables), np.int64), 0.0
         while running.any():
-            tables, rewards, done, _, _ = self._envs.step(policy(tables, generator))
+            actions[running] = policy(tables[running], generator)
+            tables, rewards, done = self._envs.step(actions, restart=False)
             total += rewards[running].sum()
             running &= ~done
         return float(total / len(tables))

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from .agents.sb3_policy import MaskableRowPolicy, RowPolicy, RowQPolicy
     from .agents.training import train
     from .envs.sb3 import SB3VecEnv
-    from .evaluation.comparing import compare
+    from .evaluation.comparing.experiment import compare
+    from .evaluation.comparing.summary import Comparison, load_comparison
     from .evaluation.plots import plot_front, plot_gantt
     from .evaluation.solving import check, solve
     from .problems.errors import CheckError, InputError
@@ -29,7 +30,8 @@ _HOMES = {
     "agents.sb3_policy": ("MaskableRowPolicy", "RowPolicy", "RowQPolicy"),
     "agents.training": ("train",),
     "envs.sb3": ("SB3VecEnv",),
-    "evaluation.comparing": ("compare",),
+    "evaluation.comparing.experiment": ("compare",),
+    "evaluation.comparing.summary": ("Comparison", "load_comparison"),
     "evaluation.plots": ("plot_front", "plot_gantt"),
     "evaluation.solving": ("check", "solve"),
     "problems.errors": ("CheckError", "InputError"),
@@ -41,6 +43,7 @@ _HOMES = {
 __all__ = [
     "Agent",
     "CheckError",
+    "Comparison",
     "InputError",
     "Instance",
     "MaskableRowPolicy",
@@ -55,6 +58,7 @@ __all__ = [
     "generate",
     "load",
     "load_agent",
+    "load_comparison",
     "load_result",
     "plot_front",
     "plot_gantt",

@@ -14,7 +14,7 @@ from ..problems.result import Result, Solution
 from .indicators import points
 from .solving import check
 
-_MARKERS = "os^Dv<>PX*"
+MARKERS = "os^Dv<>PX*"
 
 
 def plot_gantt(instance: Source, solution: Solution, path: PathLike | None = None) -> Any:
@@ -50,7 +50,7 @@ def front_figure(fronts: Sequence[tuple[str, np.ndarray]], objectives: Sequence[
     figure = new_figure(max(4.2 * columns, 6.5), 4.2 * rows)
     for number, (across, up) in enumerate(pairs, 1):
         axes = figure.add_subplot(rows, columns, number)
-        for (name, front), marker in zip(fronts, cycle(_MARKERS)):
+        for (name, front), marker in zip(fronts, cycle(MARKERS)):
             axes.scatter(
                 front[:, across], front[:, up], s=16, marker=marker, alpha=0.75, linewidths=0, label=literal(name)
             )

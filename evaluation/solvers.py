@@ -9,12 +9,15 @@ from typing import Any
 
 from ..agents.agent import Agent, load_agent
 from ..agents.playing import Policy, as_solver
+from ..agents.shipped import SOLVERS as SHIPPED
+from ..agents.shipped import shipped_agent, shipped_solvers
 from ..metaheuristics.archive import FRONT_SIZE
 from ..metaheuristics.rules import rule_solver
 from ..problems.errors import InputError, located, unknown
 from ..problems.fields import Node
 from ..problems.parameters import check_parameters, parse_settings
 from ..problems.registry import get_problem
+from .own_code import fingerprint, import_callable, module_of
 
 SolverLike = str | Agent | Policy | Callable[..., Any]
 
@@ -53,6 +56,7 @@ _OWN = {
         "exact": Entry("exact.jobshop:exact", exact=True),
     },
     "batching": {
+        "auto": Entry("agents.head_start:anneal_with_head_start"),
         "nima": Entry("metaheuristics.batching.nima:nima"),
         "nmma": Entry("metaheuristics.batching.nima:nmma"),
         "milp": Entry("exact.batching.milp:milp", exact=True),
@@ -80,7 +84,7 @@ def entries(problem: str) -> dict[str, Entry]:
 
 
 def solver_names(problem: str) -> list[str]:
-    return [*entries(problem), *(f"rule:{rule}" for rule in get_problem(problem).rules)]
+    return [*entries(problem), *shipped_solvers(problem), *(f"rule:{rule}" for rule in get_problem(problem).rules)]
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,8 @@ class Solver:
     function: Callable[..., Any]
     parameters: dict[str, Any] = field(default_factory=dict)
     exact: bool = False
+    fingerprint: str = ""  # changes when the solver does, so that a comparison never mixes two under one name
+    module: str | None = None  # the one that holds a user's code
 
     @property
     def default_seconds(self) -> float:
@@ -103,27 +109,39 @@ class Solver:
 
 def find_solver(solver: SolverLike, problem: str, parameters: Mapping[str, Any] | None = None) -> Solver:
     """`solver` is a name, perhaps with parameters as in `nsga2[population=50]`, an agent, a policy or a function."""
-    parameters, exact = dict(parameters or {}), False
+    parameters, name = dict(parameters or {}), solver if isinstance(solver, str) else None
+    if name is not None:
+        if match := re.fullmatch(r"([^\[]+)\[(.*=.*)\]", name):
+            solver, parameters = match[1], parse_settings(split_solvers(match[2])) | parameters
+        solver = _look_up(str(solver), problem)
     if isinstance(solver, str):
-        name = solver
-        if match := re.fullmatch(r"([^\[]+)\[(.*=.*)\]", solver):
-            solver, parameters = match[1], parse_settings(match[2].split(",")) | parameters
-        function = _by_name(solver, problem)
-        exact = solver in entries(problem) and entries(problem)[solver].exact
+        function, module = _built_in(solver, problem), None
     else:
-        name, function = _from_object(solver, problem)
+        own_name, function = _from_object(solver, problem)
+        name, module = name or own_name, module_of(solver)
+    exact = isinstance(solver, str) and solver in entries(problem) and entries(problem)[solver].exact
     with located(name):
-        return Solver(name, function, check_parameters(function, parameters, "parameter"), exact)
+        checked = check_parameters(function, parameters, "parameter")
+    return Solver(str(name), function, checked, exact, fingerprint(solver, checked), module)
 
 
-def _by_name(name: str, problem: str) -> Callable[..., Any]:
+def _look_up(name: str, problem: str) -> SolverLike:
+    """A built-in solver's name, or the object that any other name stands for."""
     kind, colon, rest = name.partition(":")
     if colon and kind == "agent":
-        return _from_object(load_agent(rest), problem)[1]
+        return load_agent(rest)
+    if colon and kind != "rule":
+        return import_callable(name)
     if name not in solver_names(problem):
-        raise unknown(f"{problem} solver", name, [*solver_names(problem), "agent:DIR"])
-    if kind == "rule":
-        return rule_solver(rest)
+        raise unknown(f"{problem} solver", name, [*solver_names(problem), "agent:DIR", "MODULE:CALLABLE"])
+    return name
+
+
+def _built_in(name: str, problem: str) -> Callable[..., Any]:
+    if name in SHIPPED:
+        return as_solver(shipped_agent(problem, SHIPPED[name]))
+    if name.startswith("rule:"):
+        return rule_solver(name.removeprefix("rule:"))
     module, _, function = entries(problem)[name].target.partition(":")
     return getattr(importlib.import_module(f"..{module}", __package__), function)
 
@@ -141,6 +159,8 @@ def _from_object(solver: Any, problem: str) -> tuple[str, Callable[..., Any]]:
         inspect.signature(solver).bind("observation", "mask")
     except TypeError:
         return _name_of(solver), solver
+    except ValueError:
+        raise InputError(f"solver: cannot tell which arguments {_name_of(solver)} takes") from None
     return _from_object(Policy(solver), problem)
 
 

@@ -5,15 +5,11 @@ from typer import Argument
 from . import options
 
 
+@options.reads_instances
 def check(
     source: options.Source,
     path: Annotated[str, Argument(metavar="RESULT", help="A result saved as JSON.")],
-    problem: options.Problem = None,
-    layout: options.Format = None,
-    factories: options.Factories = None,
-    prices: options.Prices = None,
-    price_column: options.PriceColumn = None,
-    date_order: options.DateOrder = None,
+    reading: options.Reading,
 ) -> None:
     """Check every schedule of a result, and the objective values claimed for it."""
     from ..problems.checking import check_result
@@ -22,15 +18,7 @@ def check(
     from ..problems.result import load_result
 
     result = load_result(path)
-    instance = load(
-        source,
-        problem or result.problem,
-        format=layout,
-        factories=factories,
-        prices=prices,
-        price_column=price_column,
-        date_order=date_order,
-    )
+    instance = load(source, **reading | {"problem": reading["problem"] or result.problem})
     with located(path):
         check_result(instance, result)
         if not result.solutions:

@@ -1,44 +1,68 @@
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
+import typer
 from typer import Argument, Option
 
 from . import options
-from .terminal import print_table, progress_bar
+from .terminal import print_table, progress_bar, resumable, say
+
+if TYPE_CHECKING:
+    from ..evaluation.comparing.summary import Comparison
+
+_ROWS = 40  # beyond these, the means are taken over the instances too
 
 
+@options.reads_instances
 def compare(
     sources: Annotated[list[str], Argument(metavar="INSTANCE...", help="Instance files or built-in names.")],
-    solvers: Annotated[str, Option(metavar="A,B", help="Names, with any parameters: nsga2[population=50],ig")],
+    solvers: Annotated[str, Option(metavar="A,B", help="Such as: ig,small=nsga2[population=20],my_module:my_policy")],
     out: options.Folder,
-    problem: options.Problem = None,
-    layout: options.Format = None,
-    factories: options.Factories = None,
-    prices: options.Prices = None,
-    price_column: options.PriceColumn = None,
-    date_order: options.DateOrder = None,
+    reading: options.Reading,
     objectives: options.Objectives = None,
     seeds: Annotated[int, Option(metavar="N", help="Runs of each solver on each instance.")] = 5,
     seconds: options.Seconds = None,
     evaluations: options.Evaluations = None,
+    best_known: Annotated[str | None, Option(metavar="CSV", help="Values for the gaps: name, best_known.")] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    timeout: Annotated[float | None, Option(metavar="X", help="The seconds after which a run counts as hung.")] = None,
+    keep: Annotated[str, Option(metavar="all|best", help="Save all schedules, or each objective's best.")] = "all",
+    retry_failed: options.RetryFailed = False,
 ) -> None:
-    """Run several solvers on the same budget, by default 5 seconds, and print their means."""
-    from ..evaluation.comparing import Experiment
-    from ..metaheuristics.budget import Budget
+    """Run several solvers on the same budget, by default 5 seconds. Runs that the folder holds are not repeated."""
+    from ..evaluation.comparing.best_known import best_known_values
+    from ..evaluation.comparing.experiment import Execution, Experiment
     from ..problems.loading import load_all
 
-    instances = load_all(
-        sources,
-        problem,
-        format=layout,
-        factories=factories,
-        prices=prices,
-        price_column=price_column,
-        date_order=date_order,
-    )
-    experiment = Experiment(instances, solvers, seeds, Budget(seconds, evaluations), objectives, out)
-    with progress_bar("comparing") as show:
-        table = experiment.run(show).table.round({"seconds": 2, "evaluations": 0, "solutions": 1})
-    print_table(list(table.columns), list(table.itertuples(index=False)))
+    execution, instances = Execution(jobs, scheduler, timeout, keep, retry_failed), load_all(sources, **reading)
+    known = best_known_values(best_known, instances, sources)
+    experiment = Experiment(instances, solvers, seeds, seconds, evaluations, objectives, known)
+    with resumable(out), progress_bar("comparing") as show:
+        comparison = experiment.run(out, execution, show)
+    _print(comparison)
     print(
-        f"means over {seeds} seed{'s' * (seeds != 1)}; an objective's column is each run's best value. Saved in {out}"
+        f"{len(comparison.runs)} runs, of which {experiment.reused} were there already. The report is {out}/report.html"
     )
+    failed = comparison.runs[comparison.runs["status"] == "failed"]
+    for solver, runs in failed.groupby("solver", sort=False):
+        say(
+            f"warning: {solver} failed in {len(runs)} runs, first on {runs['instance'].iloc[0]}: "
+            f"{runs['error'].iloc[0]}"
+        )
+    if not comparison.runs["onvg"].any():
+        say("error: no run found a feasible solution")
+        raise typer.Exit(1)
+
+
+def _print(comparison: "Comparison") -> None:
+    table, measure = comparison.table, comparison.statistics.measure
+    objectives = list(dict.fromkeys(name for scale in comparison.scales.values() for name in scale["objectives"]))
+    measures = ["hypervolume", "igd_plus"] if measure == "hypervolume" else [f"arpd_{name}" for name in objectives]
+    measures += [name for name in table if name.startswith("gap_")]
+    if len(table) > _ROWS:
+        table = table.groupby("solver", sort=False)[["seconds", "evaluations", *measures]].mean().reset_index()
+    else:
+        table = table[["instance", "solver", "seconds", "evaluations", *objectives, *measures]]
+    table = table.astype({"evaluations": float}).round({"seconds": 2, "evaluations": 0})
+    print_table(list(table.columns), list(table.itertuples(index=False)))
+    print(f"These are means, of each run's best value where an objective is named.\n{comparison.statistics.verdict}")

@@ -17,7 +17,7 @@ def listing(as_json: Annotated[bool, Option("--json", help="Print JSON.")] = Fal
             "summary": problem.summary,
             "objectives": list(problem.objectives),
             "environments": [env_id(name, kind) for kind in ENV_KINDS],
-            "solvers": [*solver_names(name), "agent:DIR"],
+            "solvers": [*solver_names(name), "agent:DIR", "MODULE:CALLABLE"],
             "sizes": list(problem.sizes),
             "formats": ["json", *problem.layouts],
             "instances": list(problem.builtins),

@@ -1,5 +1,6 @@
 """The entry point: the subcommands, and how errors become one line and an exit status."""
 
+import io
 import os
 import sys
 from importlib import metadata
@@ -8,12 +9,20 @@ from typing import Annotated
 import typer
 
 from ..problems.errors import CheckError, InputError
-from . import check, compare, convert, generate, listing, solve, train
+from . import check, compare, convert, generate, listing, reproduce, solve, train
 from .terminal import printed_notes, say
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command("list")(listing.listing)
-for command in (generate.generate, convert.convert, solve.solve, check.check, train.train, compare.compare):
+for command in (
+    generate.generate,
+    convert.convert,
+    solve.solve,
+    check.check,
+    train.train,
+    compare.compare,
+    reproduce.reproduce,
+):
     app.command()(command)
 
 
@@ -41,6 +50,10 @@ def run(arguments: list[str]) -> int:
         return _fail(str(error), 1)
     except InputError as error:
         return _fail(str(error), 2)
+    except MemoryError:
+        return _fail("there is not enough memory for an instance, population or batch of this size", 2)
+    except OSError as error:  # such as a full disk
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 2)
     except Exception as error:
         if hasattr(error, "format_message"):  # a usage error; its class depends on typer's version
             return _fail(error.format_message(), 2)
@@ -53,4 +66,6 @@ def _fail(message: str, status: int) -> int:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no reason to fail
+        sys.stdout.reconfigure(errors="backslashreplace")
     sys.exit(run(sys.argv[1:]))

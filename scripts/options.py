@@ -1,18 +1,13 @@
 """The arguments and flags that several subcommands share."""
 
-from typing import Annotated
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 Source = Annotated[str, Argument(metavar="INSTANCE", help="An instance file, or a built-in name such as ta001.")]
-Problem = Annotated[str | None, Option(metavar="P", help="The problem, where a text file could be of several.")]
-Format = Annotated[str | None, Option("--format", metavar="F", help="The file's layout, where it fits several.")]
-Factories = Annotated[int | None, Option(metavar="N", help="Change the number of factories.")]
-Prices = Annotated[str | None, Option(metavar="CSV", help="Take electricity prices from a market's export.")]
-PriceColumn = Annotated[str | None, Option(metavar="NAME", help="Its column: a name, part of one, or a number.")]
-DateOrder = Annotated[
-    str | None, Option(metavar="dmy|mdy", help="Its order of day and month, if the rows leave it open.")
-]
 Objectives = Annotated[str | None, Option(metavar="A,B", help="The objectives. [default: the problem's own]")]
 Seconds = Annotated[float | None, Option(metavar="X", help="A budget in seconds, compilation left out.")]
 Evaluations = Annotated[int | None, Option(metavar="N", help="A budget in evaluations; the result is repeatable.")]
@@ -22,3 +17,34 @@ Settings = Annotated[
 ]
 InstanceOut = Annotated[str, Option(metavar="FILE", help="The JSON file to write.")]
 Folder = Annotated[str, Option(metavar="DIR", help="The folder to write.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="Local processes, of one thread each. [default: 1]")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler, such as tcp://node:8786.")]
+RetryFailed = Annotated[bool, Option("--retry-failed", help="Make the runs that failed again.")]
+
+Reading = dict[str, Any]  # the keywords of `load`
+_READING = {
+    "problem": Annotated[str | None, Option(metavar="P", help="The problem, where a text file could be of several.")],
+    "format": Annotated[str | None, Option(metavar="F", help="The file's layout, where it fits several.")],
+    "factories": Annotated[int | None, Option(metavar="N", help="Change the number of factories.")],
+    "prices": Annotated[str | None, Option(metavar="CSV", help="Take electricity prices from a market's export.")],
+    "price_column": Annotated[str | None, Option(metavar="NAME", help="Its column: a name, part of one, or a number.")],
+    "date_order": Annotated[
+        str | None, Option(metavar="dmy|mdy", help="Its order of day and month, if the rows leave it open.")
+    ],
+}
+
+
+def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags of `load`, which it gets together as its parameter `reading`."""
+
+    @functools.wraps(command)
+    def wrapper(**given: Any) -> None:
+        reading = {name: given.pop(name) for name in _READING}
+        command(reading=reading, **given)
+
+    own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
+    kind = inspect.Parameter.KEYWORD_ONLY
+    flags = [inspect.Parameter(name, kind, default=None, annotation=hint) for name, hint in _READING.items()]
+    vars(wrapper)["__signature__"] = inspect.Signature([*own, *flags])
+    wrapper.__annotations__ = {each.name: each.annotation for each in (*own, *flags)}
+    return wrapper

@@ -12,14 +12,10 @@ if TYPE_CHECKING:
 _SHOWN = 12
 
 
+@options.reads_instances
 def solve(
     source: options.Source,
-    problem: options.Problem = None,
-    layout: options.Format = None,
-    factories: options.Factories = None,
-    prices: options.Prices = None,
-    price_column: options.PriceColumn = None,
-    date_order: options.DateOrder = None,
+    reading: options.Reading,
     solver: Annotated[str, Option(metavar="S", help="See `shopgym list`.")] = "auto",
     objectives: options.Objectives = None,
     seconds: options.Seconds = None,
@@ -42,21 +38,13 @@ def solve(
     from ..problems.loading import load
     from ..problems.parameters import parse_settings
 
-    instance = load(
-        source,
-        problem,
-        format=layout,
-        factories=factories,
-        prices=prices,
-        price_column=price_column,
-        date_order=date_order,
-    )
+    instance = load(source, **reading)
     parameters = {"samples": samples} | parse_settings(settings or [])
     task = new_task(instance, solver, objectives, Budget(seconds, evaluations), seed, parameters)
     for path, require in ((out, require_writable), (gantt, require_picture), (front, require_picture)):
         if path is not None:
             require(path)
-    require_apart(source, prices, out, gantt, front)
+    require_apart(source, reading["prices"], out, gantt, front)
     try:
         with progress_bar("solving") as show:
             result = task.execute(lambda run: show(lambda: run.clock.progress))

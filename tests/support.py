@@ -2,11 +2,14 @@
 
 import csv
 import os
+import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import shopgym
@@ -66,3 +69,21 @@ def python(code, cwd, **environment):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def wait_until(condition):
+    """Its first true value. The limit is there only to end a test that has gone wrong."""
+    for _ in range(3000):
+        if value := condition():
+            return value
+        time.sleep(0.05)
+    raise TimeoutError
+
+
+def assert_same_numbers(runs, others, columns=None):
+    columns = columns or [name for name in runs if name not in ("seconds", "error")]
+    pd.testing.assert_frame_equal(runs[columns], others[columns], check_dtype=False)

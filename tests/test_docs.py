@@ -6,23 +6,20 @@ from itertools import pairwise
 
 import pytest
 
+import shopgym
 from shopgym.evaluation.solvers import solver_names
 from shopgym.problems.registry import get_problem
-from support import ROOT
+from support import ROOT, blocks
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The pages' budgets are for people; these only have to prove that the commands work.
 SHORT = {"--steps": lambda steps: str(int(steps) // 50), "--seconds": lambda _: "0.01"}
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command):
-    names = {}
-    for code in blocks(page, "python"):
+    names = {"__name__": "__main__"}
+    for code in blocks(page, "python") if page.stem != "adding-a-problem" else []:  # test_sixth_problem.py runs that
         exec(code, names)
     for line in "".join(blocks(page, "sh")).splitlines():
         words = shlex.split(line, comments=True)
@@ -42,3 +39,15 @@ def test_a_problems_page_names_all_its_parts(problem):
     operators = [operator.name for operator in described.operators]
     parts = [*described.objectives, *described.features, *described.rules[1:], *described.layouts, *described.sizes]
     assert [name for name in (*parts, *solvers, *operators) if f"`{name}`" not in text] == []
+
+
+def test_the_problems_pages_have_one_order(problem):
+    text = (ROOT / "docs" / "problems" / f"{problem}.md").read_text(encoding="utf-8")
+    order = ["Problem", "Instances", "Dispatch", "Operators", "Solvers"]
+    assert [heading for heading in re.findall(r"^## (.*)", text, re.MULTILINE) if heading in order] == order
+
+
+def test_the_public_names_are_those_that_the_docs_list():
+    section = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("## Public names")[1].split("##")[0]
+    cells = " ".join(line.split("|")[2] for line in section.splitlines() if line.startswith("|"))
+    assert sorted(re.findall(r"`(\w+)`", cells)) == sorted(shopgym.__all__)

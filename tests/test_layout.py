@@ -12,7 +12,11 @@ def imports(path):
     package = ".".join(["shopgym", *path.relative_to(ROOT).parts[:-1]])
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom) and node.level:
-            yield importlib.util.resolve_name("." * node.level + (node.module or ""), package).split(".")
+            module = importlib.util.resolve_name("." * node.level + (node.module or ""), package).split(".")
+            yield from ([*module, name.name] for name in node.names) if module == ["shopgym"] else [module]
+        elif isinstance(node, ast.Import | ast.ImportFrom):
+            names = [node.module] if isinstance(node, ast.ImportFrom) else [name.name for name in node.names]
+            assert "shopgym" not in {name.partition(".")[0] for name in names}, f"{path}: imports must be relative"
 
 
 def test_a_folder_imports_only_from_those_above_it():

@@ -23,7 +23,11 @@ HEURISTICS = [
     for name in solver_names(problem)
     if name not in entries(problem) or not entries(problem)[name].exact
 ]
-SEARCHES = [(problem, name) for problem, name in HEURISTICS if name != "random" and not name.startswith("rule:")]
+SEARCHES = [
+    (problem, name)
+    for problem, name in HEURISTICS
+    if name != "random" and not name.startswith(("rule:", "ppo-dispatch"))
+]
 
 
 @pytest.mark.parametrize(("problem", "solver"), HEURISTICS)

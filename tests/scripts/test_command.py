@@ -50,7 +50,7 @@ def test_train_then_compare(command):
     status, out, _ = command(
         "compare", "ta001", "ta002", "--solvers", solvers, "--seeds", 2, "--evaluations", 5, "--out", "out"
     )
-    assert (status, out.count("agent:run"), out.count("rlbso[")) == (0, 2, 2)
+    assert (status, out.count("  agent:run"), out.count("  rlbso[")) == (0, 2, 2)
     assert len(Path("out/runs.csv").read_text().splitlines()) == 9
 
 

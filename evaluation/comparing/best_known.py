@@ -1,0 +1,114 @@
+"""Best-known values, from a dictionary or a CSV file."""
+
+import csv
+import io
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...problems.errors import InputError, located, unknown
+from ...problems.fields import Node
+from ...problems.files import PathLike, read_text
+from ...problems.instance import Instance
+from ...problems.registry import get_problem
+
+BestKnown = PathLike | Mapping[str, Any] | None
+
+
+class _Entry(NamedTuple):
+    name: str
+    value: Node
+    objective: str = ""  # by default the problem's first
+    problem: str = ""
+    file: str = ""  # from the table's folder
+
+
+def best_known_values(
+    source: BestKnown, instances: Sequence[Instance], origins: Sequence[Any]
+) -> dict[str, dict[str, float]]:
+    """By instance and objective. `origins` are what the instances were loaded from."""
+    if source is None:
+        return {}
+    is_file = isinstance(source, str | os.PathLike)
+    values: dict[str, dict[str, float]] = {}
+    with located(source if is_file else "best_known"):
+        entries = _read(read_text(str(source))) if is_file else _entries(source)
+        files = [_existing(Path(str(source)).parent / entry.file) if entry.file else None for entry in entries]
+        for instance, origin in zip(instances, map(_existing, origins), strict=True):
+            objectives = get_problem(instance.problem).objectives
+            # Benchmark sets reuse each other's names, so where both sides have a file, that decides.
+            for entry, file in zip(entries, files, strict=True):
+                if (file == origin if file and origin else entry.name == instance.name) and entry.problem in (
+                    "",
+                    instance.problem,
+                ):
+                    if entry.objective and entry.objective not in objectives:
+                        raise entry.value.error(str(unknown("objective", entry.objective, objectives)))
+                    value = entry.value.real(-1e300, 1e300)
+                    if (
+                        values.setdefault(instance.name, {}).setdefault(entry.objective or objectives[0], value)
+                        != value
+                    ):
+                        raise entry.value.error(f"{instance.name} has another value already")
+        if not values:
+            raise InputError(f"has no value for any of the instances, such as {instances[0].name!r}")
+    if missing := [instance.name for instance in instances if instance.name not in values]:
+        logging.getLogger("shopgym").info("no best-known value for %d instances, such as %s", len(missing), missing[0])
+    return values
+
+
+def _existing(path: Any) -> str | None:
+    return os.path.realpath(path) if isinstance(path, str | os.PathLike) and os.path.isfile(path) else None  # noqa: PTH113
+
+
+def _entries(source: Any) -> list[_Entry]:
+    if not isinstance(source, Mapping):
+        raise Node(source).expected("a dictionary, or the path of a CSV file")
+    return [
+        _Entry(name, Node(value, str(name)), objective)
+        for name, given in source.items()
+        for objective, value in (given if isinstance(given, Mapping) else {"": given}).items()
+    ]
+
+
+def _read(text: str) -> list[_Entry]:
+    """The header is the first line that has `best_known`; whatever comes before it is a title."""
+    lines = io.StringIO(text, newline=None).readlines()
+    first = next((number for number, line in enumerate(lines) if "best_known" in _plain(line) and line[0] != "#"), None)
+    if first is None:
+        raise InputError("no line is a header with the columns name and best_known")
+    delimiter = max(",;\t|", key=lines[first].count)
+    reader, entries = csv.reader(lines[first:], delimiter=delimiter, skipinitialspace=True), []
+    try:
+        header = ["name" if _plain(cell) == "instance" else _plain(cell) for cell in next(reader)]
+        if header.count("name") != 1 or header.count("best_known") != 1:
+            raise InputError(f"line {first + 1}: the header must have the columns name and best_known, once each")
+        for cells in reader:
+            place = f"line {first + reader.line_num}"
+            if any(cell.strip() for cell in cells[len(header) :]) and not cells[0].startswith("#"):
+                raise InputError(f"{place}: has {len(cells)} values, where the header has {len(header)}")
+            row = dict(zip(header, map(str.strip, cells), strict=False))
+            if row.get("best_known") and "name" in row:
+                value = Node(_number(row["best_known"], delimiter), place)
+                entries.append(
+                    _Entry(row["name"], value, *(row.get(part, "") for part in ("objective", "problem", "file")))
+                )
+    except csv.Error as error:
+        raise InputError(f"line {first + reader.line_num}: {error}") from None
+    return entries
+
+
+def _plain(text: str) -> str:
+    return text.strip().lower().replace(" ", "_").replace("-", "_")
+
+
+def _number(text: str, delimiter: str) -> float | str:
+    """Text that is no plain number stays text, and is refused if it is needed. Beside semicolons, 1.486 is in doubt."""
+    if delimiter == ";" and text[-4:-3] == "." and 4 < len(text) < 8 and not text.startswith("0"):
+        return f"{text} (is the point a decimal mark? Add a 0 if so, or remove it)"
+    try:
+        return float(text.replace(",", ".") if delimiter == ";" and text[-4:-3] != "," else text)
+    except ValueError:
+        return text

@@ -1,0 +1,170 @@
+"""Comparing solvers: every solver on every instance with every seed, each run made once."""
+
+import contextlib
+import dataclasses
+import re
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Literal
+
+from ...metaheuristics.budget import Budget
+from ...problems.errors import InputError, unknown
+from ...problems.fields import Node
+from ...problems.files import PathLike
+from ...problems.instance import Instance
+from ...problems.loading import Source, load_all
+from ...problems.registry import get_problem
+from ..solvers import Solver, SolverLike, find_solver, split_solvers
+from ..solving import Task
+from . import cluster
+from .best_known import BestKnown, best_known_values
+from .folder import MAX_SEEDS, Case, Folder, Plan, digest
+from .jobs import Done, Job, Patience, pack, perform
+from .processes import in_processes
+from .report import write_report
+from .summary import Comparison, summarise
+
+Solvers = str | Sequence[SolverLike] | Mapping[str, SolverLike]
+Seconds = float | Callable[[Instance], float] | None
+
+
+def compare(
+    instances: Source | Sequence[Source],
+    solvers: Solvers,
+    *,
+    seeds: int = 5,
+    seconds: Seconds = None,
+    evaluations: int | None = None,
+    objectives: str | Sequence[str] | None = None,
+    out: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    best_known: BestKnown = None,
+    keep: Literal["all", "best"] = "all",
+    retry_failed: bool = False,
+) -> Comparison:
+    """Run each solver on each instance with the seeds 0 to `seeds` - 1, all on the same budget.
+
+    `solvers` holds whatever `solve` takes; a dictionary gives them names. With `out`, each run is saved as it ends,
+    only the missing ones are made, and tables and a report are written. docs/comparing.md explains the rest.
+    """
+    loaded = load_all(instances)
+    known = best_known_values(best_known, loaded, instances if isinstance(instances, list | tuple) else [instances])
+    experiment = Experiment(loaded, solvers, seeds, seconds, evaluations, objectives, known)
+    return experiment.run(out, Execution(jobs, scheduler, timeout, keep, retry_failed))
+
+
+@dataclasses.dataclass(frozen=True)
+class Execution:
+    """How the runs are made. None of it changes what they find."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+    timeout: float | None = None
+    keep: str = "all"
+    retry_failed: bool = False
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and self.scheduler is not None:
+            raise InputError("give either jobs or scheduler, not both")
+        if Node(self.keep, "keep").text() not in ("all", "best"):
+            raise unknown("keep", self.keep, ["all", "best"])
+        if self.scheduler is not None:
+            Node(self.scheduler, "scheduler").text()
+        if self.timeout is not None:
+            Node(self.timeout, "timeout").real(0.001)
+        object.__setattr__(self, "jobs", Node(1 if self.jobs is None else self.jobs, "jobs").whole(0, 1024))
+
+    def engine(self, stack: contextlib.ExitStack) -> Callable[[Iterator[Job]], Generator[Done, None, None]]:
+        """What makes the runs. Closing its generator gives up those that are under way."""
+        if self.scheduler is not None:
+            return partial(cluster.on_cluster, client=stack.enter_context(cluster.connect(self.scheduler)))
+        return partial(in_processes, count=self.jobs) if self.jobs else lambda jobs: (perform(job) for job in jobs)
+
+
+class Experiment:
+    """A comparison with everything about it checked, and nothing yet run or written."""
+
+    def __init__(
+        self,
+        instances: list[Instance],
+        solvers: Solvers,
+        seeds: int,
+        seconds: Seconds,
+        evaluations: int | None,
+        objectives: str | Sequence[str] | None,
+        best_known: dict[str, dict[str, float]] | None = None,
+    ) -> None:
+        _require_distinct("instance", [instance.name for instance in instances])
+        self._instances = {instance.name: instance for instance in instances}
+        problems = dict.fromkeys(instance.problem for instance in instances)
+        self._solvers = {problem: _find_solvers(solvers, problem) for problem in problems}
+        cases = {}
+        for name, instance in self._instances.items():
+            budget = Budget(seconds(instance) if callable(seconds) else seconds, evaluations).or_seconds(5.0)
+            chosen = list(get_problem(instance.problem).choose(objectives))
+            cases[name] = Case(instance.problem, digest(instance), chosen, budget.seconds, budget.evaluations)
+        marks = {name: solver.fingerprint for name, solver in self._solvers[instances[0].problem].items()}
+        count = Node(seeds, "seeds").whole(1, MAX_SEEDS)
+        self.plan = Plan(cases, marks, count, best_known or {})
+        self.reused = 0  # of the runs, how many the folder had already
+
+    def run(
+        self, out: PathLike | None, execution: Execution, on_progress: Callable[[float], None] = lambda share: None
+    ) -> Comparison:
+        """On Ctrl-C, the runs that have ended are reported before the interrupt is passed on."""
+        for solver in (solver for each in self._solvers.values() for solver in each.values() if execution.jobs):
+            pack(solver, solver)
+        with contextlib.ExitStack() as stack:
+            engine = execution.engine(stack)
+            folder = Folder(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
+            stack.enter_context(folder.claimed())
+            folder.adopt(self.plan, {} if out is None else self._instances)
+            self.reused = 0
+            try:
+                with contextlib.closing(engine(self._missing(folder, execution))) as runs:
+                    for made, done in enumerate(runs, 1):
+                        folder.write(*done)
+                        on_progress((made + self.reused) / self.plan.runs)
+            except KeyboardInterrupt:
+                if out is not None:
+                    write_report(folder, self.plan, summarise(folder, self.plan))
+                raise
+            comparison = summarise(folder, self.plan)
+            if out is not None:
+                write_report(folder, self.plan, comparison)
+            return comparison
+
+    def _missing(self, folder: Folder, execution: Execution) -> Iterator[Job]:
+        """Solvers take turns, so that a machine that speeds up or slows down favours none."""
+        for name, case in self.plan.cases.items():
+            for key in self.plan.keys(name):
+                outcome = folder.read(key, len(case.objectives))
+                if outcome is not None and not (execution.retry_failed and outcome.status == "failed"):
+                    self.reused += 1
+                    continue
+                solver, budget = self._solvers[case.problem][key.solver], Budget(case.seconds, case.evaluations)
+                task = Task(self._instances[name], solver, tuple(case.objectives), budget, key.seed)
+                yield Job(key, task, Patience.of(task, execution.timeout), execution.keep == "all")
+
+
+def _find_solvers(solvers: Solvers, problem: str) -> dict[str, Solver]:
+    named: list[tuple[str | None, SolverLike]] = []
+    if isinstance(solvers, Mapping) and solvers:
+        named = [(str(name), solver) for name, solver in solvers.items()]
+    else:
+        for each in Node(split_solvers(solvers) if isinstance(solvers, str) else solvers, "solvers").items():
+            match = re.fullmatch(r"([^=\[:]+)=(.+)", each.value) if isinstance(each.value, str) else None
+            named.append((match[1].strip(), match[2].strip()) if match else (None, each.value))
+    found = [(name, find_solver(solver, problem)) for name, solver in named]
+    _require_distinct("solver", [name or solver.name for name, solver in found])
+    return {name or solver.name: dataclasses.replace(solver, name=name or solver.name) for name, solver in found}
+
+
+def _require_distinct(what: str, names: list[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{count} {what}s have the name {name!r}; their runs could not be told apart")

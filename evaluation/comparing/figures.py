@@ -1,0 +1,96 @@
+"""The pictures of a comparison. A solver has one colour in all of them."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...problems.gantt import colour_of, describe_values, literal, new_figure, schedule_figure
+from ...problems.loading import load
+from ...problems.result import load_result
+from ..plots import MARKERS, front_figure, spread_figure
+from .folder import Folder, slug
+from .jobs import Key
+from .summary import Comparison
+
+SHOWN = 6  # instances, and solvers' operators
+
+Picture = tuple[str, str, str, Any]  # the report's section, the file's stem, a caption, the figure
+
+
+def pictures(folder: Folder, comparison: Comparison) -> Iterator[Picture]:
+    if len(comparison.progress):
+        yield "progress", "progress", "The mean over all instances and seeds", _progress(comparison.progress)
+    for solver, use in list(comparison.operators.groupby("solver", sort=False))[:SHOWN]:
+        yield "operators", f"{slug(solver)}-operators", solver, _operators(solver, use)
+    solved = comparison.runs[comparison.runs["onvg"] > 0]
+    names = solved["instance"].unique()
+    for place in np.unique(np.linspace(0, len(names) - 1, min(len(names), SHOWN)).round().astype(int)):
+        name = names[place]
+        yield from _of_instance(
+            folder, comparison.runs[comparison.runs["instance"] == name], comparison.scales[name]["objectives"]
+        )
+
+
+def _of_instance(folder: Folder, runs: pd.DataFrame, objectives: list[str]) -> Iterator[Picture]:
+    name, by_solver = runs["instance"].iloc[0], dict(list(runs.groupby("solver", sort=False)))
+    if len(objectives) == 1:
+        values = {solver: each[objectives[0]] for solver, each in by_solver.items()}
+        yield "fronts", f"{slug(name)}-runs", f"{name}: every run", spread_figure(values, objectives[0], name)
+    else:
+        medians = []
+        for solver, each in by_solver.items():
+            seed = each.sort_values("hypervolume", kind="stable")["seed"].iloc[len(each) // 2]
+            outcome = folder.read(Key(name, solver, int(seed)), len(objectives))
+            medians.append((solver, np.reshape(outcome.front if outcome else [], (-1, len(objectives)))))
+        yield (
+            "fronts",
+            f"{slug(name)}-fronts",
+            f"{name}: each solver's median run",
+            front_figure(medians, objectives, name),
+        )
+    best = runs.loc[runs[objectives[0]].idxmin()]
+    solution = load_result(folder.run_path("results", Key(name, best["solver"], int(best["seed"])))).best()
+    figure = schedule_figure(load(folder.instance_path(name)), solution.schedule, describe_values(solution.objectives))
+    yield (
+        "schedules",
+        f"{slug(name)}-gantt",
+        f"{name}: the least {objectives[0]}, by {best['solver']} with seed {best['seed']}",
+        figure,
+    )
+
+
+def _progress(progress: pd.DataFrame) -> Any:
+    figure, measure = new_figure(9, 4.2), progress.columns[-1]
+    axes, groups = figure.add_subplot(), list(progress.groupby("solver", sort=False))
+    for (_, curve), marker in zip(groups, cycle(MARKERS)):
+        axes.plot(100 * curve["share"], curve[measure], marker=marker, markersize=4)
+    axes.set(xscale="log", xlabel="budget spent (%)", ylabel=f"mean {measure}", xlim=(0.9, 110))
+    axes.set_xticks([1, 2, 5, 10, 20, 50, 100], [1, 2, 5, 10, 20, 50, 100])
+    axes.grid(alpha=0.3)
+    figure.legend(axes.lines, [literal(solver) for solver, _ in groups], loc="outside right upper", frameon=False)
+    return figure
+
+
+def _operators(solver: str, use: pd.DataFrame) -> Any:
+    shares = use.pivot_table(index="operator", columns="tenth", values="evaluations", aggfunc="sum")
+    shares = (100 * shares / shares.sum().clip(lower=1)).loc[shares.sum(axis=1).sort_values(ascending=False).index]
+    figure = new_figure(9, 4.2)
+    axes, bottom = figure.add_subplot(), np.zeros(shares.shape[1])
+    for number, (operator, values) in enumerate(shares.iterrows()):
+        axes.bar(
+            10 * shares.columns + 5,
+            values,
+            9.4,
+            bottom,
+            color=colour_of(number),
+            label=literal(operator),
+            edgecolor="white",
+            linewidth=0.4,
+        )
+        bottom = bottom + values.to_numpy()
+    axes.set(xlabel="budget spent (%)", ylabel="evaluations (%)", xlim=(0, 100), ylim=(0, 100), title=literal(solver))
+    figure.legend(loc="outside right upper", frameon=False, fontsize=8, reverse=True)
+    return figure

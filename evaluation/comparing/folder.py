@@ -1,0 +1,225 @@
+"""A comparison's folder: what it was asked to run, and each run that has ended."""
+
+import dataclasses
+import hashlib
+import json
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import filelock
+import numpy as np
+
+from ...metaheuristics.budget import UNLIMITED, Budget
+from ...problems.errors import InputError, located
+from ...problems.fields import Node
+from ...problems.files import PathLike, as_path, parse_json, read_text, require_writable, write_json, writing
+from ...problems.instance import Instance
+from ...problems.registry import get_problem
+from .jobs import Key, Outcome
+
+COMPARISON_FORMAT = "shopgym-comparison"
+COMPARISON_VERSION = 1
+MAX_SEEDS = 100_000
+_OUTPUTS = ("runs.csv", "table.csv", "report.html", "results", "records", "instances", "tables", "plots")
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance, and the terms on which every solver meets it."""
+
+    problem: str
+    digest: str
+    objectives: list[str]
+    seconds: float | None
+    evaluations: int | None
+
+    def budget(self) -> str:
+        parts = (self.seconds and f"{self.seconds:g} s", self.evaluations and f"{self.evaluations:,} evaluations")
+        return " and ".join(part for part in parts if part)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Every solver on every case with the seeds 0 to `seeds` - 1."""
+
+    cases: dict[str, Case]
+    solvers: dict[str, str]  # name: fingerprint
+    seeds: int
+    best_known: dict[str, dict[str, float]]  # by instance and objective
+
+    def keys(self, instance: str) -> Iterator[Key]:
+        return (Key(instance, solver, seed) for seed in range(self.seeds) for solver in self.solvers)
+
+    @property
+    def runs(self) -> int:
+        return len(self.cases) * len(self.solvers) * self.seeds
+
+
+def digest(instance: Instance) -> str:
+    return hashlib.sha256(json.dumps(instance.to_dict()).encode()).hexdigest()[:16]
+
+
+class Folder:
+    def __init__(self, path: PathLike) -> None:
+        self.path = as_path(path)
+        self._manifest = self.path / "comparison.json"
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Keep any other comparison out. The lock goes with the process, however that ends."""
+        require_writable(self.path, folder=True)
+        for name in () if self._manifest.exists() else _OUTPUTS:
+            if (self.path / name).exists():
+                raise InputError(f"{self.path}: holds a {name} that is not a comparison's; choose another folder")
+        lock = filelock.FileLock(self.path / ".lock")
+        try:
+            lock.acquire(timeout=0)
+        except filelock.Timeout:
+            raise InputError(f"{self.path}: another comparison is running in this folder") from None
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def read_plan(self) -> tuple[Plan, dict[str, Case], dict[str, str]]:
+        """The last plan, and every case and solver that the folder has ever run."""
+        with located(self._manifest):
+            document = Node(parse_json(read_text(self._manifest))).header(COMPARISON_FORMAT, COMPARISON_VERSION)
+            found = Node(document).fields("cases", "solvers", "plan")
+            last = found["plan"].fields("instances", "solvers", "seeds", "best_known")
+            cases = {name: _read_case(node) for name, node in found["cases"].members().items()}
+            solvers = {name: node.text() for name, node in found["solvers"].members().items()}
+            known = {
+                name: {objective: value.real(-1e300, 1e300) for objective, value in node.members().items()}
+                for name, node in last["best_known"].members().items()
+            }
+            seeds = last["seeds"].whole(1, MAX_SEEDS)
+            return Plan(_pick(last["instances"], cases), _pick(last["solvers"], solvers), seeds, known), cases, solvers
+
+    def adopt(self, plan: Plan, instances: Mapping[str, Instance]) -> None:
+        """Refuse a plan whose runs would not be comparable with those already here. Nothing is written before that."""
+        cases, solvers = self.read_plan()[1:] if self._manifest.exists() else ({}, {})
+        with located(self.path):
+            for name in cases.keys() & plan.cases.keys():
+                _require_same(name, cases[name], plan.cases[name])
+            changed = [name for name, mark in plan.solvers.items() if solvers.get(name, mark) != mark]
+            for name in changed:
+                if self._files("results", name):
+                    raise InputError(
+                        f"the solver {name} has changed since its runs here; give it another name or folder"
+                    )
+        for path in (path for name in changed for path in self._files("records", name)):
+            path.unlink()  # failures, of a solver that has since been mended
+        last = {"instances": list(plan.cases), "solvers": list(plan.solvers), "seeds": plan.seeds}
+        document = {
+            "format": COMPARISON_FORMAT,
+            "version": COMPARISON_VERSION,
+            "cases": {name: dataclasses.asdict(case) for name, case in (cases | plan.cases).items()},
+            "solvers": solvers | plan.solvers,
+            "plan": last | {"best_known": plan.best_known},
+        }
+        write_json(self._manifest, document)
+        for name, instance in instances.items():
+            if not self.instance_path(name).exists():
+                instance.save(self.instance_path(name))
+
+    def _files(self, part: str, solver: str) -> list[Path]:
+        paths = self.path.glob(f"{part}/*/{slug(solver)}-*.json")
+        return [path for path in paths if path.stem.rpartition("-")[0] == slug(solver)]
+
+    def instance_path(self, name: str) -> Path:
+        return self.path / "instances" / f"{slug(name)}.json"
+
+    def run_path(self, part: str, key: Key) -> Path:
+        return self.path / part / slug(key.instance) / f"{slug(key.solver)}-{key.seed}.json"
+
+    def write(self, key: Key, outcome: Outcome, result: str | None) -> None:
+        """The record comes last, so a run that has one is whole."""
+        if result is not None:
+            with writing(self.run_path("results", key)) as file:
+                file.write(result)
+        size = None if result is None else self.run_path("results", key).stat().st_size
+        with writing(self.run_path("records", key)) as file:
+            file.write(json.dumps(vars(outcome) | {"result_bytes": size}))
+
+    def read(self, key: Key, objectives: int) -> Outcome | None:
+        """None for a run that is missing, or whose files have been removed or damaged."""
+        try:
+            fields = json.loads(self.run_path("records", key).read_bytes())
+            size = fields.pop("result_bytes")
+            whole = size is None or self.run_path("results", key).stat().st_size == size
+            return _read_outcome(Node(fields), objectives) if whole else None
+        except (OSError, ValueError, KeyError, TypeError, AttributeError, OverflowError):
+            return None
+
+
+def _pick(names: Node, known: dict[str, Any]) -> dict[str, Any]:
+    for name in names.items():
+        if name.text() not in known:
+            raise name.expected("a name that the file describes")
+    return {name: known[name] for name in names.value}
+
+
+def _read_case(node: Node) -> Case:
+    found = node.fields("problem", "digest", "objectives", "seconds", "evaluations")
+    with located(node.place):
+        objectives = get_problem(found["problem"].text()).choose([name.text() for name in found["objectives"].items()])
+        budget = Budget(found["seconds"].value, found["evaluations"].value)
+    return Case(found["problem"].value, found["digest"].text(), list(objectives), budget.seconds, budget.evaluations)
+
+
+def _read_outcome(record: Node, objectives: int) -> Outcome:
+    def front(node: Node) -> list[list[float]]:
+        values = np.array(node.value, np.float64)
+        if (
+            not isinstance(node.value, list)
+            or values.shape not in ((0,), (len(values), objectives))
+            or not np.isfinite(values).all()
+        ):
+            raise node.expected("a front")
+        return values.tolist()
+
+    found = record.fields(*(field.name for field in dataclasses.fields(Outcome)))
+    given = {name for name, node in found.items() if node.value is not None}
+    return Outcome(
+        status=found["status"].text(),
+        seconds=found["seconds"].real() if "seconds" in given else None,
+        evaluations=found["evaluations"].whole(0, UNLIMITED) if "evaluations" in given else None,
+        share=found["share"].real(0, 1e300) if "share" in given else None,
+        error=found["error"].text() if "error" in given else None,
+        front=front(found["front"]),
+        trace=[
+            (share.real(), front(points))
+            for share, points in (each.items(2) for each in found["trace"].items(empty=True))
+        ],
+        operators={
+            name: [each.whole(0, UNLIMITED) for each in use.items(10)]
+            for name, use in found["operators"].members().items()
+        },
+    )
+
+
+def _require_same(name: str, old: Case, new: Case) -> None:
+    if old.digest != new.digest:
+        raise InputError(f"the instance {name} has changed since its runs here; give it another name or folder")
+    if old.objectives != new.objectives:
+        had, asked = ",".join(old.objectives), ",".join(new.objectives)
+        raise InputError(f"its runs on {name} had the objectives {had}, not {asked}; choose another folder")
+    if old != new:
+        raise InputError(
+            f"its runs on {name} had a budget of {old.budget()}, not {new.budget()}; choose another folder"
+        )
+
+
+def slug(name: str) -> str:
+    """A file name that is safe anywhere, and differs when the names do, even only in case."""
+    if re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", name):
+        return name
+    mark = hashlib.sha256(name.encode(errors="backslashreplace")).hexdigest()[:8]
+    return f"{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:50]}.{mark}"

@@ -1,0 +1,70 @@
+"""Writing a comparison's tables, pictures and `report.html`."""
+
+import base64
+import warnings
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from ...problems.files import write_json, writing
+from ...problems.gantt import save_figure
+from ...problems.result import library_versions
+from .figures import SHOWN, pictures
+from .folder import Folder, Plan
+from .summary import Comparison
+from .tables import cell, named_tables, write_csv, write_latex
+
+_ROWS = 60  # of a table in the report
+
+
+def write_report(folder: Folder, plan: Plan, comparison: Comparison) -> None:
+    write_csv(folder.path / "runs.csv", comparison.runs)
+    write_csv(folder.path / "table.csv", comparison.table)
+    write_json(folder.path / "scales.json", comparison.scales)
+    tables, images = named_tables(comparison), defaultdict(list)
+    for name, table in tables.items():
+        write_csv(folder.path / "tables" / f"{name}.csv", table)
+        write_latex(folder.path / "tables" / f"{name}.tex", table)
+    for name in ("progress", "operators"):
+        write_csv(folder.path / "tables" / f"{name}.csv", getattr(comparison, name))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        for section, stem, caption, figure in pictures(folder, comparison):
+            save_figure(figure, path := folder.path / "plots" / f"{stem}.png")
+            images[section].append((caption, base64.b64encode(path.read_bytes()).decode()))
+    failed = comparison.runs[comparison.runs["status"] == "failed"]
+    render(
+        folder.path / "report.html",
+        "comparison.html",
+        plan=plan,
+        comparison=comparison,
+        budgets=list(dict.fromkeys(case.budget() for case in plan.cases.values())),
+        objectives=list(dict.fromkeys(", ".join(case.objectives) for case in plan.cases.values())),
+        failed=len(failed),
+        failures=failed.groupby(["solver", "error"], sort=False)["instance"]
+        .agg(runs="size", first_on="first")
+        .reset_index(),
+        tables=tables,
+        images=images,
+        shown=SHOWN,
+    )
+
+
+def render(path: Path, template: str, **values: Any) -> None:
+    """Everything that a template prints is escaped."""
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    templates.filters["cell"] = cell
+    templates.globals |= {
+        "most_rows": _ROWS,
+        "is_numeric": pd.api.types.is_numeric_dtype,
+        "versions": library_versions("moocore", "scipy"),
+    }
+    with writing(path) as file:
+        file.write(templates.get_template(template).render(values))

@@ -1,0 +1,158 @@
+"""From a folder's runs to indicators, means and tests. Only one instance's fronts are in memory at a time."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...problems.files import PathLike
+from ..indicators import REFERENCE, Scale, coverage, front_indicators, percent_above, reference_front
+from ..statistics import Statistics, analyse
+from .folder import Folder, Plan
+from .jobs import MARKS, Key, Outcome
+
+_FIRST = ["instance", "solver", "seed", "status", "seconds", "evaluations", "hypervolume"]
+_NO_SOLUTION = 100.0  # in the tests, a run without one counts as so many points of RPI above the instance's worst
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What `compare` found. docs/comparing.md explains every column."""
+
+    runs: pd.DataFrame  # a row per run, as in runs.csv
+    table: pd.DataFrame  # a row per instance and solver: the means over the seeds
+    coverage: pd.DataFrame  # a row per instance and ordered pair of solvers: the C-metric
+    progress: pd.DataFrame  # a row per solver and share of the budget
+    operators: pd.DataFrame  # a row per solver, operator and tenth of the budget
+    scales: dict[str, dict[str, Any]] = field(repr=False)  # by instance
+    statistics: Statistics
+    missing: int  # runs that are not yet made
+
+    def __repr__(self) -> str:
+        return f"<comparison of {len(self.runs)} runs: {self.statistics.verdict}>"
+
+
+def load_comparison(folder: PathLike) -> Comparison:
+    """Open a saved comparison, finished or not. Nothing is run or written."""
+    return summarise(Folder(folder), Folder(folder).read_plan()[0])
+
+
+def summarise(folder: Folder, plan: Plan) -> Comparison:
+    tally = _Tally(plan)
+    for name, case in plan.cases.items():
+        outcomes = {
+            key: outcome for key in plan.keys(name) if (outcome := folder.read(key, len(case.objectives))) is not None
+        }
+        if outcomes:
+            tally.add(name, outcomes)
+    return tally.comparison()
+
+
+class _Tally:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._by_volume = any(len(case.objectives) > 1 for case in plan.cases.values())
+        self._rows: list[dict[str, Any]] = []
+        self._coverage: list[tuple[str, str, str, float]] = []
+        self._scales: dict[str, dict[str, Any]] = {}
+        self._scores: dict[str, dict[str, float]] = {}  # of the instances that have all their runs
+        self._curves: dict[str, list[np.ndarray]] = defaultdict(list)
+        self._uses: dict[tuple[str, str], Any] = defaultdict(int)
+
+    def add(self, name: str, outcomes: dict[Key, Outcome]) -> None:
+        objectives, solvers = self._plan.cases[name].objectives, list(self._plan.solvers)
+        fronts = {key: _array(outcome.front, objectives) for key, outcome in outcomes.items()}
+        scale, reference = Scale.of(list(fronts.values())), reference_front(list(fronts.values()))
+        proved = [fronts[key] for key, outcome in outcomes.items() if outcome.status == "optimal"]
+        known = dict(zip(objectives, proved[0].min(axis=0).tolist(), strict=True)) if proved else {}
+        known = self._plan.best_known.get(name, {}) | known
+        ends = {"ideal": scale.ideal.tolist(), "nadir": scale.nadir.tolist()}
+        self._scales[name] = {"objectives": objectives, **ends, "reference": REFERENCE, "best_known": known}
+        curves = defaultdict(list)
+        for key in sorted(outcomes, key=lambda key: (solvers.index(key.solver), key.seed)):
+            outcome, front = outcomes[key], fronts[key]
+            row = key._asdict() | {
+                part: getattr(outcome, part) for part in ("status", "seconds", "evaluations", "error")
+            }
+            self._rows.append(
+                row | _extremes(front, objectives, scale, known) | front_indicators(front, reference, scale)
+            )
+            curves[key.solver].append([self._score(each, scale) for each in (*_history(outcome, objectives), front)])
+            for operator, use in outcome.operators.items():
+                self._uses[key.solver, operator] += np.array(use)
+        for one, other in permutations(solvers if len(objectives) > 1 else [], 2):
+            pairs = (
+                (fronts.get(Key(name, one, seed)), fronts.get(Key(name, other, seed)))
+                for seed in range(self._plan.seeds)
+            )
+            values = [
+                coverage(ours, theirs)
+                for ours, theirs in pairs
+                if ours is not None and theirs is not None and len(theirs)
+            ]
+            self._coverage.append((name, one, other, float(np.mean(values)) if values else math.nan))
+        if len(outcomes) == len(solvers) * self._plan.seeds:
+            for solver in solvers:
+                self._curves[solver].append(np.mean(curves[solver], axis=0))
+            ends_of = {solver: np.array(curves[solver])[:, -1] for solver in solvers}
+            worst = percent_above(scale.nadir[0], scale.ideal[0]) + _NO_SOLUTION
+            self._scores[name] = {solver: np.nan_to_num(each, nan=worst).mean() for solver, each in ends_of.items()}
+
+    def _score(self, front: np.ndarray, scale: Scale) -> float:
+        if self._by_volume:
+            return scale.hypervolume(front)
+        return percent_above(front.min(), scale.ideal[0]) if len(front) else math.nan
+
+    def comparison(self) -> Comparison:
+        runs = pd.DataFrame(self._rows) if self._rows else pd.DataFrame(columns=[*_FIRST, "onvg", "error"])
+        runs = runs[[*_FIRST, *(name for name in runs if name not in (*_FIRST, "error")), "error"]]
+        runs = runs.astype({"seconds": float, "evaluations": "Int64"})
+        counted = runs.assign(runs=1, failed=runs["status"] == "failed", solved=runs["onvg"] > 0)
+        groups = counted.drop(columns=["seed", "status", "error"]).groupby(["instance", "solver"], sort=False)
+        counts = ["runs", "failed", "solved"]
+        table = groups[counts].sum().join(groups.mean().drop(columns=counts)).reset_index()
+        measure = "hypervolume" if self._by_volume else "ARPD"
+        scores = pd.DataFrame(list(self._scores.values()), columns=list(self._plan.solvers), dtype=float)
+        progress = [
+            (solver, share, value)
+            for solver, curves in self._curves.items()
+            for share, value in zip((*MARKS, 1.0), np.mean(curves, axis=0).tolist(), strict=True)
+        ]
+        uses = [(*names, tenth, count) for names, use in self._uses.items() for tenth, count in enumerate(use.tolist())]
+        return Comparison(
+            runs=runs,
+            table=table.rename(columns=lambda name: name.replace("rpi_", "arpd_")),
+            coverage=pd.DataFrame(self._coverage, columns=["instance", "solver", "rival", "coverage"]),
+            progress=pd.DataFrame(progress, columns=["solver", "share", measure]),
+            operators=pd.DataFrame(uses, columns=["solver", "operator", "tenth", "evaluations"]),
+            scales=self._scales,
+            statistics=analyse(scores, measure, self._by_volume),
+            missing=self._plan.runs - len(runs),
+        )
+
+
+def _array(front: list[list[float]], objectives: list[str]) -> np.ndarray:
+    return np.array(front, np.float64).reshape(-1, len(objectives))
+
+
+def _extremes(front: np.ndarray, objectives: list[str], scale: Scale, known: dict[str, float]) -> dict[str, float]:
+    best = dict(
+        zip(objectives, front.min(axis=0).tolist() if len(front) else [math.nan] * len(objectives), strict=True)
+    )
+    rpis = {
+        f"rpi_{name}": percent_above(best[name], ideal)
+        for name, ideal in zip(objectives, scale.ideal.tolist(), strict=True)
+    }
+    return best | rpis | {f"gap_{name}": percent_above(best[name], known[name]) for name in objectives if name in known}
+
+
+def _history(outcome: Outcome, objectives: list[str]) -> list[np.ndarray]:
+    """[mark] The front that the run is known to have had by then. The clock is read a little after each mark."""
+    notes = [(0.0, []), *outcome.trace]
+    if outcome.share is not None:
+        notes.append((outcome.share, outcome.front))
+    return [_array([front for share, front in notes if share <= 1.2 * mark][-1], objectives) for mark in MARKS]

@@ -1,0 +1,70 @@
+import shlex
+
+import numpy as np
+import pytest
+
+import shopgym
+from shopgym.agents.settings import Settings
+from shopgym.agents.shipped import FOLDER, folder_of, shipped_agent
+from shopgym.agents.training import Training
+from shopgym.problems.parameters import parse_settings
+from shopgym.problems.registry import env_ids, get_problem
+from support import DATA, bounds, hypervolumes, needs_data, python
+
+
+def test_the_weights_are_small_and_were_trained_by_the_recorded_command(env_id, tmp_path):
+    [line] = [line for line in (FOLDER / "train.sh").read_text().replace("\\\n", " ").splitlines() if env_id in line]
+    words = shlex.split(line)[3:]
+    flags = list(zip(words[::2], words[1::2], strict=True))
+    given = parse_settings([value for flag, value in flags if flag == "--set"]) | {"size": dict(flags)["--size"]}
+    planned = Training(env_id, tmp_path, int(dict(flags)["--steps"]), None, int(dict(flags)["--seed"]), False, given)
+    agent, folder = shipped_agent(*env_ids()[env_id]), folder_of(*env_ids()[env_id])
+    assert (agent.env_id, agent.seed, dict(flags)["--out"]) == (env_id, planned.seed, folder.name)
+    assert vars(Settings()) | agent.settings == vars(planned.settings) | {"steps": planned.steps}
+    assert "instance" not in line
+    assert sum(path.stat().st_size for path in folder.iterdir()) < 1_000_000
+
+
+def test_they_need_no_torch(tmp_path):
+    code = """
+import sys, shopgym
+for solver in ("ppo-dispatch", "ppo-operators"):
+    shopgym.solve("ta001", solver, evaluations=30)
+print("torch" in sys.modules)
+"""
+    assert python(code, tmp_path).strip() == "False"
+
+
+def quality(problem, size, count, **solvers):
+    """Each solver's hypervolumes, summed over the instances."""
+    instances = [shopgym.generate(problem, size, seed) for seed in range(count)]
+    results = [[shopgym.solve(each, **keywords) for keywords in solvers.values()] for each in instances]
+    return dict(zip(solvers, np.sum([hypervolumes(*each) for each in results], axis=0), strict=True))
+
+
+def test_the_dispatch_agent_beats_its_own_row_0(problem):
+    samples = 16 if len(get_problem(problem).default_objectives) > 1 else 1
+    found = quality(
+        problem, "mixed", 30, agent={"solver": "ppo-dispatch", "samples": samples}, rule={"solver": "rule:shortlist"}
+    )
+    assert found["agent"] > found["rule"]
+
+
+def test_the_operator_agent_beats_uniform_choice(problem):
+    solvers = {name: {"solver": name, "evaluations": 2000} for name in ("ppo-operators", "uniform")}
+    found = quality(problem, "mixed", 30, **solvers)
+    assert found["ppo-operators"] > found["uniform"]
+
+
+@needs_data
+@pytest.mark.parametrize(("samples", "most"), [(1, 13.2), (100, 9.2)])
+def test_it_beats_daniel_on_brandimartes_instances(samples, most):
+    """The limits are the mean gaps published for DANIEL (Wang et al. 2023)."""
+    rows = [bounds("jobshop")[f"mk{number:02}"] for number in range(1, 11)]
+    results = [
+        shopgym.solve(DATA / row["file"], "ppo-dispatch", objectives="makespan", samples=samples) for row in rows
+    ]
+    ratios = [
+        each.best().objectives["makespan"] / float(row["best_known"]) for each, row in zip(results, rows, strict=True)
+    ]
+    assert 100 * (np.mean(ratios) - 1) <= most

@@ -1,0 +1,44 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from shopgym.evaluation.statistics import analyse, holm, instances_needed, interval
+
+
+def steps(count, **offsets):
+    return pd.DataFrame({name: offset * (1.0 + np.arange(count)) for name, offset in offsets.items()})
+
+
+def test_holms_correction_worked_by_hand():
+    assert holm(np.array([0.04, 0.01, 0.03, 0.6])).tolist() == pytest.approx([0.09, 0.04, 0.09, 0.6])
+
+
+def test_a_clean_sweep_has_the_exact_p_values():
+    found = analyse(steps(8, c=3, a=1, b=2), "ARPD", higher_is_better=False)
+    assert found.ranking[["solver", "mean_rank"]].values.tolist() == [["a", 1], ["b", 2], ["c", 3]]
+    assert found.pairs[["p", "p_holm", "wins", "outcome"]].values.tolist() == [[2 / 256, 6 / 256, 8, "better"]] * 3
+    assert found.friedman_p == pytest.approx(math.exp(-8))  # chi-squared is 16, with two degrees of freedom
+    assert "a ranks first by ARPD over 8 instances, and is significantly better than every other" in found.verdict
+
+
+@pytest.mark.parametrize("solvers", [2, 3, 5])
+def test_too_little_data_means_that_not_even_a_sweep_would_do(solvers):
+    offsets, needed = {f"s{number}": number for number in range(solvers)}, instances_needed(math.comb(solvers, 2))
+    few, enough = (analyse(steps(count, **offsets), "hypervolume", True) for count in (needed - 1, needed))
+    assert few.verdict.startswith("Too little data")
+    assert (set(few.pairs["outcome"]), set(enough.pairs["outcome"])) == ({"unclear"}, {"better"})
+
+
+def test_ties_and_noise_are_no_verdict():
+    assert analyse(steps(9, a=1, b=1, c=1), "ARPD", False).verdict.startswith("All solvers tie")
+    noise = pd.DataFrame({"a": [1.0, -2, 3, -4, 5, -6, 7, -8, 9], "b": 0.0})
+    assert "not significantly better" in analyse(noise, "hypervolume", True).verdict
+
+
+def test_the_interval_is_near_the_normal_one():
+    values = np.random.default_rng(0).normal(size=400)
+    reach = 1.96 * values.std() / 20
+    assert interval(values) == pytest.approx((values.mean() - reach, values.mean() + reach), abs=0.01)
+    assert np.isnan(interval(values[:4])).all()
