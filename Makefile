@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := problems metaheuristics exact envs agents evaluation scripts
 
-.PHONY: install demo test lint format
+.PHONY: install demo test lint format check-installs
 
 install: .venv/installed
 
@@ -23,6 +23,10 @@ demo: install
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+# A wheel and a git URL, each installed in a clean environment outside the checkout. Both use the last commit.
+check-installs:
+	$(PYTHON) tests/installs.py
 
 # mypy cannot follow the package-dir mapping, so it reads a tree of links in the installed shape.
 lint: install
