@@ -1,61 +1,146 @@
-"""Train an agent, then compare it with its baselines on unseen instances by paired Wilcoxon tests."""
+"""The shipped agents against their baselines, on unseen generated instances, by paired Wilcoxon tests."""
 
 import argparse
-import tempfile
-import time
+import multiprocessing
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import gymnasium as gym
 import numpy as np
 from common import header, line
 from scipy import stats
 
 import shopgym
+from shopgym.agents.shipped import shipped_agent
 from shopgym.evaluation.indicators import Scale, points
-from shopgym.problems.registry import env_ids, get_problem
+from shopgym.problems.registry import env_id, get_problem, problem_names
 
+SIZES = ("mixed", "large")
 TRADE_OFFS = 16
-EVALUATIONS = 5000
+BUDGETS = {"5,000 evaluations": {"evaluations": 5000}, "0.03 s": {"seconds": 0.03}, "0.3 s": {"seconds": 0.3}}
+TUNING = range(10_000, 10_008)  # the seeds of the instances that the fixed policies are chosen on
+
+Contender = tuple[Any, dict[str, Any]]  # a solver, and the keywords of `solve`
 
 
-def contest(solvers: dict[str, tuple[Any, dict[str, Any]]], instances: list[Any], objectives: Any) -> None:
-    """The first solver against each other. The measure is the one objective, or else the hypervolume."""
-    measures: dict[str, list[float]] = {name: [] for name in solvers}
-    for instance in instances:
-        results = [shopgym.solve(instance, solver, objectives=objectives, **more) for solver, more in solvers.values()]
-        scale = Scale.of([points(result) for result in results])
-        for name, result in zip(solvers, results, strict=True):
-            measures[name].append(scale.hypervolume(points(result)) if len(objectives) > 1 else points(result).min())
-    sign = 1 if len(objectives) > 1 else -1
-    header("Solver", "Mean " + ("hypervolume" if sign > 0 else objectives[0]), "Agent wins", "Agent loses", "p")
-    for name, values in measures.items():
-        lead = sign * (np.array(measures["agent"]) - values)
-        test = [(lead > 0).sum(), (lead < 0).sum(), f"{stats.wilcoxon(lead).pvalue:.1g}"] if lead.any() else [""] * 3
-        line([f"`{name}`", f"{np.mean(values):.4g}", *test])
+def fixed_mix(shares: np.ndarray, run: Any) -> None:
+    """A solver that draws operators by fixed odds, whatever the state."""
+    from shopgym.agents.selectors import Fixed, drive
+
+    odds = np.log(shares + 1e-12)
+    drive(
+        run, Fixed(lambda table: int((odds + run.generator.gumbel(size=len(odds)) + 99 * table[:, 0]).argmax())), None
+    )
+
+
+def fronts(contenders: list[Contender], instance: shopgym.Instance) -> list[np.ndarray]:
+    for solver, keywords in contenders:
+        if "seconds" in keywords:  # so that nothing is loaded while the clock runs
+            shopgym.solve(instance, solver, evaluations=1)
+    return [points(shopgym.solve(instance, solver, **keywords)) for solver, keywords in contenders]
+
+
+def measures(found: list[list[np.ndarray]]) -> np.ndarray:
+    """[instance, contender] The hypervolume or, with one objective, the percentage below the worst."""
+    rows = []
+    for each in found:
+        scale = Scale.of(each)
+        if each[0].shape[1] > 1:
+            rows.append([scale.hypervolume(front) for front in each])
+        else:
+            rows.append([100 * (1 - front.min() / scale.nadir[0]) if len(front) else -100 for front in each])
+    return np.array(rows)
+
+
+def verdict(lead: np.ndarray, digits: int) -> str:
+    p = stats.wilcoxon(lead).pvalue if lead.any() else 1
+    return f"{lead.mean():+.{digits}f} ({(lead > 0).sum()}-{(lead < 0).sum()}, {p:.0e})".replace("e-0", "e-")
+
+
+def dispatch(problem: str, agent: shopgym.Agent, instances: list[Any], apply: Callable[..., Any]) -> list[list[str]]:
+    described, lines = get_problem(problem), []
+    for objectives in dict.fromkeys([described.default_objectives[:1], described.default_objectives]):
+        count = TRADE_OFFS if len(objectives) > 1 else 1
+        contenders = [(agent, {"objectives": objectives, "samples": count})]
+        contenders += [(f"rule:{rule}", {"objectives": objectives, "directions": count}) for rule in described.rules]
+        values = measures(apply(partial(fronts, contenders), instances))
+        best = int(values[:, 1:].mean(axis=0).argmax())
+        leads = (verdict(values[:, 0] - values[:, 1 + rule], 3 if count > 1 else 1) for rule in (0, best))
+        lines.append(["front" if count > 1 else f"`{objectives[0]}`", *leads, f"`{described.rules[best]}`"])
+    return lines
+
+
+def tune(problem: str, size: str, agent: shopgym.Agent, apply: Callable[..., Any]) -> tuple[np.ndarray, np.ndarray]:
+    """The best single operator, and the best mix: of the agent's own odds, the problem's, and mutations."""
+    instances = [shopgym.generate(problem, size, seed) for seed in TUNING]
+    envs, generator = (
+        gym.make_vec(env_id(problem, "Operators"), len(TUNING), instance=instances),
+        np.random.default_rng(0),
+    )
+    tables, uses = envs.reset(seed=0)[0], np.full(envs.single_action_space.n, 0.5)
+    for _ in range(99):
+        np.add.at(uses, actions := agent.act(tables, np.ones(len(tables), bool), generator), 1)
+        tables = envs.step(actions)[0]
+
+    def best(candidates: Any) -> np.ndarray:
+        contenders = [(partial(fixed_mix, shares), {"evaluations": 5000}) for shares in candidates]
+        return candidates[measures(apply(partial(fronts, contenders), instances)).mean(axis=0).argmax()]
+
+    single = best(np.eye(len(uses)))
+    mix = best([uses, uses**2, uses**0.5, np.array([each.share for each in get_problem(problem).operators]), single])
+    for width in (1.0, 0.6):
+        mix = best([mix, *((mix + 0.01 * mix.mean()) * generator.lognormal(0, width, (5, len(mix))))])
+    return single, mix
+
+
+def operators(
+    problem: str, size: str, agent: shopgym.Agent, instances: list[Any], apply: Callable[..., Any], budgets: list[str]
+) -> list[list[str]]:
+    solvers = [
+        agent,
+        "uniform",
+        "ucb",
+        "q-learning",
+        *(partial(fixed_mix, each) for each in tune(problem, size, agent, apply)),
+    ]
+    lines, digits = [], 3 if len(get_problem(problem).default_objectives) > 1 else 2
+    for budget in budgets:
+        values = measures(apply(partial(fronts, [(solver, BUDGETS[budget]) for solver in solvers]), instances))
+        lines.append([budget, *(verdict(values[:, 0] - other, digits) for other in values.T[1:])])
+    return lines
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("env_id", choices=env_ids())
-    parser.add_argument("--steps", type=int, required=True)
-    parser.add_argument("--size", default="small")
-    parser.add_argument("--instances", type=int, default=50)
-    arguments = parser.parse_args()
-    name, kind = env_ids()[arguments.env_id]
-    problem = get_problem(name)
-    with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
-        agent = shopgym.train(arguments.env_id, out=folder, steps=arguments.steps, size=arguments.size)
-        print(f"{arguments.env_id}: {arguments.steps:,} steps in {time.perf_counter() - start:.0f} s")
-    instances = [shopgym.generate(name, arguments.size, seed) for seed in range(arguments.instances)]
-    if kind == "Operators":
-        solvers: dict[str, Any] = {"agent": agent} | {each: each for each in ("uniform", "ucb", "q-learning")}
-        budget = {"evaluations": EVALUATIONS}
-        contest({each: (solver, budget) for each, solver in solvers.items()}, instances, problem.default_objectives)
-        return
-    rules = {f"rule:{rule}": (f"rule:{rule}", {"directions": TRADE_OFFS}) for rule in problem.rules}
-    contest({"agent": (agent, {"samples": 1})} | rules, instances, problem.default_objectives[:1])
-    if len(problem.default_objectives) > 1:
-        contest({"agent": (agent, {"samples": TRADE_OFFS})} | rules, instances, problem.default_objectives)
+    parser.add_argument("kind", choices=["dispatch", "operators"])
+    parser.add_argument("--problems", nargs="+", default=problem_names())
+    parser.add_argument("--instances", type=int, default=30)
+    parser.add_argument("--first-seed", type=int, default=0, help="use another while tuning")
+    parser.add_argument("--agents", help="a folder of training runs named as the shipped ones, to test in their place")
+    parser.add_argument("--no-time", action="store_true", help="leave out the budgets in seconds")
+    parser.add_argument("--jobs", type=int, default=2)
+    given = parser.parse_args()
+    if given.kind == "dispatch":
+        header("Problem", "Size", "Measure", "Lead over row 0", "Lead over the best rule", "Best rule")
+    else:
+        header("Problem", "Size", "Budget", "`uniform`", "`ucb`", "`q-learning`", "Best single", "Tuned mix")
+    with multiprocessing.get_context("spawn").Pool(given.jobs) as pool:
+        for problem in given.problems:
+            own = given.agents and shopgym.load_agent(f"{given.agents}/{problem}-{given.kind}")
+            agent = own or shipped_agent(problem, given.kind)
+            for size in SIZES:
+                instances = [
+                    shopgym.generate(problem, size, given.first_seed + seed) for seed in range(given.instances)
+                ]
+                if given.kind == "dispatch":
+                    lines = dispatch(problem, agent, instances, pool.map)
+                else:
+                    lines = operators(
+                        problem, size, agent, instances, pool.map, list(BUDGETS)[: 1 if given.no_time else 3]
+                    )
+                for cells in lines:
+                    line([problem, f"`{size}`", *cells])
 
 
 if __name__ == "__main__":
