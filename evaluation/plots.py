@@ -52,7 +52,7 @@ def front_figure(fronts: Sequence[tuple[str, np.ndarray]], objectives: Sequence[
         axes = figure.add_subplot(rows, columns, number)
         for (name, front), marker in zip(fronts, cycle(MARKERS)):
             axes.scatter(
-                front[:, across], front[:, up], s=16, marker=marker, alpha=0.75, linewidths=0, label=literal(name)
+                front[:, across], front[:, up], s=26, marker=marker, alpha=0.75, linewidths=0, label=literal(name)
             )
         axes.set(xlabel=objectives[across], ylabel=objectives[up])
         axes.grid(alpha=0.3)

@@ -1,5 +1,6 @@
 """What a problem provides, in Python. Its kernels implement the hooks of `simulation` and `dispatching`."""
 
+import importlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -79,3 +80,28 @@ class Problem:
         simulator = self.simulator(instance)
         simulator.load(genes)
         return self.schedule(instance, simulator)
+
+
+def from_folder(package: str, **own: Any) -> Problem:
+    """The problem in a folder that has the usual files. `own` gives what they do not, and the optional parts."""
+
+    def part(file: str, name: str) -> Any:
+        return getattr(importlib.import_module(f".{file}", package), name)
+
+    usual = {
+        "name": package.rpartition(".")[2],
+        "default_objectives": own["objectives"],
+        "parse": part("instance", "parse"),
+        "generate": part("generator", "generate"),
+        "sizes": part("generator", "SIZES"),
+        "genome": part("simulator", "genome"),
+        "simulator": part("simulator", "simulator"),
+        "schedule": part("simulator", "schedule"),
+        "operators": part("operators", "OPERATORS"),
+        "dispatch": part("dispatch", "dispatch"),
+        "rules": part("dispatch", "RULES"),
+        "features": part("features", "FEATURES"),
+        "check": part("checker", "check"),
+        "draw": part("chart", "draw"),
+    }
+    return Problem(**usual | own)

@@ -1,4 +1,4 @@
-"""The pictures of a comparison. A solver has one colour in all of them."""
+"""The pictures of a comparison. A solver or an operator has one colour in all of them."""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -24,7 +24,12 @@ def pictures(folder: Folder, comparison: Comparison) -> Iterator[Picture]:
     if len(comparison.progress):
         yield "progress", "progress", "The mean over all instances and seeds", _progress(comparison.progress)
     for solver, use in list(comparison.operators.groupby("solver", sort=False))[:SHOWN]:
-        yield "operators", f"{slug(solver)}-operators", solver, _operators(solver, use)
+        yield (
+            "operators",
+            f"{slug(solver)}-operators",
+            solver,
+            _operators(solver, use, sorted(set(comparison.operators["operator"]))),
+        )
     solved = comparison.runs[comparison.runs["onvg"] > 0]
     names = solved["instance"].unique()
     for place in np.unique(np.linspace(0, len(names) - 1, min(len(names), SHOWN)).round().astype(int)):
@@ -74,18 +79,18 @@ def _progress(progress: pd.DataFrame) -> Any:
     return figure
 
 
-def _operators(solver: str, use: pd.DataFrame) -> Any:
+def _operators(solver: str, use: pd.DataFrame, names: list[str]) -> Any:
     shares = use.pivot_table(index="operator", columns="tenth", values="evaluations", aggfunc="sum")
-    shares = (100 * shares / shares.sum().clip(lower=1)).loc[shares.sum(axis=1).sort_values(ascending=False).index]
+    shares = 100 * shares / shares.sum().clip(lower=1)
     figure = new_figure(9, 4.2)
     axes, bottom = figure.add_subplot(), np.zeros(shares.shape[1])
-    for number, (operator, values) in enumerate(shares.iterrows()):
+    for operator, values in shares.iterrows():
         axes.bar(
             10 * shares.columns + 5,
             values,
             9.4,
             bottom,
-            color=colour_of(number),
+            color=colour_of(names.index(operator)),
             label=literal(operator),
             edgecolor="white",
             linewidth=0.4,

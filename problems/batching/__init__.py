@@ -1,23 +1,9 @@
 """Serial-batch group scheduling on a rolling mill, of Zhao et al. (2021)."""
 
-from ..contract import Problem
-from . import chart, checker, dispatch, features, generator, instance, operators, simulator
+from ..contract import from_folder
 
-PROBLEM = Problem(
-    name="batching",
+PROBLEM = from_folder(
+    __name__,
     summary="serial-batch group scheduling on one machine, with setups between families",
     objectives=("setup", "late_jobs"),
-    default_objectives=("setup", "late_jobs"),
-    parse=instance.parse,
-    generate=generator.generate,
-    sizes=generator.SIZES,
-    genome=simulator.genome,
-    simulator=simulator.simulator,
-    operators=operators.OPERATORS,
-    dispatch=dispatch.dispatch,
-    features=features.FEATURES,
-    rules=dispatch.RULES,
-    schedule=simulator.schedule,
-    check=checker.check,
-    draw=chart.draw,
 )

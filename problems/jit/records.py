@@ -8,21 +8,16 @@ arrays, but must not replace an array, or return one.
 
 import ctypes
 import itertools
-import operator
 import struct
 import typing
 from collections.abc import Iterable
 from typing import Annotated, Any, ClassVar, Generic, TypeVar, dataclass_transform
 
 import numpy as np
-from llvmlite import ir
 from numba import from_dtype, types
-from numba.core import cgutils
-from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import NativeValue, infer_getattr, intrinsic, models, overload, register_model, unbox
-from numba.np.arrayobj import populate_array
 from numpy.typing import NDArray
+
+from .lowering import RecordsType, RecordType
 
 Ints = Annotated[NDArray[np.int64], np.int64, 1]
 Ints2 = Annotated[NDArray[np.int64], np.int64, 2]
@@ -42,23 +37,8 @@ Flags2 = Annotated[NDArray[np.bool_], np.bool_, 2]
 # In NumPy's C interface, the address of an array's data is the first word after the object's head.
 _word_at, _DATA = ctypes.c_ssize_t.from_address, object.__basicsize__
 _contiguous = np.ascontiguousarray
-_WORD = ir.IntType(64)
 _FORMS = {int: "q", float: "d"}
 _NUMBERS = {int: types.int64, float: types.float64}
-
-
-class RecordType(types.Type):
-    """numba's type for one record class. `fields` maps a name to its word in the header and its type."""
-
-    def __init__(self, module: str, name: str, fields: dict[str, tuple[int, Any]]) -> None:
-        self.module, self.fields = module, fields
-        super().__init__(f"{module}.{name}")
-
-
-class RecordsType(types.Type):
-    def __init__(self, item: RecordType) -> None:
-        self.item, self.module = item, item.module
-        super().__init__(f"Records[{item.name}]")
 
 
 def _number(word: int, kind: type) -> property:
@@ -195,92 +175,3 @@ class Records(Generic[Item]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Records, (self._items,)
-
-
-# The rest teaches numba to read the headers.
-
-
-@register_model(RecordType)
-@register_model(RecordsType)
-class _Header(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _WORD.as_pointer())
-
-
-@unbox(RecordType)
-@unbox(RecordsType)
-def _unbox(_: Any, record: Any, context: Any) -> Any:
-    address = context.pyapi.object_getattr_string(record, "_address")
-    pointer = context.pyapi.long_as_voidptr(address)
-    context.pyapi.decref(address)
-    return NativeValue(context.builder.bitcast(pointer, _WORD.as_pointer()))
-
-
-@infer_getattr
-class _Fields(AttributeTemplate):
-    key = RecordType
-
-    def generic_resolve(self, kind: RecordType, name: str) -> Any:
-        return kind.fields[name][1] if name in kind.fields else None
-
-
-def _fixed(builder: Any, header: Any, word: Any) -> Any:
-    """Read a word that no kernel changes. Saying so lets LLVM lift the read out of loops."""
-    value = builder.load(builder.gep(header, [_WORD(word) if isinstance(word, int) else word]))
-    value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return value
-
-
-def _number_pointer(context: Any, builder: Any, header: Any, word: int, kind: Any) -> Any:
-    return builder.bitcast(builder.gep(header, [_WORD(word)]), context.get_value_type(kind).as_pointer())
-
-
-@lower_getattr_generic(RecordType)
-def _read(context: Any, builder: Any, kind: RecordType, header: Any, name: str) -> Any:
-    word, field = kind.fields[name]
-    if isinstance(field, RecordType):
-        return builder.inttoptr(_fixed(builder, header, word), _WORD.as_pointer())
-    if not isinstance(field, types.Array):
-        return builder.load(_number_pointer(context, builder, header, word, field))
-    element = context.get_data_type(field.dtype)
-    shape = [_fixed(builder, header, word + 1 + axis) for axis in range(field.ndim)]
-    strides = [_WORD(context.get_abi_sizeof(element))]
-    for length in reversed(shape[1:]):
-        strides.insert(0, builder.mul(strides[0], length))
-    array = context.make_array(field)(context, builder)
-    data = builder.inttoptr(_fixed(builder, header, word), element.as_pointer())
-    populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
-    return array._getvalue()
-
-
-@lower_setattr_generic(RecordType)
-def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    word, field = signature.args[0].fields[name]
-    if not isinstance(field, types.Number):
-        raise TypeError(f"a kernel cannot replace the field {name}")
-    value = context.cast(builder, arguments[1], signature.args[1], field)
-    builder.store(value, _number_pointer(context, builder, arguments[0], word, field))
-
-
-@intrinsic
-def _length(_: Any, records: Any) -> Any:
-    return types.int64(records), lambda context, builder, signature, arguments: _fixed(builder, arguments[0], 0)
-
-
-@intrinsic
-def _item(_: Any, records: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _fixed(builder, arguments[0], cgutils.increment_index(builder, arguments[1]))
-        return builder.inttoptr(address, _WORD.as_pointer())
-
-    return records.item(records, types.int64), generate
-
-
-@overload(len, strict=False)
-def _len(records: Any) -> Any:
-    return (lambda records: _length(records)) if isinstance(records, RecordsType) else None
-
-
-@overload(operator.getitem, strict=False)
-def _getitem(records: Any, index: Any) -> Any:
-    return (lambda records, index: _item(records, index)) if isinstance(records, RecordsType) else None

@@ -1,25 +1,13 @@
 """The distributed flexible job shop with due windows of Li et al. (2018)."""
 
-from ..contract import Problem
-from . import chart, checker, dispatch, features, formats, generator, instance, operators, simulator
+from ..contract import from_folder
+from . import formats, instance, simulator
 
-PROBLEM = Problem(
-    name="jobshop",
+PROBLEM = from_folder(
+    __name__,
     summary="distributed flexible job shop with due windows",
     objectives=simulator.OBJECTIVES,
     default_objectives=simulator.OBJECTIVES[:3],
-    parse=instance.parse,
     layouts=formats.LAYOUTS,
     adapt=instance.adapt,
-    generate=generator.generate,
-    sizes=generator.SIZES,
-    genome=simulator.genome,
-    simulator=simulator.simulator,
-    operators=operators.OPERATORS,
-    dispatch=dispatch.dispatch,
-    features=features.FEATURES,
-    rules=dispatch.RULES,
-    schedule=simulator.schedule,
-    check=checker.check,
-    draw=chart.draw,
 )

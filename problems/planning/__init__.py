@@ -1,24 +1,11 @@
 """Machine-level production planning across plants, of Yuan et al. (2024)."""
 
-from ..contract import Problem
-from . import chart, checker, dispatch, features, generator, instance, model, operators, simulator
+from ..contract import from_folder
+from . import model
 
-PROBLEM = Problem(
-    name="planning",
+PROBLEM = from_folder(
+    __name__,
     summary="production planning across plants, with lots, bills of materials and shipping",
     objectives=("cost",),
-    default_objectives=("cost",),
-    parse=instance.parse,
     obstacle=model.obstacle,
-    generate=generator.generate,
-    sizes=generator.SIZES,
-    genome=simulator.genome,
-    simulator=simulator.simulator,
-    operators=operators.OPERATORS,
-    dispatch=dispatch.dispatch,
-    features=features.FEATURES,
-    rules=dispatch.RULES,
-    schedule=simulator.schedule,
-    check=checker.check,
-    draw=chart.draw,
 )

@@ -1,26 +1,13 @@
 """Networked industrial chains under time-of-use prices, of Li et al. (2024)."""
 
-from ..contract import Problem
-from . import chart, checker, dispatch, features, formats, generator, instance, operators, prices, simulator
+from ..contract import from_folder
+from . import formats, instance, prices
 
-PROBLEM = Problem(
-    name="tariff",
+PROBLEM = from_folder(
+    __name__,
     summary="chains of identical machines under time-of-use electricity prices",
     objectives=("makespan", "cost"),
-    default_objectives=("makespan", "cost"),
-    parse=instance.parse,
     layouts=formats.LAYOUTS,
     adapt=prices.adapt,
     obstacle=instance.obstacle,
-    generate=generator.generate,
-    sizes=generator.SIZES,
-    genome=simulator.genome,
-    simulator=simulator.simulator,
-    operators=operators.OPERATORS,
-    dispatch=dispatch.dispatch,
-    features=features.FEATURES,
-    rules=dispatch.RULES,
-    schedule=simulator.schedule,
-    check=checker.check,
-    draw=chart.draw,
 )
