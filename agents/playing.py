@@ -84,7 +84,7 @@ def as_solver(player: Agent | Policy) -> Callable[..., None]:
 def roll_out(run: Run, player: Agent | Policy, samples: int, rows: int, temperature: float, until: float = 1.0) -> None:
     """The first rollout for each trade-off is greedy, and the others are drawn.
 
-    Under a time limit, batches start at one rollout and double, so that it is not spent on rollouts that never end.
+    Batches start at one rollout and double, so that a short budget is not spent on rollouts that never end.
     """
     directions = spread(len(run.objectives), min(samples, _DIRECTIONS) if len(run.objectives) > 1 else 1)
     samples = min(samples, run.clock.budget.evaluations or samples)
@@ -92,9 +92,7 @@ def roll_out(run: Run, player: Agent | Policy, samples: int, rows: int, temperat
     while done < samples and run.proceed(until):
         numbers = np.arange(
             done,
-            min(
-                samples, done + min(done + 1 if run.clock.budget.seconds else samples, _BATCH, _BATCH_ROWS // rows + 1)
-            ),
+            min(samples, done + min(done + 1, _BATCH, _BATCH_ROWS // rows + 1)),
         )
         if episodes is None or episodes.count != len(numbers):
             settings: dict[str, Any] = {"instance": run.instance, "objectives": run.objectives, "max_candidates": rows}
