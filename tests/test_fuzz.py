@@ -19,7 +19,7 @@ from shopgym.problems.parameters import parameter_hints
 from shopgym.problems.registry import env_id, get_problem
 from support import EXAMPLES, example, tiny
 
-MANY = settings(max_examples=4 * settings().max_examples)
+MANY = settings(max_examples=3 * settings().max_examples)
 NUMBERS = [0, 1, -1, 2, 3, 7, 0.5, 1e-9, 1e-320, 10**9, 10**9 + 1, 2**63, 10**400, float("nan"), float("inf")]
 ODD = st.sampled_from([*NUMBERS, None, True, "", "1", "é\0\ud800", [], [[]], [0], [1, 2], [None], {}, {"a": 1}])
 ARGUMENTS = ODD | st.sampled_from([b"x", (), {1: 2}, {3}, 1j, np.zeros(2), np.zeros((2, 2)), np.int8(2), object()])

@@ -30,12 +30,18 @@ SEARCHES = [
 ]
 
 
+def affordable(solver, evaluations):
+    """Each of a dispatch agent's evaluations is a whole episode."""
+    return min(evaluations, 70) if solver == "ppo-dispatch" else evaluations
+
+
 @pytest.mark.parametrize(("problem", "solver"), HEURISTICS)
 @settings(max_examples=12)
 @given(data=st.data(), evaluations=st.sampled_from([1, 2, 7, 150, 1500]))
 def test_results_pass_the_checker_and_keep_to_the_budget(problem, solver, data, evaluations):
     instance = data.draw(INSTANCES[problem])
     objectives = data.draw(st.lists(st.sampled_from(get_problem(problem).objectives), min_size=1, unique=True))
+    evaluations = affordable(solver, evaluations)
     result = shopgym.solve(instance, solver, evaluations=evaluations, objectives=objectives)
     check_result(instance, result)
     assert (result.status != "infeasible") <= result.evaluations <= evaluations
@@ -52,7 +58,9 @@ def test_the_seed_and_the_evaluations_decide_the_result_whatever_the_clock_does(
 
     def front(look_every, **more):
         monkeypatch.setattr(budget, "_LOOK_EVERY", look_every)
-        result = shopgym.solve(instance, solver, evaluations=3000, seed=1, objectives=objectives, **more)
+        result = shopgym.solve(
+            instance, solver, evaluations=affordable(solver, 3000), seed=1, objectives=objectives, **more
+        )
         return points(result).tolist(), result.best().schedule
 
     assert front(1e-9) == front(10.0, seconds=1e6)
