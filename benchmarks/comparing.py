@@ -17,7 +17,7 @@ from shopgym.evaluation.comparing.experiment import Execution, Experiment
 def workers() -> None:
     """The whole command, report included, on a budget in evaluations, so that both do the same work."""
     command = [sys.executable, "-m", "shopgym", "compare", "ta031", "ta041", "--objectives", "makespan"]
-    command += ["--solvers", "ig,rlbso", "--seeds", "10", "--evaluations", "15000000"]
+    command += ["--solvers", "ig,rlbso", "--seeds", "8", "--evaluations", "15000000"]
     shopgym.compare("ta031", "ig,rlbso", objectives="makespan", seeds=1, evaluations=100_000)  # compiles
     header("Jobs", "Seconds", "Seconds of a run, mean (least)")
     for jobs in ("1", "2"):

@@ -19,6 +19,7 @@ from shopgym.problems.registry import env_id, get_problem, problem_names
 SIZES = ("mixed", "large")
 TRADE_OFFS = 16
 BUDGETS = {"5,000 evaluations": {"evaluations": 5000}, "0.03 s": {"seconds": 0.03}, "0.3 s": {"seconds": 0.3}}
+BRIEF = {"1,000 evaluations": {"evaluations": 1000}}
 TUNING = range(10_000, 10_008)  # the seeds of the instances that the fixed policies are chosen on
 
 Contender = tuple[Any, dict[str, Any]]  # a solver, and the keywords of `solve`
@@ -95,19 +96,14 @@ def tune(problem: str, size: str, agent: shopgym.Agent, apply: Callable[..., Any
 
 
 def operators(
-    problem: str, size: str, agent: shopgym.Agent, instances: list[Any], apply: Callable[..., Any], budgets: list[str]
+    problem: str, size: str, agent: shopgym.Agent, instances: list[Any], apply: Callable[..., Any], brief: bool
 ) -> list[list[str]]:
-    solvers = [
-        agent,
-        "uniform",
-        "ucb",
-        "q-learning",
-        *(partial(fixed_mix, each) for each in tune(problem, size, agent, apply)),
-    ]
+    fixed = [] if brief else [partial(fixed_mix, each) for each in tune(problem, size, agent, apply)]
+    solvers = [agent, "uniform", "ucb", "q-learning", *fixed]
     lines, digits = [], 3 if len(get_problem(problem).default_objectives) > 1 else 2
-    for budget in budgets:
-        values = measures(apply(partial(fronts, [(solver, BUDGETS[budget]) for solver in solvers]), instances))
-        lines.append([budget, *(verdict(values[:, 0] - other, digits) for other in values.T[1:])])
+    for name, budget in (BRIEF if brief else BUDGETS).items():
+        values = measures(apply(partial(fronts, [(solver, budget) for solver in solvers]), instances))
+        lines.append([name, *(verdict(values[:, 0] - other, digits) for other in values.T[1:]), *["-"] * 2 * brief])
     return lines
 
 
@@ -118,7 +114,8 @@ def main() -> None:
     parser.add_argument("--instances", type=int, default=30)
     parser.add_argument("--first-seed", type=int, default=0, help="use another while tuning")
     parser.add_argument("--agents", help="a folder of training runs named as the shipped ones, to test in their place")
-    parser.add_argument("--no-time", action="store_true", help="leave out the budgets in seconds")
+    parser.add_argument("--brief", action="store_true", help="1,000 evaluations only, and no fixed policies")
+    parser.add_argument("--sizes", nargs="+", default=SIZES)
     parser.add_argument("--jobs", type=int, default=2)
     given = parser.parse_args()
     if given.kind == "dispatch":
@@ -129,16 +126,14 @@ def main() -> None:
         for problem in given.problems:
             own = given.agents and shopgym.load_agent(f"{given.agents}/{problem}-{given.kind}")
             agent = own or shipped_agent(problem, given.kind)
-            for size in SIZES:
+            for size in given.sizes:
                 instances = [
                     shopgym.generate(problem, size, given.first_seed + seed) for seed in range(given.instances)
                 ]
                 if given.kind == "dispatch":
                     lines = dispatch(problem, agent, instances, pool.map)
                 else:
-                    lines = operators(
-                        problem, size, agent, instances, pool.map, list(BUDGETS)[: 1 if given.no_time else 3]
-                    )
+                    lines = operators(problem, size, agent, instances, pool.map, given.brief)
                 for cells in lines:
                     line([problem, f"`{size}`", *cells])
 

@@ -4,6 +4,7 @@ Each peer is installed on first use into an environment of its own, under `--pee
 """
 
 import argparse
+import copy
 import os
 import subprocess
 import sys
@@ -22,11 +23,12 @@ from common import DATA, header, line
 from peers.timing import pick, rate
 
 import shopgym
+from shopgym.metaheuristics.walk import new_walker, usable_shares, walk_until
 from shopgym.problems.registry import env_id, problem_names
 
 PEERS = {"jssenv": "JSSEnv==1.1.0", "jobshoplib": "job-shop-lib==1.7.2", "jumanji": "jumanji==1.1.2 dm-tree"}
 TA01 = DATA / "jsp" / "ta01js.txt"
-ROUNDS = 5
+ROUNDS = 3
 TENFOLD = {  # the generator's parameters for ten times the largest size
     "nowait": {"jobs": 5000, "products": 500},
     "jobshop": {"jobs": 2000},
@@ -126,29 +128,27 @@ def training() -> None:
 
 
 def growth() -> None:
-    header(
-        "Problem",
-        "A full evaluation (µs)",
-        "Ten times the size",
-        "A move (µs)",
-        "Ten times the size",
-        "Memory (MB)",
-        "Ten times the size",
-    )
+    header("Problem", "A full evaluation (µs)", "A move (µs)", "A rule's schedule (µs)", "Memory (kB)")
     for problem, parameters in TENFOLD.items():
         costs = np.array([evaluation_costs(shopgym.generate(problem, "large", **each)) for each in ({}, parameters)])
-        line([problem, *(cell for own, more in costs.T for cell in (f"{own:.3g}", f"x {more / own:.1f}"))])
+        line([problem, *(f"{own:,.{int(own < 100)}f} (x {more / own:,.0f})" for own, more in costs.T)])
 
 
-def evaluation_costs(instance: shopgym.Instance) -> tuple[float, float, float]:
-    """Random solutions are scored from scratch, and `uniform` makes every kind of move. Memory is a search's peak."""
-    shopgym.solve(instance, "uniform", evaluations=20), shopgym.solve(instance, "random", evaluations=2)
-    runs = [shopgym.solve(instance, solver, seconds=seconds) for solver, seconds in (("random", 1), ("uniform", 3))]
+def descend(run: Any) -> None:
+    run.simulator.load(run.simulator.genes)
+    run.search.goal.weights[run.chosen] = 1 / run.archive.scales
+    walk_until(run, new_walker(usable_shares(run)))
+
+
+def evaluation_costs(instance: shopgym.Instance) -> list[float]:
+    """Random solutions are scored from scratch, and a descent makes every kind of move. Memory is a descent's peak."""
+    runs = [shopgym.solve(instance, solver, seconds=0.5) for solver in ("random", descend)]
+    runs.append(shopgym.solve(instance, "rule:shortlist", directions=1))
     tracemalloc.start()
-    shopgym.solve(instance, "uniform", evaluations=20, objectives=runs[0].objectives[0])
+    shopgym.solve(copy.copy(instance), descend, evaluations=20)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return *(1e6 * run.seconds / run.evaluations for run in runs), peak / 1e6
+    return [*(1e6 * run.seconds / run.evaluations for run in runs), peak / 1e3]
 
 
 def seconds_of(*arguments: Any, repeats: int = 5, **environment: str) -> float:
