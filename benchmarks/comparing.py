@@ -15,17 +15,17 @@ from shopgym.evaluation.comparing.experiment import Execution, Experiment
 
 
 def workers() -> None:
-    """The whole command, report included, on a budget in evaluations, so that both do the same work."""
+    """The whole command, report included. The evaluations show whether two workers slow each other down."""
     command = [sys.executable, "-m", "shopgym", "compare", "ta031", "ta041", "--objectives", "makespan"]
-    command += ["--solvers", "ig,rlbso", "--seeds", "8", "--evaluations", "15000000"]
+    command += ["--solvers", "ig,rlbso", "--seeds", "10", "--seconds", "1"]
     shopgym.compare("ta031", "ig,rlbso", objectives="makespan", seeds=1, evaluations=100_000)  # compiles
-    header("Jobs", "Seconds", "Seconds of a run, mean (least)")
+    header("Jobs", "Seconds", "Evaluations in a run")
     for jobs in ("1", "2"):
         with tempfile.TemporaryDirectory() as folder:
             start = time.perf_counter()
             subprocess.run([*command, "--jobs", jobs, "--out", folder], check=True, stdout=subprocess.DEVNULL)
-            seconds, runs = time.perf_counter() - start, shopgym.load_comparison(folder).runs["seconds"]
-            line([jobs, f"{seconds:.1f}", f"{runs.mean():.2f} ({runs.min():.2f})"])
+            seconds, runs = time.perf_counter() - start, shopgym.load_comparison(folder).runs["evaluations"]
+            line([jobs, f"{seconds:.1f}", f"{runs.mean():,.0f}"])
 
 
 def many(out: Path) -> None:
