@@ -90,13 +90,11 @@ def roll_out(run: Run, player: Agent | Policy, samples: int, rows: int, temperat
     samples = min(samples, run.clock.budget.evaluations or samples)
     episodes, done = None, 0
     while done < samples and run.proceed(until):
-        numbers = np.arange(
-            done,
-            min(samples, done + min(done + 1, _BATCH, _BATCH_ROWS // rows + 1)),
-        )
-        if episodes is None or episodes.count != len(numbers):
+        batch = min(samples - done, done + 1, _BATCH, _BATCH_ROWS // rows + 1)
+        numbers = np.arange(done, done + batch)
+        if episodes is None or episodes.count != batch:
             settings: dict[str, Any] = {"instance": run.instance, "objectives": run.objectives, "max_candidates": rows}
-            episodes = DispatchEpisodes(len(numbers), problem=run.instance.problem, **settings)
+            episodes = DispatchEpisodes(batch, problem=run.instance.problem, **settings)
         for index, number in enumerate(numbers):
             episodes.reset(index, run.generator, {"weights": directions[number % len(directions)]})
         exchange, active = episodes.exchange, episodes.exchange.active
@@ -108,4 +106,4 @@ def roll_out(run: Run, player: Agent | Policy, samples: int, rows: int, temperat
                 episodes.step()
         for index in np.flatnonzero(exchange.done).tolist():
             run.record(episodes.state(index).simulator)
-        done += len(numbers)
+        done += batch

@@ -131,12 +131,14 @@ class Experiment:
                         on_progress((made + self.reused) / self.plan.runs)
             except KeyboardInterrupt:
                 if out is not None:
-                    write_report(folder, self.plan, summarise(folder, self.plan))
+                    self._report(folder)
                 raise
-            comparison = summarise(folder, self.plan)
-            if out is not None:
-                write_report(folder, self.plan, comparison)
-            return comparison
+            return summarise(folder, self.plan) if out is None else self._report(folder)
+
+    def _report(self, folder: Folder) -> Comparison:
+        comparison = summarise(folder, self.plan)
+        write_report(folder, self.plan, comparison)
+        return comparison
 
     def _missing(self, folder: Folder, execution: Execution) -> Iterator[Job]:
         """Solvers take turns, so that a machine that speeds up or slows down favours none."""

@@ -38,7 +38,8 @@ class Comparison:
 
 def load_comparison(folder: PathLike) -> Comparison:
     """Open a saved comparison, finished or not. Nothing is run or written."""
-    return summarise(Folder(folder), Folder(folder).read_plan()[0])
+    saved = Folder(folder)
+    return summarise(saved, saved.read_plan()[0])
 
 
 def summarise(folder: Folder, plan: Plan) -> Comparison:
