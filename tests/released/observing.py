@@ -1,0 +1,122 @@
+"""What a user of the installed shopgym can see. `record.py` saves it, and the tests look again and compare."""
+
+import dataclasses
+import hashlib
+import importlib
+import inspect
+import json
+
+import gymnasium as gym
+import numpy as np
+import typer
+
+import shopgym
+from shopgym.evaluation.solvers import find_solver, solver_names
+from shopgym.problems.registry import get_problem
+from shopgym.scripts.main import app
+
+
+def play(env_id, settings, seed):
+    """An episode of seeded actions, a tenth of them perhaps masked. Tables are kept as weighted sums."""
+    env, generator = gym.make(env_id, **settings), np.random.default_rng(seed)
+    table, opening = env.reset(seed=seed)
+    weights = generator.random(table.shape)
+    tables, rewards, legal, done = [table], [], [int(opening.pop("action_mask").sum())], False
+    while not done:
+        rows = np.arange(len(table)) if generator.random() < 0.1 else np.flatnonzero(table[:, 0])
+        table, reward, done, _, info = env.step(rows[int(generator.random() ** 2 * len(rows))])
+        tables.append(table)
+        rewards.append(reward)
+        legal.append(int(info.pop("action_mask").sum()) * (-1 if info["illegal_action"] else 1))
+    weighted = np.array(tables) * weights
+    return {
+        "spaces": [list(env.observation_space.shape), int(env.action_space.n)],
+        "opening": opening,
+        "legal": legal,
+        "features": dict(zip(env.unwrapped.feature_names, weighted.sum(axis=(0, 1)).round(4).tolist(), strict=True)),
+        "tables": weighted.sum(axis=(1, 2)).round(4).tolist(),
+        "rewards": np.round(rewards, 8).tolist(),
+        "ending": info,
+    }
+
+
+def digest(instance):
+    return hashlib.sha256(json.dumps(instance.to_dict()).encode()).hexdigest()[:16]
+
+
+def signature(function, keywords_only=False):
+    """[parameter] Its name, its kind, and its default as text."""
+    parameters = inspect.signature(function).parameters.values()
+    return [
+        [each.name, each.kind.name, None if each.default is each.empty else repr(each.default).split(" at 0x")[0]]
+        for each in parameters
+        if each.kind is each.KEYWORD_ONLY or not keywords_only
+    ]
+
+
+def _members(name, cls):
+    """The methods and attributes that shopgym itself gives a class. An attribute has no parameters."""
+    found = {}
+    for base in (base for base in cls.__mro__ if base.__module__.startswith("shopgym")):
+        for member in {*vars(base), *vars(base).get("__annotations__", ())}:
+            value = getattr(cls, member, None)
+            if not member.startswith("_") or member in ("__init__", "__call__"):
+                found[f"{name}.{member}"] = signature(value) if inspect.isfunction(value) else []
+    return found
+
+
+def _flags(command):
+    return [
+        [flag, "KEYWORD_ONLY", None if each.required else repr(each.default)]
+        if flag.startswith("-")
+        else [flag, "POSITIONAL_ONLY", None]
+        for each in command.params
+        for flag in (each.opts if each.opts[0].startswith("-") else [each.metavar])
+    ]
+
+
+def interface(problems, env_ids, imports):
+    """The parameters of everything that a program or a script can call, by a name for it."""
+    found = {}
+    named = {f"shopgym.{name}": getattr(shopgym, name) for name in shopgym.__all__}
+    for path in imports:
+        module, name = path.split(":")
+        named[path] = getattr(importlib.import_module(module), name)
+    for name, value in named.items():
+        found[name] = signature(value) if inspect.isfunction(value) else []
+        found |= _members(name, value) if inspect.isclass(value) and name.startswith("shopgym.") else {}
+    for name, command in typer.main.get_command(app).commands.items():
+        found[f"command {name}"] = _flags(command)
+    for env_id in env_ids:
+        for form, env in (("make", gym.make(env_id).unwrapped), ("make_vec", gym.make_vec(env_id))):
+            found |= _members(form, type(env))
+            found[f"{form} {env_id}"] = signature(env.episodes_class, keywords_only=True)
+    for problem in problems:
+        described = get_problem(problem)
+        found[f"generate {problem}"] = signature(described.generate, keywords_only=True)
+        found[f"load {problem}"] = signature(described.adapt, keywords_only=True)
+        for part in ("objectives", "layouts", "sizes"):
+            found |= {f"{problem} {part}: {name}": [] for name in getattr(described, part)}
+        for name in solver_names(problem):
+            # A solver's defaults are its tuning, which may improve.
+            parameters = signature(find_solver(name, problem).function, keywords_only=True)
+            found[f"solve {problem} {name}"] = [[each[0], each[1], "tuned"] for each in parameters]
+    return found
+
+
+def frames(comparison):
+    """A comparison's tables, as plain data."""
+    parts = {field.name: getattr(comparison, field.name) for field in dataclasses.fields(comparison)}
+    parts |= {"ranking": comparison.statistics.ranking, "pairs": comparison.statistics.pairs}
+    return {
+        name: json.loads(part.to_json(double_precision=8)) for name, part in parts.items() if hasattr(part, "to_json")
+    }
+
+
+def first_table(env_id):
+    return gym.make(env_id, size="tiny").reset(seed=0)[0]
+
+
+def agent_scores(agent):
+    table = first_table(agent.env_id)
+    return agent.scores(table[None])[0, table[:, 0] > 0].astype(float).tolist()

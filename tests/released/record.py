@@ -1,0 +1,101 @@
+"""Record a release: with it installed, run `python tests/released/record.py COMMIT`. A recording is never edited."""
+
+import contextlib
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import shopgym
+from observing import agent_scores, digest, frames, interface, play
+from shopgym.problems.registry import env_ids, get_problem, problem_names
+
+# What docs/adding-a-problem.md imports.
+IMPORTS = {
+    "checking": "before differ index number require_fields require_no_overlap",
+    "contract": "Operator Problem from_folder",
+    "dispatching": "Dispatch decide describe dispatch_fields nominate restart shortlist squash",
+    "errors": "CheckError",
+    "gantt": "Bar draw_lanes",
+    "genome": "Choices Permutation lay_out",
+    "instance": "Instance",
+    "jit": "Reals below kernel",
+    "jit.arrays": "find shift",
+    "parameters": "Count",
+    "registry": "register_problem",
+    "simulation": "Simulator evaluate propose settle settle_genes settle_scores simulator_fields steer",
+}
+TRAININGS = {
+    "maskable-ppo": "shopgym/BatchingDispatch-v0",
+    "ppo": "shopgym/BatchingOperators-v0",
+    "dqn": "shopgym/BatchingDispatch-v0",
+    "q-learning": "shopgym/BatchingOperators-v0",
+}
+
+
+def episode_settings(problem, kind):
+    objectives = list(get_problem(problem).objectives)
+    if kind == "Operators":
+        return [
+            {"size": "tiny", "evaluations": 2000, "objectives": objectives},
+            {"size": "small", "evaluations": 1200, "slice": 20},
+            {"size": "mixed", "evaluations": 600, "slice": 10, "objectives": objectives[:1]},
+        ]
+    return [
+        {"size": "tiny", "objectives": objectives, "vector_reward": True, "max_candidates": 200},
+        {"size": "small", "weights": "random"},
+        {"size": "mixed", "objectives": objectives[:1], "max_candidates": 5},
+    ]
+
+
+def write(name, document):
+    lines = (f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}" for key, value in document.items())
+    Path(name).write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def record_behaviour():
+    episodes = {
+        f"{env_id} {seed}": {"settings": settings, "seen": play(env_id, settings, seed)}
+        for env_id, parts in env_ids().items()
+        for seed, settings in enumerate(episode_settings(*parts))
+    }
+    write("episodes.json", episodes)
+    generated = {
+        f"{problem} {size}": [digest(shopgym.generate(problem, size, seed)) for seed in range(3)]
+        for problem in problem_names()
+        for size in get_problem(problem).sizes
+    }
+    write("generated.json", generated)
+    builtins = [name for problem in problem_names() for name in list(get_problem(problem).builtins)[::17]]
+    write("builtins.json", {name: digest(shopgym.load(name)) for name in builtins})
+    imports = [f"shopgym.problems.{module}:{name}" for module, names in IMPORTS.items() for name in names.split()]
+    write("interface.json", interface(problem_names(), env_ids(), imports))
+
+
+def record_files():
+    for problem in problem_names():
+        instance = shopgym.generate(problem, "tiny", 1)
+        instance.save(f"instances/{problem}.json")
+        shopgym.solve(instance, "nsga2", evaluations=12, population=6).save(f"results/{problem}.json")
+    agents = {}
+    for algo, env_id in TRAININGS.items():
+        small = {"size": "tiny", "envs": 4, "rollout": 16, "width": 4, "validation": 2, "checkpoints": 1}
+        agents[algo] = shopgym.train(env_id, out=f"training/{algo}", algo=algo, steps=128, **small)
+        shutil.rmtree(f"training/{algo}/logs", ignore_errors=True)
+        Path(f"training/{algo}/curve.png").unlink()
+    write("scores.json", {algo: agent_scores(agent) for algo, agent in agents.items()})
+    request = {"solvers": ["ucb", "Small=nsga2[population=6]", "agent:training/ppo"], "seeds": 1, "evaluations": 60}
+    comparison = shopgym.compare("instances/batching.json", **request, out="comparison")
+    shutil.rmtree("comparison/plots")
+    shutil.rmtree("comparison/tables")
+    for name in ("report.html", ".lock"):
+        Path("comparison", name).unlink(missing_ok=True)
+    write("compared.json", {"request": request, "frames": frames(comparison)})
+
+
+if __name__ == "__main__":
+    folder = Path(__file__).parent / sys.argv[1]
+    folder.mkdir()
+    with contextlib.chdir(folder):
+        record_behaviour()
+        record_files()
