@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 
 from .cache import KernelCache
@@ -19,8 +20,10 @@ def kernel(function: Function, inline: bool = False) -> Function:
 
     Division by zero gives inf or nan, as in NumPy. Indices are not checked.
     """
+    if numba.config.DISABLE_JIT:  # for a debugger
+        return np.errstate(all="ignore")(function)
     dispatcher = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, forceinline=inline)
-    dispatcher._cache = KernelCache(function, _announce)
+    dispatcher._cache = KernelCache(dispatcher, _announce)
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda arguments, keywords: template(tuple(map(_plain, arguments)), keywords)
     return dispatcher

@@ -22,22 +22,22 @@ class hook(Generic[Arguments, Returned]):
 
     def __init__(self, declaration: Callable[Arguments, Returned]) -> None:
         self.__name__, self.__doc__ = declaration.__name__, declaration.__doc__
-        self._kernels: dict[Any, Any] = {}
+        self.bodies: dict[Any, Any] = {}  # by the type of the record
         _teach_numba(self)
 
     def implement(self, function: Function) -> Function:
         """Make `function` a kernel, and the hook's body for the class that annotates its first argument."""
         record_class = next(iter(get_type_hints(function).values()))
-        compiled = self._kernels[record_class._numba_type_] = kernel(function)
+        compiled = self.bodies[record_class._numba_type_] = kernel(function)
         return compiled
 
     def __call__(self, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
         return self.body(getattr(arguments[0], "_numba_type_", None))(*arguments, **keywords)
 
     def body(self, record_type: Any) -> Any:
-        if record_type not in self._kernels:
+        if record_type not in self.bodies:
             raise TypeError(f"the hook {self.__name__} is not implemented for {record_type}")
-        return self._kernels[record_type]
+        return self.bodies[record_type]
 
 
 def _teach_numba(declared: hook[..., Any]) -> None:

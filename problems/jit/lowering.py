@@ -18,14 +18,24 @@ class RecordType(types.Type):
     """numba's type for one record class. `fields` maps a name to its word in the header and its type."""
 
     def __init__(self, module: str, name: str, fields: dict[str, tuple[int, Any]]) -> None:
-        self.module, self.fields = module, fields
+        self.fields = fields
+        self.layout = tuple((field, word, str(kind)) for field, (word, kind) in fields.items())
         super().__init__(f"{module}.{name}")
+
+    @property
+    def key(self) -> Any:
+        """A class that is defined again with other fields, as in a notebook, is another type."""
+        return self.name, tuple(self.fields.items())
 
 
 class RecordsType(types.Type):
     def __init__(self, item: RecordType) -> None:
-        self.item, self.module = item, item.module
+        self.item = item
         super().__init__(f"Records[{item.name}]")
+
+    @property
+    def key(self) -> Any:
+        return self.item
 
 
 @register_model(RecordType)

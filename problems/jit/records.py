@@ -14,10 +14,11 @@ from collections.abc import Iterable
 from typing import Annotated, Any, ClassVar, Generic, TypeVar, dataclass_transform
 
 import numpy as np
-from numba import from_dtype, types
+from numba import config, from_dtype, types
 from numpy.typing import NDArray
 
 from .lowering import RecordsType, RecordType
+from .memory import writable
 
 Ints = Annotated[NDArray[np.int64], np.int64, 1]
 Ints2 = Annotated[NDArray[np.int64], np.int64, 2]
@@ -36,7 +37,6 @@ Flags2 = Annotated[NDArray[np.bool_], np.bool_, 2]
 
 # In NumPy's C interface, the address of an array's data is the first word after the object's head.
 _word_at, _DATA = ctypes.c_ssize_t.from_address, object.__basicsize__
-_contiguous = np.ascontiguousarray
 _FORMS = {int: "q", float: "d"}
 _NUMBERS = {int: types.int64, float: types.float64}
 
@@ -47,6 +47,8 @@ def _number(word: int, kind: type) -> property:
     def write(record: Any, value: Any) -> None:
         form.pack_into(record._words, offset, kind(value))
 
+    if config.DISABLE_JIT and kind is float:  # so that kernels still divide by zero as NumPy does
+        return property(lambda record: np.float64(form.unpack_from(record._words, offset)[0]), write)
     return property(lambda record: form.unpack_from(record._words, offset)[0], write)
 
 
@@ -54,7 +56,8 @@ def _number(word: int, kind: type) -> property:
 class Record:
     """Subclass it and annotate the fields: `int`, `float`, an array alias of this module, or a record.
 
-    Numbers may have defaults. Arrays are shared, not copied, when they already have the declared type.
+    Numbers may have defaults. Arrays are shared, not copied, when they already have the declared type and a kernel
+    could write to them.
     """
 
     _numba_type_: ClassVar[RecordType]
@@ -97,7 +100,7 @@ class Record:
         for name, (_, kind) in self._children.items():
             header.append(_child_address(name, fields[name], kind))
         for name, (_, dtype, dimensions) in self._arrays.items():
-            value = fields[name] = _contiguous(fields[name], dtype)
+            value = fields[name] = np.ascontiguousarray(writable(fields[name]), dtype)
             if value.ndim != dimensions:
                 raise TypeError(f"{name} has {value.ndim} dimensions, not {dimensions}")
             header.append(_word_at(id(value) + _DATA).value)
@@ -110,7 +113,7 @@ class Record:
         words = vars(self)["_words"]
         if name in self._arrays:
             word, dtype, dimensions = self._arrays[name]
-            value = np.ascontiguousarray(value, dtype)
+            value = np.ascontiguousarray(writable(value), dtype)
             if value.ndim != dimensions:
                 raise TypeError(f"{name} has {value.ndim} dimensions, not {dimensions}")
             words[word : word + 1 + dimensions] = (_address(value), *value.shape)
@@ -134,7 +137,7 @@ class Record:
 
 def _rebuild(cls: type[Record], fields: dict[str, Any], views: dict[str, Any]) -> Record:
     for name, (owner, offset, shape) in views.items():
-        fields[name] = np.ndarray(shape, fields[owner].dtype, fields[owner], offset)
+        fields[name] = np.ndarray(shape, fields[owner].dtype, writable(fields[owner]), offset)
     return cls(**fields)
 
 

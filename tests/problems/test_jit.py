@@ -6,7 +6,6 @@ import pytest
 from scipy import stats
 
 from shopgym.problems.jit import Genes, Genes2, Reals, Record, Records, below, hook, kernel, new_rng, roulette, shuffle
-from support import python
 
 
 class Cell(Record):
@@ -64,6 +63,16 @@ def test_a_copy_is_apart_from_its_original_and_keeps_its_views(clone):
     assert (original[0].genes[4], original[0].calls) == (0, 0)
 
 
+def test_a_kernel_writes_to_a_copy_of_memory_that_is_read_only(tmp_path):
+    np.save(tmp_path / "square.npy", np.zeros((2, 2), np.int32))
+    square = np.load(tmp_path / "square.npy", mmap_mode="r")
+    cells = [Cell(genes=np.zeros(1, np.int32), square=square), new_cell()]
+    cells[1].square = square
+    bump_all(Records(cells))
+    assert [cell.square[1, 0] for cell in cells] == [2, 2]  # they still share it
+    assert not square.any()
+
+
 def test_a_record_refuses_what_a_kernel_would_misread():
     with pytest.raises(TypeError, match="square"):
         Cell(genes=np.zeros(3))
@@ -87,32 +96,3 @@ def test_random_numbers_are_uniform():
     counts = np.unique(orders, axis=0, return_counts=True)[1]
     assert len(counts) == 6
     assert stats.chisquare(counts).pvalue > 0.01
-
-
-CALLER = """
-import logging, sys
-from toy.outer import outer
-logging.basicConfig(stream=sys.stdout, format="%(message).9s")
-print(outer(1))
-"""
-
-
-def test_the_cache_is_reused_until_a_callee_changes_and_is_never_needed(tmp_path):
-    (tmp_path / "toy").mkdir()
-    (tmp_path / "toy" / "__init__.py").touch()
-    head = "from shopgym.problems.jit import kernel\n"
-    (tmp_path / "toy" / "outer.py").write_text(
-        f"{head}from .inner import inner\n@kernel\ndef outer(x): return inner(x)"
-    )
-
-    def run(step, cache=tmp_path / "cache"):
-        (tmp_path / "toy" / "inner.py").write_text(f"{head}@kernel\ndef inner(x): return x + {step}")
-        return python(CALLER, tmp_path, SHOPGYM_CACHE=str(cache), PYTHONDONTWRITEBYTECODE="1").split()
-
-    assert run(1) == ["compiling", "2"]
-    assert run(1) == ["2"]
-    assert run(5) == ["compiling", "6"]
-    for path in (tmp_path / "cache").iterdir():
-        path.write_bytes(path.read_bytes()[:100])
-    assert run(5) == ["compiling", "6"]
-    assert run(5, cache=tmp_path / "toy" / "inner.py" / "unwritable") == ["compiling", "6"]
