@@ -9,7 +9,7 @@ import numpy as np
 from ..envs.dispatch import DispatchEpisodes
 from ..envs.episodes import Episodes
 from ..envs.operators import OperatorsEpisodes
-from ..envs.single import table_spaces
+from ..envs.spaces import table_spaces
 from ..problems.errors import InputError
 from ..problems.fields import Node
 from ..problems.registry import env_ids
@@ -66,7 +66,7 @@ class Mix:
             raise InputError("mix: its parts must all have the same max_candidates")
         firsts = [0, *(twins * self._teams.cumsum()).tolist()]
         self.parts = [slice(*each) for each in pairwise(firsts)]  # the episodes of each
-        self.observation_space, self.action_space = table_spaces(self._groups[0].episodes)
+        self.observation_space, self.action_space = table_spaces(self._groups[0].exchange.tables)
         self.feature_names = self._groups[0].episodes.feature_names
 
     def reset(self, seed: int) -> np.ndarray:

@@ -119,11 +119,17 @@ class DispatchEpisodes(Episodes):
             "feasible": simulator.violation == 0,
         }
 
-    def result(self, index: int) -> Result:
-        run = Run(self.instance(index), self.objectives, Budget(), np.random.default_rng(0))
+    def _findings(self, index: int) -> np.ndarray:
         if not self.exchange.done[index]:
-            raise InputError("the episode has not ended, so there is no schedule yet")
-        run.record(self.state(index).simulator)
+            raise InputError(
+                "the episode has not ended, so there is no schedule yet; last_episode() has the one before"
+            )
+        return self.state(index).simulator.genes.copy()
+
+    def _result(self, instance: Instance, findings: np.ndarray) -> Result:
+        run = Run(instance, self.objectives, Budget(), np.random.default_rng(0))
+        run.simulator.load(findings)
+        run.record(run.simulator)
         result = run.result("dispatch")
         result.seconds = None
         return result

@@ -11,6 +11,7 @@ from ..problems.errors import InputError
 from ..problems.fields import Node
 from ..problems.instance import Instance
 from ..problems.jit import Flags, Flags2, Floats3, Ints, Reals, Record
+from ..problems.jit.memory import Unpickled
 from ..problems.loading import Size, Source, drawer, load, load_all
 from ..problems.registry import get_problem
 from ..problems.result import Result, Row
@@ -37,7 +38,7 @@ def reset_options(options: Any) -> dict[str, Any]:
     return dict(options or {})
 
 
-class Episodes(ABC):
+class Episodes(Unpickled, ABC):
     feature_names: tuple[str, ...]
     vector_reward = False
 
@@ -56,6 +57,7 @@ class Episodes(ABC):
         self._pool = [] if instance is None else load_all(instance, problem)
         self._draw = drawer(get_problem(problem), "small" if size is None else size)
         self._instances: dict[int, Instance] = {}
+        self._ended: dict[int, tuple[Instance, Any]] = {}  # the findings of those that have since been reset
 
     def instance(self, index: int) -> Instance:
         if index not in self._instances:
@@ -84,6 +86,8 @@ class Episodes(ABC):
         if not (isinstance(given, Instance) and given.problem == self.problem):
             given = self._next_instance(generator) if given is None else load(given, self.problem)
         instance: Instance = given
+        if self.exchange.done[index]:
+            self._ended[index] = self._instances[index], self._findings(index)
         self._start(index, instance, generator, options)
         self._instances[index] = instance
         self.exchange.rewards[index] = self.exchange.done[index] = self.exchange.illegal[index] = 0
@@ -119,8 +123,22 @@ class Episodes(ABC):
     def outcome(self, index: int) -> dict[str, Any]:
         """The last step's `objectives` and `feasible`."""
 
+    def result(self, index: int) -> Result:
+        return self._result(self.instance(index), self._findings(index))
+
+    def last_episode(self, index: int) -> tuple[Instance, Result]:
+        if self.exchange.done[index]:
+            return self.instance(index), self.result(index)
+        if index not in self._ended:
+            raise InputError("no episode has ended yet")
+        return self._ended[index][0], self._result(*self._ended[index])
+
     @abstractmethod
-    def result(self, index: int) -> Result: ...
+    def _findings(self, index: int) -> Any:
+        """What the episode's result is made from. Every reset keeps them, so they must be quick to get."""
+
+    @abstractmethod
+    def _result(self, instance: Instance, findings: Any) -> Result: ...
 
     @abstractmethod
     def state(self, index: int) -> Any:

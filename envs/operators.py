@@ -75,8 +75,11 @@ class OperatorsEpisodes(Episodes):
         best = tidy(self.objectives, archive.points[: archive.count].min(axis=0))
         return {"objectives": best, "feasible": archive.violation == 0, "hypervolume": max(search.quality, 0.0)}
 
-    def result(self, index: int) -> Result:
-        result = self.state(index).run.result("operators")
+    def _findings(self, index: int) -> Run:
+        return self.state(index).run
+
+    def _result(self, instance: Instance, findings: Run) -> Result:
+        result = findings.result("operators")
         result.seconds = None
         return result
 

@@ -10,7 +10,9 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from ..problems.errors import InputError, unknown
+from ..problems.instance import Instance
 from ..problems.registry import env_ids
+from ..problems.result import Result
 from .vector import TableVectorEnv
 
 
@@ -31,13 +33,13 @@ class SB3VecEnv(VecEnv):
             self.seed(seed)
 
     def reset(self) -> np.ndarray:
-        if any(self._options):
-            for index, options in enumerate(self._options):
-                self.envs.reset(seed=self._seeds, options=options | {"reset_mask": np.arange(self.num_envs) == index})
-            tables = self.envs.reset(options={"reset_mask": np.zeros(self.num_envs)})[0]
-        else:
-            tables = self.envs.reset(seed=self._seeds)[0]
-        self.reset_infos = [{"action_mask": mask} for mask in self.envs.action_masks()]
+        everyone = np.arange(self.num_envs)
+        groups = everyone[:, None] if any(self._options) else [everyone]  # those that can share a call
+        for group in groups:
+            options = self._options[group[0]] | {"reset_mask": np.isin(everyone, group)}
+            tables, info = self.envs.reset(seed=self._seeds, options=options)
+            for index in group.tolist():
+                self.reset_infos[index] = _of_one(info, index)
         self._reset_seeds()
         self._reset_options()
         return tables
@@ -51,8 +53,9 @@ class SB3VecEnv(VecEnv):
             {"action_mask": mask, "illegal_action": illegal, "TimeLimit.truncated": False}
             for mask, illegal in zip(info["action_mask"], info["illegal_action"].tolist(), strict=True)
         ]
+        openings = {name: info[name] for name in info.keys() - {"illegal_action", "final_info", "final_obs"}}
         for index in np.flatnonzero(done).tolist():
-            self.reset_infos[index] = {"action_mask": info["action_mask"][index]}
+            self.reset_infos[index] = _of_one(openings, index)
             infos[index] |= _of_one(info["final_info"], index) | {"terminal_observation": info["final_obs"][index]}
         return tables, rewards.astype(np.float32), done, infos
 
@@ -66,8 +69,7 @@ class SB3VecEnv(VecEnv):
         return self.envs.render()
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
-        value = getattr(self.envs, attr_name)
-        return [value(index) if attr_name in ("instance", "state") else value for index in self._get_indices(indices)]
+        return [getattr(_OneOf(self.envs, index), attr_name) for index in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         if indices is not None:
@@ -77,15 +79,47 @@ class SB3VecEnv(VecEnv):
     def env_method(
         self, method_name: str, *arguments: Any, indices: VecEnvIndices = None, **keywords: Any
     ) -> list[Any]:
-        if method_name == "result":
-            return [self.envs.result(index) for index in self._get_indices(indices)]
-        if method_name not in ("action_masks", "render"):
+        if method_name in ("action_masks", "render"):  # one call serves them all
+            values = getattr(self.envs, method_name)()
+            return [values[index] for index in self._get_indices(indices)]
+        if not hasattr(_OneOf, method_name):
             raise AttributeError(f"the environments have no method {method_name!r} to call one by one")
-        values = getattr(self.envs, method_name)()
-        return [values[index] for index in self._get_indices(indices)]
+        return [method(*arguments, **keywords) for method in self.get_attr(method_name, indices)]
 
     def env_is_wrapped(self, wrapper_class: type[gymnasium.Wrapper], indices: VecEnvIndices = None) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
+
+
+class _OneOf:
+    """One environment of a vector, with the attributes that it would have on its own."""
+
+    def __init__(self, envs: TableVectorEnv, index: int) -> None:
+        self._envs, self._index = envs, index
+
+    def __getattr__(self, name: str) -> Any:
+        if name in ("action_space", "observation_space"):
+            return getattr(self._envs, f"single_{name}")
+        if name in ("instance", "state"):
+            return getattr(self._envs, name)(self._index)
+        if name in ("np_random", "np_random_seed"):
+            return self._envs.seeding(self._index)[name == "np_random_seed"]
+        return getattr(self._envs, name)
+
+    def get_wrapper_attr(self, name: str) -> Any:
+        return getattr(self, name)
+
+    def action_masks(self) -> np.ndarray:
+        return self._envs.action_masks()[self._index]
+
+    def last_episode(self) -> tuple[Instance, Result]:
+        return self._envs.last_episode(self._index)
+
+    def result(self) -> Result:
+        """SB3 resets an episode as soon as it ends. Where one under way has no result, this is the last one's."""
+        try:
+            return self._envs.result(self._index)
+        except InputError:
+            return self.last_episode()[1]
 
 
 def _of_one(info: dict[str, Any], index: int) -> dict[str, Any]:

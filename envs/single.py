@@ -13,11 +13,7 @@ from ..problems.instance import Instance
 from ..problems.result import Result
 from .episodes import Episodes
 from .rendering import RENDER_MODES, render
-
-
-def table_spaces(episodes: Episodes) -> tuple[spaces.Box, spaces.Discrete]:
-    rows, features = episodes.exchange.tables.shape[1:]
-    return spaces.Box(-1.0, 1.0, (rows, features), np.float32), spaces.Discrete(rows)
+from .spaces import table_spaces, taking_flags
 
 
 def check_render_mode(mode: str | None) -> str | None:
@@ -35,13 +31,17 @@ class TableEnv(gymnasium.Env[np.ndarray, Any]):
     def __init__(self, *, strict: bool = False, render_mode: str | None = None, **settings: Any) -> None:
         self.strict, self.render_mode = strict, check_render_mode(render_mode)
         self._episodes: Episodes = self.episodes_class(1, **settings)
-        self.observation_space, self.action_space = table_spaces(self._episodes)
+        self.observation_space, self.action_space = table_spaces(self._episodes.exchange.tables)
         self.feature_names, self.objectives = self._episodes.feature_names, self._episodes.objectives
         self._rows = len(self._episodes.exchange.masks[0])
         self._running = False
         if self._episodes.vector_reward:
             self.reward_dim = len(self.objectives)
             self.reward_space = spaces.Box(-np.inf, np.inf, (self.reward_dim,), np.float64)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.action_space = taking_flags(self.action_space)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -94,6 +94,10 @@ class TableEnv(gymnasium.Env[np.ndarray, Any]):
     def result(self) -> Result:
         """What the episode has found, as `shopgym.solve` would return it."""
         return self._episodes.result(0)
+
+    def last_episode(self) -> tuple[Instance, Result]:
+        """The instance and the result of the last episode that ended. They outlast a reset."""
+        return self._episodes.last_episode(0)
 
     def render(self) -> Any:
         return render(self._episodes, 0, self.render_mode)

@@ -13,13 +13,15 @@ from gymnasium.vector.utils import batch_space
 from ..problems.errors import InputError, unknown
 from ..problems.fields import Node
 from ..problems.instance import Instance
+from ..problems.jit.memory import Unpickled
 from ..problems.result import Result
 from .episodes import Episodes, reset_options
 from .rendering import RENDER_MODES, render
-from .single import check_render_mode, table_spaces
+from .single import check_render_mode
+from .spaces import table_spaces, taking_flags
 
 
-class TableVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
+class TableVectorEnv(Unpickled, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
     """With the seed s, environment i runs exactly as a single one does with the seed s + i."""
 
     metadata = {  # noqa: RUF012 (Gymnasium declares it so)
@@ -47,14 +49,19 @@ class TableVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         self.metadata = self.metadata | {"autoreset_mode": self._mode}
         self._episodes: Episodes = self.episodes_class(self.num_envs, **settings)
         self.feature_names, self.objectives = self._episodes.feature_names, self._episodes.objectives
-        self.single_observation_space, self.single_action_space = table_spaces(self._episodes)
+        self.single_observation_space, self.single_action_space = table_spaces(self._episodes.exchange.tables)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
-        self.action_space = batch_space(self.single_action_space, self.num_envs)
+        self.action_space = taking_flags(batch_space(self.single_action_space, self.num_envs))
         if self._episodes.vector_reward:
             self.reward_dim = len(self.objectives)
             self.reward_space = spaces.Box(-np.inf, np.inf, (self.reward_dim,), np.float64)
-        self._generators: dict[int, np.random.Generator] = {}
+        self._generators: dict[int, tuple[np.random.Generator, int]] = {}  # each with its seed
         self._started = np.zeros(self.num_envs, np.bool_)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self.action_space = taking_flags(self.action_space)
+        self.single_action_space = taking_flags(self.single_action_space)
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
@@ -68,11 +75,12 @@ class TableVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         chosen = np.array(options.pop("reset_mask", np.ones(self.num_envs)), np.bool_)
         if chosen.shape != (self.num_envs,):
             raise InputError(f"reset_mask: expected the shape ({self.num_envs},), found {chosen.shape}")
+        super().reset(seed=seeds[0] if chosen[0] else None)
         info: dict[str, Any] = {}
         for index in np.flatnonzero(chosen).tolist():
-            if seeds[index] is not None or index not in self._generators:
-                self._generators[index] = seeding.np_random(seeds[index])[0]
-            self._episodes.reset(index, self._generators[index], options)
+            if seeds[index] is not None:
+                self._generators[index] = seeding.np_random(seeds[index])
+            self._episodes.reset(index, self.seeding(index)[0], options)
             self._add_info(info, self._episodes.opening(index), index)
             self._started[index] = True
         return self._episodes.exchange.tables.copy(), info | {
@@ -103,7 +111,7 @@ class TableVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
             else:
                 self._add_info(info, episodes.outcome(index), index)
         for index in waiting:
-            episodes.reset(index, self._generators[index])
+            episodes.reset(index, self._generators[index][0])
             self._add_info(info, episodes.opening(index), index)
         info |= {"action_mask": self.action_masks(), "_action_mask": self._started.copy()}
         return exchange.tables.copy(), rewards, done, np.zeros(self.num_envs, np.bool_), info
@@ -128,6 +136,12 @@ class TableVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         """[environment, row] True for a real row."""
         return self._episodes.exchange.masks.copy()
 
+    def seeding(self, index: int) -> tuple[np.random.Generator, int]:
+        """One environment's generator, and the seed that it began with."""
+        if index not in self._generators:
+            self._generators[index] = seeding.np_random()
+        return self._generators[index]
+
     def instance(self, index: int) -> Instance:
         return self._episodes.instance(index)
 
@@ -136,8 +150,12 @@ class TableVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         return self._episodes.state(index)
 
     def result(self, index: int) -> Result:
-        """What one environment's episode has found. Ask before it is reset."""
+        """What one environment's episode has found. After a reset, ask `last_episode`."""
         return self._episodes.result(index)
+
+    def last_episode(self, index: int) -> tuple[Instance, Result]:
+        """The instance and the result of the last episode that ended in one environment. They outlast a reset."""
+        return self._episodes.last_episode(index)
 
     def render(self) -> Any:
         return tuple(render(self._episodes, index, self.render_mode) for index in range(self.num_envs))

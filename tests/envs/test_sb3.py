@@ -5,6 +5,7 @@ from stable_baselines3.common.env_checker import check_env
 from stable_baselines3.common.vec_env import DummyVecEnv
 
 import shopgym
+from shopgym.problems.checking import check_result
 from shopgym.problems.registry import env_ids
 from support import python
 
@@ -28,9 +29,39 @@ def test_the_vec_env_has_the_trajectories_of_single_environments(env_id):
         actions = generator.integers(ours.action_space.n, size=3)
         step = ours.step(actions)
         np.testing.assert_equal(step, theirs.step(actions))
+        np.testing.assert_equal(ours.reset_infos, theirs.reset_infos)
         ends += step[2].sum()
     assert ends >= 6
-    assert ours.get_attr("instance") == theirs.get_attr("instance")
+    for name in ("instance", "action_space", "observation_space", "np_random_seed", "feature_names", "render_mode"):
+        assert ours.get_attr(name) == theirs.get_attr(name), name
+    assert ours.env_method("get_wrapper_attr", "objectives", indices=1) == theirs.get_attr("objectives", 1)
+    assert ours.env_method("last_episode") == theirs.env_method("last_episode")
+    assert [ours.has_attr(name) for name in ("action_masks", "absent")] == [True, False]
+
+
+def test_a_finished_episodes_result_outlasts_the_reset(env_id):
+    envs = shopgym.SB3VecEnv(env_id, 2, seed=0, size="tiny", **{"evaluations": 300} if "Operators" in env_id else {})
+    envs.reset()
+    [played] = envs.get_attr("instance", 0)
+    with pytest.raises(shopgym.InputError, match="no episode has ended"):
+        envs.env_method("last_episode")
+    while not (step := envs.step(np.zeros(2, int)))[2][0]:
+        pass
+    [(instance, result)] = envs.env_method("last_episode", indices=0)
+    assert instance == played != envs.get_attr("instance", 0)[0]
+    check_result(instance, result)
+    assert {name: result.best(name).objectives[name] for name in result.objectives} == step[3][0]["objectives"]
+    assert (envs.env_method("result", indices=0) == [result]) == ("Dispatch" in env_id)
+
+
+def test_a_reset_tells_what_a_single_environment_does_and_takes_its_options():
+    name, weights = "shopgym/BatchingDispatch-v0", [{"weights": [1, 0]}, {"weights": [1, 3]}]
+    pair = shopgym.SB3VecEnv(name, 2, size="tiny"), DummyVecEnv([lambda: gym.make(name, size="tiny")] * 2)
+    for options in ({}, weights):
+        for envs in pair:
+            envs.seed(3)
+            envs.set_options(options)
+        np.testing.assert_equal(*[(envs.reset(), envs.reset_infos) for envs in pair])
 
 
 STOCK = """

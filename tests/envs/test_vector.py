@@ -1,6 +1,9 @@
 import copy
+import pickle
+from functools import partial
 
 import gymnasium as gym
+import joblib
 import numpy as np
 import pytest
 from gymnasium.vector import AutoresetMode
@@ -66,3 +69,47 @@ def test_vector_rewards_come_as_a_row_per_environment():
     single = gym.make("shopgym/NoWaitDispatch-v0", size="tiny", vector_reward=True)
     envs.reset(seed=0), single.reset(seed=3)
     np.testing.assert_array_equal(envs.step([1] * 4)[1][3], single.step(1)[1])
+
+
+def test_the_seed_is_told_as_gymnasiums_own_environments_tell_it():
+    for name in ("CartPole-v1", "shopgym/BatchingDispatch-v0"):
+        envs = gym.make_vec(name, 2)
+        envs.reset(seed=1)
+        envs.reset()
+        assert envs.np_random_seed == 1
+
+
+@pytest.mark.parametrize("make", [gym.make, partial(gym.make_vec, num_envs=3)])
+def test_the_action_space_samples_under_our_mask_and_is_pickled_as_gymnasiums(make):
+    env = copy.deepcopy(make("shopgym/BatchingDispatch-v0", size="tiny", strict=True))
+    _, info = env.reset(seed=0)
+    mask = info["action_mask"]
+    assert mask.dtype == bool
+    assert not mask.all()
+    drawn = np.array([env.action_space.sample(mask) for _ in range(300)])
+    assert set(drawn.ravel()) == set(np.nonzero(mask)[-1])
+    assert b"shopgym" not in pickle.dumps(env.action_space)
+    assert pickle.loads(pickle.dumps(env.action_space)) == env.action_space
+
+
+def test_environments_unpickled_onto_read_only_memory_go_on_as_before(env_id):
+    envs, generator = gym.make_vec(env_id, 2, **short(env_id)), np.random.default_rng(0)
+    envs.reset(seed=0)
+    envs.step(np.zeros(2, int))
+    buffers = []
+    pickled = pickle.dumps(envs, protocol=5, buffer_callback=buffers.append)
+    lent = [buffer.raw().tobytes() for buffer in buffers]
+    before, twin = [bytearray(each) for each in lent], pickle.loads(pickled, buffers=lent)
+    for _ in range(40):
+        actions = legal(envs.action_masks(), generator)
+        np.testing.assert_equal(twin.step(actions)[:3], envs.step(actions)[:3])
+    assert lent == before
+
+
+def test_joblib_may_map_an_environments_arrays():
+    def play(envs):
+        return [envs.step([0, 0])[:3] for _ in range(40)]
+
+    envs = gym.make_vec("shopgym/BatchingDispatch-v0", 2, size="tiny")
+    envs.reset(seed=0)
+    np.testing.assert_equal(joblib.Parallel(2, max_nbytes=0)([joblib.delayed(play)(envs)]), [play(envs)])
