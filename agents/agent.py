@@ -19,12 +19,16 @@ from . import network, tabular
 AGENT_FORMAT = "shopgym-agent"
 AGENT_VERSION = 1
 _MAX_BYTES = 2**28
+_STRAY = "allow_pickle"  # an array that NumPy 2.0 added to the agents of the first release
 _MODELS = {"network": network, "table": tabular}
 
 
 @dataclass
 class Agent:
-    """Call it with an observation to get its best action. A batch of observations gives an action for each."""
+    """Call it with an observation to get its best action, among those that a mask allows if one is given.
+
+    A batch of observations gives an action for each.
+    """
 
     env_id: str
     feature_names: tuple[str, ...]
@@ -63,14 +67,20 @@ class Agent:
         tables = np.asarray(observation, np.float32)
         if tables.ndim not in (2, 3) or tables.shape[-1] != len(self.feature_names):
             raise InputError(f"observation: expected rows of {len(self.feature_names)} features, found {tables.shape}")
-        actions = self.scores(tables.reshape(-1, *tables.shape[-2:])).argmax(axis=1)
+        scores = self.scores(tables.reshape(-1, *tables.shape[-2:]))
+        if mask is not None:
+            if np.shape(mask) != tables.shape[:-1]:
+                raise InputError(f"mask: expected the shape {tables.shape[:-1]}, found {np.shape(mask)}")
+            scores = np.where(np.reshape(mask, scores.shape), scores, -np.inf)
+        actions = scores.argmax(axis=1)
         return actions if tables.ndim == 3 else int(actions[0])
 
     def save(self, folder: PathLike) -> None:
         """Neither file takes the place of an earlier one until both are written."""
         fields = {name: value for name, value in vars(self).items() if name != "arrays"}
         with saving(Path(folder, "agent.npz")) as temporary:
-            np.savez_compressed(temporary, allow_pickle=False, **self.arrays)
+            arrays: dict[str, Any] = {name: np.asarray(array, np.float32) for name, array in self.arrays.items()}
+            np.savez_compressed(temporary, **arrays)
             write_json(Path(folder, "agent.json"), {"format": AGENT_FORMAT, "version": AGENT_VERSION, **fields})
 
 
@@ -105,7 +115,7 @@ def load_agent(folder: PathLike) -> Agent:
             with np.load(path, allow_pickle=False) as stored:
                 if sum(each.file_size for each in stored.zip.infolist()) > _MAX_BYTES:
                     raise ValueError(f"they are over the limit of {_MAX_BYTES // 2**20} MB")
-                arrays = {name: np.asarray(stored[name], np.float32) for name in stored.files}
+                arrays = {name: np.asarray(stored[name], np.float32) for name in stored.files if name != _STRAY}
             agent = Agent(feature_names=names, arrays=arrays, **{name: node.value for name, node in found.items()})
             trial = agent.scores(np.ones((1, 2, len(names)), np.float32))
         except FileNotFoundError:

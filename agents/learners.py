@@ -1,10 +1,13 @@
 """The training algorithms, behind one small interface."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
+from ..problems.errors import InputError
 from ..problems.files import saving
 from .mix import Mix
 from .settings import Settings
@@ -27,6 +30,8 @@ class Learner(Protocol):
     def save(self, folder: Path, name: str) -> None:
         """Write all that resuming needs."""
 
+    def close(self) -> None: ...
+
 
 def new_learner(env_id: str, settings: Settings, seed: int, folder: Path, resume: bool) -> Learner:
     if settings.algo == "q-learning":
@@ -34,6 +39,17 @@ def new_learner(env_id: str, settings: Settings, seed: int, folder: Path, resume
     from .sb3_learner import SB3Learner
 
     return SB3Learner(env_id, settings, seed, folder, resume)
+
+
+@contextmanager
+def reopening(path: Path) -> Iterator[None]:
+    """For the file that a run resumes from. NumPy, torch, zipfile and pickle each fail in their own way."""
+    try:
+        yield
+    except Exception as error:
+        cause = f"is cut off or damaged ({type(error).__name__}: {error!s:.120})" if path.exists() else "no such file"
+        remedy = f"To resume from the best checkpoint, copy best_{path.name} in its place"
+        raise InputError(f"{path}: {cause}. {remedy}") from None
 
 
 def training_seed(seed: int, steps: int) -> int:
@@ -51,7 +67,7 @@ class TableLearner:
         # A state sums up many steps, so a long horizon would only add noise to the comparison of rows.
         self._table = QTable(rows, self._envs.feature_names, 0.5, settings.learning_rate or 0.001)
         if resume:
-            with np.load(folder / "model.npz", allow_pickle=False) as stored:
+            with reopening(path := folder / "model.npz"), np.load(path, allow_pickle=False) as stored:
                 self._table.values[:], self._table.visits[:] = stored["values"], stored["visits"]
         self._generator = np.random.default_rng([seed, self.steps])
         self._tables = self._envs.reset(training_seed(seed, self.steps))
@@ -73,3 +89,6 @@ class TableLearner:
     def save(self, folder: Path, name: str) -> None:
         with saving(folder / f"{name}.npz") as temporary:
             np.savez(temporary, values=self._table.values, visits=self._table.visits)
+
+    def close(self) -> None:
+        """Nothing is held open."""

@@ -16,7 +16,7 @@ from torch.distributions import Distribution
 
 from ..problems.files import saving
 from ..problems.registry import env_ids
-from .learners import training_seed
+from .learners import reopening, training_seed
 from .sb3_mix import SB3Mix
 from .sb3_policy import MaskableRowPolicy, RowPolicy, RowQPolicy
 from .settings import Settings
@@ -92,7 +92,8 @@ class SB3Learner:
         envs = SB3Mix(env_id, settings)
         self._adjustment = _AdjustAdvantages(settings, envs.mix.parts)
         if resume:
-            self._sb3 = algorithm.load(folder / "model.zip", envs, device="cpu")
+            with reopening(path := folder / "model.zip"), path.open("rb") as file:
+                self._sb3 = algorithm.load(file, envs, device="cpu")
         else:
             prior = 0.0 if env_ids()[env_id][1] == "Operators" else 2.0 if self.stochastic else 0.05
             policy_kwargs: dict[str, Any] = {
@@ -129,3 +130,6 @@ class SB3Learner:
     def save(self, folder: Path, name: str) -> None:
         with saving(folder / f"{name}.zip") as temporary:
             self._sb3.save(temporary)
+
+    def close(self) -> None:
+        self._sb3.logger.close()

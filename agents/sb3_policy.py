@@ -93,6 +93,7 @@ class _RowQNetwork(QNetwork):
     def __init__(self, *arguments: Any, width: int, prior: float, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
         rows, features = self.observation_space.shape or ()
+        self.scorer_kwargs = {"width": width, "prior": prior}
         self.scorer = RowScorer(rows, features, width, prior)
         self.q_net = nn.Sequential(nn.Linear(self.scorer.latent_dim_vf, 1))
 
@@ -100,6 +101,9 @@ class _RowQNetwork(QNetwork):
         """A state's value plus each row's advantage. Padding acts as row 0, so it is worth just less."""
         advantages, summary = self.scorer(self.extract_features(obs, self.features_extractor))
         return self.q_net(summary) + torch.where(obs[..., 0] > 0, advantages, advantages[:, :1] - 1e-3)
+
+    def _get_constructor_parameters(self) -> dict[str, Any]:
+        return super()._get_constructor_parameters() | self.scorer_kwargs
 
 
 class RowQPolicy(DQNPolicy):

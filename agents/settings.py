@@ -7,6 +7,15 @@ from ..problems.parameters import Between, Rate
 
 Algorithm = Literal["maskable-ppo", "ppo", "a2c", "dqn", "q-learning"]
 
+_PPO = ("maskable-ppo", "ppo")
+_POLICY_GRADIENT = (*_PPO, "a2c")
+# The settings that only some algorithms read.
+READ_BY = {
+    **dict.fromkeys(("batch", "epochs"), _PPO),
+    **dict.fromkeys(("entropy", "gae_lambda", "final_lambda", "balance"), _POLICY_GRADIENT),
+    **dict.fromkeys(("width", "prior", "twins"), (*_POLICY_GRADIENT, "dqn")),
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:

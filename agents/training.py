@@ -1,5 +1,6 @@
 """A training run, and the folder that it keeps."""
 
+import contextlib
 import csv
 import dataclasses
 import json
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 from threadpoolctl import threadpool_limits
 
 from ..metaheuristics.budget import Budget
-from ..problems.errors import InputError, located, unknown
+from ..problems.errors import InputError, ignored, located, unknown
 from ..problems.fields import Node
 from ..problems.files import PathLike, as_path, read_text, require_writable, writing
 from ..problems.gantt import new_figure, save_figure
@@ -21,7 +22,7 @@ from ..problems.result import library_versions
 from .agent import Agent, feature_names, load_agent
 from .learners import new_learner
 from .mix import EPISODES, Mix
-from .settings import Settings
+from .settings import READ_BY, Settings
 from .validation import Validation
 
 DEFAULT_STEPS = 1_000_000
@@ -86,6 +87,9 @@ class Training:
                 env.setdefault("weights", "random")
             self.settings, self.seed, planned = Settings(**own, env=env), seed or 0, DEFAULT_STEPS
         self.steps = (2**62 if seconds else planned) if steps is None else Node(steps, "steps").whole(1, 2**62)
+        for name in own.keys() & READ_BY.keys():
+            if self.settings.algo not in READ_BY[name]:
+                ignored(name, f"on {self.settings.algo}; it is for {', '.join(READ_BY[name])}")
         # These refuse bad settings before anything is written.
         Mix(self.env_id, self.settings, self.settings.envs, self.settings.twins)
         Mix(self.env_id, self.settings, self.settings.validation)
@@ -131,9 +135,10 @@ class Training:
         on_checkpoint: Callable[[Checkpoint], None] = lambda checkpoint: None,
     ) -> Agent:
         """On Ctrl-C a last checkpoint is made before the interrupt is passed on."""
-        with threadpool_limits(1):
+        with threadpool_limits(1), contextlib.ExitStack() as stack:
             self.validation = Validation(self.env_id, self.settings)
             self._learner = learner = new_learner(self.env_id, self.settings, self.seed, self.folder, bool(self.curve))
+            stack.callback(learner.close)
             start = time.perf_counter()
             self._origin = start - (self.curve[-1].seconds if self.curve else 0)
 

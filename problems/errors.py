@@ -1,8 +1,11 @@
 """The errors that a user is meant to see, and help with wording them."""
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 
 
 class InputError(ValueError):
@@ -18,6 +21,20 @@ def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     close = difflib.get_close_matches(str(name), known, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""
     return InputError(f"unknown {what} {name!r}{hint}; choose from: {', '.join(known) or 'none'}")
+
+
+def warn(message: str) -> None:
+    """A `UserWarning` that points at the user's own line."""
+    frame: FrameType | None = inspect.currentframe()
+    level, project = 1, __name__.partition(".")[0]
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == project:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def ignored(setting: str, reason: str) -> None:
+    """Say that a setting which was given has no effect. It is no error, since scripts pass one set to many runs."""
+    warn(f"{setting} has no effect {reason}")
 
 
 @contextmanager

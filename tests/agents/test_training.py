@@ -1,14 +1,20 @@
+import contextlib
 import json
+import shutil
+import warnings
+import zipfile
 
 import gymnasium as gym
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3 import A2C, DQN, PPO
 
 import shopgym
+from shopgym.agents.learners import new_learner
 from shopgym.agents.training import Training
 from shopgym.problems.checking import check_result
 from shopgym.problems.registry import env_ids
@@ -142,3 +148,65 @@ def test_a_damaged_agent_is_refused(trained, tmp_path):
     (tmp_path / "agent.json").write_text(json.dumps(document | {"feature_names": ["real"]}))
     with pytest.raises(shopgym.InputError, match=r"agent\.json: its features are not"):
         shopgym.load_agent(tmp_path)
+
+
+@pytest.mark.parametrize(("algo", "name"), [("ppo", "model.zip"), ("q-learning", "model.npz")])
+def test_a_cut_off_model_is_refused_with_a_remedy_that_works(algo, name, tmp_path):
+    shopgym.train(DISPATCH, out=tmp_path, algo=algo, steps=64, size="tiny", envs=4, rollout=16, validation=2)
+    whole, curve = (tmp_path / name).read_bytes(), (tmp_path / "curve.csv").read_text()
+    for size in (0, 30, len(whole) // 2):
+        (tmp_path / name).write_bytes(whole[:size])
+        with pytest.raises(shopgym.InputError, match=f"{name}: is cut off or damaged .* copy best_{name}"):
+            shopgym.train(DISPATCH, out=tmp_path, resume=True, steps=128)
+    assert (tmp_path / "curve.csv").read_text() == curve
+    shutil.copy(tmp_path / f"best_{name}", tmp_path / name)
+    shopgym.train(DISPATCH, out=tmp_path, resume=True, steps=128)
+    assert pd.read_csv(tmp_path / "curve.csv")["steps"].tolist() == [64, 128]
+
+
+def test_the_log_is_closed_and_a_saved_q_net_loads(tmp_path):
+    training = Training(DISPATCH, tmp_path, 64, None, 0, False, {"algo": "dqn", **QUICK})
+    training.run()
+    assert not [file for file in psutil.Process().open_files() if file.path.startswith(str(tmp_path))]
+    network = DQN.load(tmp_path / "model.zip").q_net
+    network.save(tmp_path / "q_net")
+    tables = torch.tensor(gym.make(DISPATCH).reset(seed=0)[0][None])
+    assert torch.equal(type(network).load(tmp_path / "q_net")(tables), network(tables))
+
+
+CHANGES = {"batch": 16, "epochs": 1, "entropy": 0.5, "gae_lambda": 0.1, "final_lambda": 0.1, "balance": "teams"}
+CHANGES |= {"width": 4, "prior": 1.0, "twins": 2, "learning_rate": 0.5, "envs": 2}
+
+
+@pytest.mark.parametrize("algo", ["ppo", "a2c", "dqn", "q-learning"])
+def test_a_setting_either_changes_what_is_learned_or_is_warned_of(algo, tmp_path):
+    def learned(**changes):
+        given = {"algo": algo, "size": "tiny", "envs": 4, "rollout": 16, "validation": 1} | changes
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            settings = Training(DISPATCH, tmp_path, 128, None, 0, False, given).settings
+        with contextlib.closing(new_learner(DISPATCH, settings, 0, tmp_path, False)) as learner:
+            for progress in (0.0, 0.5):
+                learner.learn(progress)
+        return b"".join(each.tobytes() for each in learner.arrays().values()), [str(each.message) for each in caught]
+
+    usual, _ = learned()
+    for name, value in CHANGES.items():
+        arrays, said = learned(**{name: value})
+        assert [each.startswith(f"{name} has no effect on {algo}") for each in said] == [True] * (arrays == usual), name
+
+
+def test_an_agent_keeps_to_a_mask_that_it_is_given(trained):
+    agent, (table, info) = shopgym.load_agent(trained), gym.make(DISPATCH).reset(seed=0)
+    mask = info["action_mask"]
+    mask[best := agent(table, mask)] = False
+    assert best == agent(table) != agent(table, mask)
+    assert mask[agent(table, mask)]
+
+
+def test_an_agent_saved_under_numpy_2_0_opens_without_its_stray_array(trained, tmp_path):
+    agent = shopgym.load_agent(trained)
+    agent.save(tmp_path)
+    with zipfile.ZipFile(tmp_path / "agent.npz", "a") as archive, archive.open("allow_pickle.npy", "w") as file:
+        np.save(file, False)
+    assert shopgym.load_agent(tmp_path).arrays.keys() == agent.arrays.keys()
