@@ -10,20 +10,20 @@ from ..problems.errors import InputError
 from ..problems.files import PathLike
 from ..problems.gantt import describe_values, literal, new_figure, save_figure, schedule_figure
 from ..problems.loading import Source, load
-from ..problems.result import Result, Solution
+from ..problems.result import Result, Row, Solution
 from .indicators import points
 from .solving import check
 
 MARKERS = "os^Dv<>PX*"
 
 
-def plot_gantt(instance: Source, solution: Solution, path: PathLike | None = None) -> Any:
-    """A matplotlib figure of the solution's schedule, also saved if a path is given."""
-    instance, schedule = load(instance), solution.rows()
-    check(instance, schedule)
-    return _finish(
-        schedule_figure(instance, schedule, f"{instance.name}: {describe_values(solution.objectives)}"), path
-    )
+def plot_gantt(instance: Source, solution: Solution | Result | Sequence[Row], path: PathLike | None = None) -> Any:
+    """A matplotlib figure of a solution, of plain rows, or of a result's best. It is also saved if a path is given."""
+    instance, solution = load(instance), solution.best() if isinstance(solution, Result) else solution
+    schedule = solution.rows() if isinstance(solution, Solution) else solution
+    checked = check(instance, schedule)
+    values = solution.objectives if isinstance(solution, Solution) else checked
+    return _finish(schedule_figure(instance, schedule, f"{instance.name}: {describe_values(values)}"), path)
 
 
 def plot_front(results: Result | Sequence[Result], path: PathLike | None = None) -> Any:

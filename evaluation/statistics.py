@@ -10,6 +10,7 @@ from scipy import stats
 
 ALPHA = 0.05
 _LEAST_FOR_INTERVALS = 5  # instances
+_FRIEDMAN_INSTANCES, _FRIEDMAN_SOLVERS = 11, 7  # the least for which scipy calls its p-value reliable
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Statistics:
     instances: int
     ranking: pd.DataFrame  # best first: solver, mean, low, high, mean_rank
     pairs: pd.DataFrame  # solver, rival, lead, low, high, wins, ties, losses, p, p_holm, outcome
-    friedman_p: float  # NaN with fewer than three solvers, or too few instances
+    friedman_p: float  # NaN with too few solvers or instances for it to be reliable
     verdict: str
 
 
@@ -36,7 +37,7 @@ def analyse(scores: pd.DataFrame, measure: str, higher_is_better: bool) -> Stati
     )
     pairs = paired_tests(merit, list(combinations(order, 2)))
     friedman = math.nan
-    if len(order) > 2 and len(scores) >= _LEAST_FOR_INTERVALS:
+    if len(order) >= _FRIEDMAN_SOLVERS and len(scores) >= _FRIEDMAN_INSTANCES:
         friedman = (
             1.0 if (pairs["ties"] == len(scores)).all() else float(stats.friedmanchisquare(*merit.to_numpy().T).pvalue)
         )

@@ -1,7 +1,9 @@
 """Making runs on a Dask cluster. Instances, solvers and results all travel through it, so no disk is shared."""
 
+import contextlib
 import queue
 import threading
+import uuid
 from collections.abc import Generator, Iterable
 from concurrent.futures import CancelledError
 from itertools import islice
@@ -9,19 +11,50 @@ from typing import Any
 
 from ...problems.errors import InputError
 from .jobs import Done, Job, Key, failure
-from .processes import Parcel, Worker
+from .processes import WAKE_EVERY, Parcel, Worker
 
-_local = threading.local()
+_IDLE_SECONDS = 30.0  # after which a process ends unasked, since a comparison that is killed cannot ask
+
+_lock = threading.Lock()
+_idle: dict[Worker, tuple[str, threading.Timer]] = {}  # each with its comparison, and what will end it
+_busy: dict[Worker, str] = {}
+_over: set[str] = set()
 
 
-def perform_here(parcel: Parcel) -> Done:
-    """The task. Each thread of a Dask worker keeps a process, so hangs and crashes end as they do locally."""
-    if not hasattr(_local, "worker"):
-        _local.worker = Worker()
+def perform_here(comparison: str, parcel: Parcel) -> Done:
+    """The task. It runs in a process that the Dask worker keeps, so hangs and crashes end as they do locally."""
+    with _lock:
+        if comparison in _over:
+            return failure(parcel.key, "the comparison has ended")
+        worker = next((each for each, (owner, _) in _idle.items() if owner == comparison), None) or Worker()
+        if worker in _idle:
+            _idle.pop(worker)[1].cancel()
+        _busy[worker] = comparison
     try:
-        return _local.worker.perform(parcel)
+        return worker.perform(parcel)
     except KeyboardInterrupt:  # raised in a task, it would end the Dask worker
         return failure(parcel.key, "KeyboardInterrupt")
+    finally:
+        timer = threading.Timer(_IDLE_SECONDS, _retire, [worker])
+        timer.daemon = True
+        with _lock:
+            _idle[worker] = _busy.pop(worker), timer
+        timer.start()
+
+
+def _retire(worker: Worker) -> None:
+    with _lock:
+        if _idle.pop(worker, None):
+            worker.close()
+
+
+def end_here(comparison: str) -> None:
+    """End a comparison's processes on this Dask worker, whatever they are doing."""
+    with _lock:
+        _over.add(comparison)
+        for worker, owner in (_busy | {worker: owner for worker, (owner, _) in _idle.items()}).items():
+            if owner == comparison:
+                worker.close()
 
 
 def connect(address: str) -> Any:
@@ -37,6 +70,16 @@ def connect(address: str) -> Any:
 
 def on_cluster(jobs: Iterable[Job], client: Any) -> Generator[Done, None, None]:
     """Yields each run as it ends. Dask repeats a run whose worker is lost. Workers may come and go."""
+    comparison = uuid.uuid4().hex
+    try:
+        yield from _gather(jobs, client, comparison)
+    finally:
+        if client.status == "running":
+            with contextlib.suppress(OSError, CancelledError):
+                client.run(end_here, comparison, on_error="ignore")
+
+
+def _gather(jobs: Iterable[Job], client: Any, comparison: str) -> Generator[Done, None, None]:
     from distributed import KilledWorker
 
     parcels, ended = map(Parcel.of, jobs), queue.SimpleQueue[Any]()
@@ -46,11 +89,11 @@ def on_cluster(jobs: Iterable[Job], client: Any) -> Generator[Done, None, None]:
             if client.status != "running":
                 raise OSError(f"the connection is {client.status}")
             for parcel in islice(parcels, max(2 * sum(client.nthreads().values()) + 4 - len(sent), 0)):
-                sent[future := client.submit(perform_here, parcel, pure=False)] = parcel.key
+                sent[future := client.submit(perform_here, comparison, parcel, pure=False)] = parcel.key
                 future.add_done_callback(ended.put)
             if not sent:
                 return
-            key = sent.pop(future := ended.get(timeout=5))
+            key = sent.pop(future := ended.get(timeout=WAKE_EVERY))
             done = future.result()
         except queue.Empty:
             continue

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Literal
 
 from ...metaheuristics.budget import Budget
-from ...problems.errors import InputError, unknown
+from ...problems.errors import InputError, ignored, unknown
 from ...problems.fields import Node
 from ...problems.files import PathLike
 from ...problems.instance import Instance
@@ -51,6 +51,9 @@ def compare(
     `solvers` holds whatever `solve` takes; a dictionary gives them names. With `out`, each run is saved as it ends,
     only the missing ones are made, and tables and a report are written. docs/comparing.md explains the rest.
     """
+    for name, given in (("keep", keep != "all"), ("retry_failed", retry_failed)):
+        if given and out is None:
+            ignored(name, "without out, since no run is saved")
     loaded = load_all(instances)
     known = best_known_values(best_known, loaded, instances if isinstance(instances, list | tuple) else [instances])
     experiment = Experiment(loaded, solvers, seeds, seconds, evaluations, objectives, known)
@@ -77,6 +80,8 @@ class Execution:
         if self.timeout is not None:
             Node(self.timeout, "timeout").real(0.001)
         object.__setattr__(self, "jobs", Node(1 if self.jobs is None else self.jobs, "jobs").whole(0, 1024))
+        if self.timeout is not None and self.jobs == 0:
+            ignored("timeout", "with jobs=0, where nothing can end a run")
 
     def engine(self, stack: contextlib.ExitStack) -> Callable[[Iterator[Job]], Generator[Done, None, None]]:
         """What makes the runs. Closing its generator gives up those that are under way."""

@@ -24,6 +24,7 @@ from .jobs import Key, Outcome
 COMPARISON_FORMAT = "shopgym-comparison"
 COMPARISON_VERSION = 1
 MAX_SEEDS = 100_000
+_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # on Windows, whatever follows a dot
 _OUTPUTS = ("runs.csv", "table.csv", "report.html", "results", "records", "instances", "tables", "plots")
 
 
@@ -130,14 +131,20 @@ class Folder:
                 instance.save(self.instance_path(name))
 
     def _files(self, part: str, solver: str) -> list[Path]:
-        paths = self.path.glob(f"{part}/*/{slug(solver)}-*.json")
-        return [path for path in paths if path.stem.rpartition("-")[0] == slug(solver)]
+        stems = {slug(solver), _first_slug(solver)}
+        paths = (path for stem in stems for path in self.path.glob(f"{part}/*/{stem}-*.json"))
+        return [path for path in paths if path.stem.rpartition("-")[0] in stems]
 
     def instance_path(self, name: str) -> Path:
-        return self.path / "instances" / f"{slug(name)}.json"
+        return self._place("instances/{}.json", name)
 
     def run_path(self, part: str, key: Key) -> Path:
-        return self.path / part / slug(key.instance) / f"{slug(key.solver)}-{key.seed}.json"
+        return self._place(f"{part}/{{}}/{{}}-{key.seed}.json", key.instance, key.solver)
+
+    def _place(self, pattern: str, *names: str) -> Path:
+        """A file that the first release wrote under a name that Windows reserves stays where it is."""
+        first, place = (self.path / pattern.format(*map(each, names)) for each in (_first_slug, slug))
+        return first if first != place and first.is_file() else place
 
     def write(self, key: Key, outcome: Outcome, result: str | None) -> None:
         """The record comes last, so a run that has one is whole."""
@@ -219,6 +226,11 @@ def _require_same(name: str, old: Case, new: Case) -> None:
 
 def slug(name: str) -> str:
     """A file name that is safe anywhere, and differs when the names do, even only in case."""
+    stem = _first_slug(name)
+    return f"+{stem}" if _DEVICES.fullmatch(stem.partition(".")[0]) else stem
+
+
+def _first_slug(name: str) -> str:
     if re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", name):
         return name
     mark = hashlib.sha256(name.encode(errors="backslashreplace")).hexdigest()[:8]

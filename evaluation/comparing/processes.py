@@ -21,6 +21,7 @@ from ...problems.registry import registration
 from .jobs import Done, Job, Key, Patience, failure, pack
 
 _THREADS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
+WAKE_EVERY = 0.5  # seconds; on Windows, Ctrl-C does not end a wait
 _OFF_THE_CLOCK = 3600  # seconds that any one spell of starting, compiling or checking may take
 
 
@@ -52,7 +53,9 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {f"{name}_NUM_THREADS": "1" for name in _THREADS},
-            start_new_session=True,  # Ctrl-C is for the comparison, which then ends its workers
+            # Ctrl-C is for the comparison, which then ends its workers. The second is for Windows.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(self._process, self._answers), daemon=True).start()
@@ -120,7 +123,7 @@ def in_processes(jobs: Iterable[Job], count: int) -> Generator[Done, None, None]
             for worker, parcel in zip(workers, parcels, strict=False):
                 busy[threads.submit(worker.perform, parcel)] = worker
             while busy:
-                for future in wait(busy, return_when=FIRST_COMPLETED).done:
+                for future in wait(busy, WAKE_EVERY, FIRST_COMPLETED).done:
                     worker, done = busy.pop(future), future.result()
                     for parcel in islice(parcels, 1):
                         busy[threads.submit(worker.perform, parcel)] = worker

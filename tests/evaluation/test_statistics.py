@@ -19,8 +19,17 @@ def test_a_clean_sweep_has_the_exact_p_values():
     found = analyse(steps(8, c=3, a=1, b=2), "ARPD", higher_is_better=False)
     assert found.ranking[["solver", "mean_rank"]].values.tolist() == [["a", 1], ["b", 2], ["c", 3]]
     assert found.pairs[["p", "p_holm", "wins", "outcome"]].values.tolist() == [[2 / 256, 6 / 256, 8, "better"]] * 3
-    assert found.friedman_p == pytest.approx(math.exp(-8))  # chi-squared is 16, with two degrees of freedom
     assert "a ranks first by ARPD over 8 instances, and is significantly better than every other" in found.verdict
+
+
+def test_friedmans_p_is_given_only_where_it_is_reliable():
+    def p(instances, solvers):
+        return analyse(
+            steps(instances, **{f"s{number}": number for number in range(solvers)}), "ARPD", False
+        ).friedman_p
+
+    assert p(11, 7) == pytest.approx(math.exp(-33) * (1 + 33 + 33**2 / 2), 1e-6, 0)  # chi-squared is 66, of 6 degrees
+    assert np.isnan([p(10, 7), p(11, 6)]).all()
 
 
 @pytest.mark.parametrize("solvers", [2, 3, 5])

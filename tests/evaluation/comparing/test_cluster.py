@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 
 import shopgym
@@ -74,6 +75,8 @@ def test_the_numbers_are_the_local_ones_though_a_worker_is_killed_midway(cluster
         killing = thread.submit(kill_the_busy_worker)
         assert command(*words, "--scheduler", address, "--out", "remote")[0] == 0
         killing.result()
+    [survivor] = [process for process in processes[1:] if process.poll() is None]
+    assert psutil.Process(survivor.pid).children() == []
     assert command(*words, "--jobs", 2, "--out", "local")[0] == 0
     remote = pd.read_csv("remote/runs.csv")
     assert remote["status"].tolist() == ["feasible"] * 9 + ["failed"] * 3

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import threading
 import time
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pandas as pd
@@ -230,3 +230,22 @@ def test_a_folder_of_version_1_opens():
     found = shopgym.load_comparison(EXAMPLES / "comparison")
     assert_same_numbers(found.runs, pd.read_csv(EXAMPLES / "comparison" / "runs.csv"))
     assert (len(found.runs), found.missing) == (2, 0)
+
+
+def test_no_file_has_a_name_that_windows_reserves_and_older_ones_still_open(tmp_path):
+    instances = [shopgym.load(tiny("batching").to_dict() | {"name": name}) for name in ("con", "NUL", "com1")]
+    runs = shopgym.compare(instances, {"AUX": "random"}, out=tmp_path, **QUICK).runs
+    assert not [path for path in tmp_path.rglob("*") if PureWindowsPath(path.name).is_reserved()]
+    for path in sorted(tmp_path.rglob("+*"), reverse=True):  # as the first release named them
+        path.rename(path.with_name(path.name[1:]))
+    assert (tmp_path / "results" / "con").is_dir()
+    before = stamps(tmp_path)
+    assert_same_numbers(shopgym.compare(instances, {"AUX": "random"}, out=tmp_path, **QUICK).runs, runs)
+    assert stamps(tmp_path) == before
+
+
+@pytest.mark.parametrize("setting", [{"timeout": 5}, {"keep": "best"}, {"retry_failed": True}])
+def test_a_setting_that_can_do_nothing_is_warned_of_at_the_callers_line(setting):
+    with pytest.warns(UserWarning, match=f"{next(iter(setting))} has no effect") as caught:
+        shopgym.compare(tiny("batching"), "random", **QUICK, **setting)
+    assert caught[0].filename == __file__
