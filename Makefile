@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := problems metaheuristics exact envs agents evaluation scripts
 
-.PHONY: install demo test lint format check-installs
+.PHONY: install demo test lint format check-installs check-lowest
 
 install: .venv/installed
 
@@ -27,6 +27,10 @@ test: lint
 # A wheel and a git URL, each installed in a clean environment outside the checkout. Both use the last commit.
 check-installs:
 	$(PYTHON) tests/installs.py
+
+# The tests, with each dependency at the lowest version that pyproject.toml allows. That torch is several GB.
+check-lowest:
+	$(PYTHON) tests/lowest.py
 
 # mypy cannot follow the package-dir mapping, so it reads a tree of links in the installed shape.
 lint: install
