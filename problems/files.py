@@ -4,10 +4,12 @@ import codecs
 import io
 import json
 import os
+import re
 import reprlib
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -24,6 +26,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# The code pages in which programs save text, beside Windows-1252. Of two that fit equally well, the earlier is taken.
+_CODE_PAGES = (
+    *("cp1251", "cp1250", "cp1253", "cp1254", "cp1257", "koi8_r"),
+    *("gb2312", "euc_kr", "cp932", "big5", "euc_jp", "cp949", "gb18030"),
+)
+# Read as Windows-1252, other scripts become runs of odd signs, and the letters of Central Europe signs inside a word.
+_RUN = re.compile(r"(?<![A-Za-z])[\xc0-\xff]{3}(?![A-Za-z\x80-\uffff])|[^\0-\x7f\s]{4,}")
+_USUAL_IN_THE_WEST = frozenset("àáâãäåæçèéêëíîñóôöøúüß€£§°·«»„“”\u2018\u2019\u2013\u2014…•")
+_NEVER_IN_THE_WEST = re.compile(r"\ufffd|[A-Za-ln-z][¹³¼¾¿¥][a-z]")
+_JUDGED_LINES = 200
 
 
 def as_path(value: Any) -> Path:
@@ -47,7 +59,7 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: PathLike) -> str:
-    """The file's text, by its byte-order mark; without one, UTF-16 or UTF-8, failing that Windows-1252."""
+    """The file's text, by its byte-order mark; without one, UTF-16 or UTF-8, failing that a legacy code page."""
     try:
         data = _read_bytes(as_path(path))
     except FileNotFoundError:
@@ -64,13 +76,29 @@ def read_text(path: PathLike) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"byte {error.start} is not valid {encoding}") from None
-        text = data.decode("cp1252", errors="replace")
+        text = _decode_legacy(data)
     if "\0" in text:
         raise InputError("not a text file")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text.strip():
         raise InputError("the file is empty")
     return text
+
+
+def _decode_legacy(data: bytes) -> str:
+    """A few accented letters fit many code pages, so Windows-1252 stands unless it makes nonsense of the text."""
+    western = data.decode("cp1252", errors="replace")
+    has_odd_run = any(not _USUAL_IN_THE_WEST.issuperset(run[0].lower()) for run in _RUN.finditer(western))
+    if not has_odd_run and not _NEVER_IN_THE_WEST.search(western):
+        return western
+    from charset_normalizer import from_bytes
+
+    # Lines of numbers say nothing of the encoding, and would drown out those that do.
+    telling = islice((line for line in data.splitlines() if not line.isascii()), _JUDGED_LINES)
+    matches = from_bytes(b"\n".join(telling), cp_isolation=list(_CODE_PAGES), preemptive_behaviour=False)
+    fits = {name: (match.chaos, -match.coherence) for match in matches for name in match.could_be_from_charset}
+    best = min((name for name in _CODE_PAGES if name in fits), key=fits.__getitem__, default="cp1252")
+    return data.decode(best, errors="replace")
 
 
 def parse_json(text: str) -> Any:

@@ -64,13 +64,17 @@ def _checked(node: Node, hint: Any) -> Any:
     return node.text() if hint is str else node.value
 
 
+def split_pair(pair: str, form: str = "NAME=VALUE") -> tuple[str, str]:
+    name, equals, text = (part.strip() for part in pair.partition("="))
+    if not equals or not name:
+        raise InputError(f"expected {form}, found {pair!r}")
+    return name, text
+
+
 def parse_settings(settings: list[str]) -> dict[str, Any]:
     """`name=value` pairs. A value is read as JSON if it can be, and is text otherwise."""
     values = {}
-    for setting in settings:
-        name, equals, text = (part.strip() for part in setting.partition("="))
-        if not equals or not name:
-            raise InputError(f"expected NAME=VALUE, found {setting!r}")
+    for name, text in map(split_pair, settings):
         try:
             values[name.replace("-", "_")] = json.loads(text.lower() if text in ("True", "False") else text)
         except (ValueError, RecursionError):

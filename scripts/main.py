@@ -10,7 +10,7 @@ import typer
 
 from ..problems.errors import CheckError, InputError
 from . import check, compare, convert, generate, listing, reproduce, solve, train
-from .terminal import printed_notes, say
+from .terminal import printed_notes, printed_warnings, say
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command("list")(listing.listing)
@@ -39,7 +39,7 @@ def options(
 def run(arguments: list[str]) -> int:
     """0 on success, 1 for a failed check or no feasible solution, 2 for bad input, 130 after Ctrl-C."""
     try:
-        with printed_notes():
+        with printed_notes(), printed_warnings():
             return app(arguments, prog_name="shopgym", standalone_mode=False) or 0
     except (KeyboardInterrupt, typer.Abort):
         return 130

@@ -26,12 +26,29 @@ _READING = {
     "problem": Annotated[str | None, Option(metavar="P", help="The problem, where a text file could be of several.")],
     "format": Annotated[str | None, Option(metavar="F", help="The file's layout, where it fits several.")],
     "factories": Annotated[int | None, Option(metavar="N", help="Change the number of factories.")],
-    "prices": Annotated[str | None, Option(metavar="CSV", help="Take electricity prices from a market's export.")],
+    "prices": Annotated[str | None, Option(metavar="FILE", help="Take electricity prices from an export or a tariff.")],
     "price_column": Annotated[str | None, Option(metavar="NAME", help="Its column: a name, part of one, or a number.")],
+    "price_unit": Annotated[str | None, Option(metavar="kWh|MWh|cent/kWh", help="What its prices are per.")],
+    "price_where": Annotated[
+        list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these of its rows. May be repeated.")
+    ],
     "date_order": Annotated[
         str | None, Option(metavar="dmy|mdy", help="Its order of day and month, if the rows leave it open.")
     ],
 }
+
+
+def _conditions(pairs: list[str]) -> dict[str, str]:
+    from ..problems.errors import InputError, located
+    from ..problems.parameters import split_pair
+
+    conditions: dict[str, str] = {}
+    with located("--price-where"):
+        for pair in pairs:
+            column, value = split_pair(pair, "COLUMN=VALUE")
+            if conditions.setdefault(column, value) != value:
+                raise InputError(f"{column!r} is given two values, and no row can have both")
+    return conditions
 
 
 def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
@@ -40,6 +57,7 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(**given: Any) -> None:
         reading = {name: given.pop(name) for name in _READING}
+        reading["price_where"] = _conditions(reading["price_where"]) if reading["price_where"] else None
         command(reading=reading, **given)
 
     own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -28,6 +29,24 @@ def printed_notes() -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
+
+
+@contextmanager
+def printed_warnings() -> Iterator[None]:
+    """Print each of the library's warnings once, as a line without the place in the source."""
+    show_others, said = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        line = "warning: " + " ".join(str(message).splitlines())
+        if category is not UserWarning:
+            show_others(message, category, *place, **more)
+        elif line not in said:
+            said.add(line)
+            say(line)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import shutil
 
 import gymnasium as gym
@@ -15,9 +16,10 @@ from shopgym.agents.shipped import folder_of
 from shopgym.evaluation.comparing.best_known import best_known_values
 from shopgym.evaluation.solvers import entries, find_solver, solver_names
 from shopgym.problems.checking import check_result
+from shopgym.problems.files import read_text
 from shopgym.problems.parameters import parameter_hints
 from shopgym.problems.registry import env_id, get_problem
-from support import EXAMPLES, example, tiny
+from support import EXAMPLES, ROOT, example, tiny
 
 MANY = settings(max_examples=3 * settings().max_examples)
 NUMBERS = [0, 1, -1, 2, 3, 7, 0.5, 1e-9, 1e-320, 10**9, 10**9 + 1, 2**63, 10**400, float("nan"), float("inf")]
@@ -55,6 +57,48 @@ TEXTS = {
     "hybrid-by-job": "3 2\n1 2\n1 2\n3 4\n5 6\n",
 }
 PRICES = "time , price EUR/MWh\n2024-05-01 00:00 , 31.5\n2024-05-01 01:00 , -4\n2024-05-01 02:00 , 80\n"
+PRICE_FILES = ROOT / "tests" / "problems" / "tariff" / "price_files"
+PRICE_FORMS = {
+    **{path.stem: read_text(path) for path in sorted(PRICE_FILES.glob("prices_*")) if path.suffix != ".json"},
+    "days down": "date,00:00,01:00,02:00,mean\n2024-05-01,1,2,3,2\n",
+    "ranges": "band;ct/kWh\n22:00-06:00;12,5\n06:00-22:00;30\n",
+    "starts": "from,price\n0,0.1\n7,0.3\n21,0.2\n",
+    "ercot": "DeliveryDate,DeliveryHour,DeliveryInterval,SettlementPointPrice,DSTFlag\n"
+    "11/03/2024,2,4,20.5,N\n11/03/2024,2,1,21.5,Y\n11/03/2024,2,2,22.5,Y\n",
+    "ieso": "CREATED AT 2025/06/01 13:00:00 FOR 2025/06/02\nDelivery Hour,Pricing Location,LMP\n1,A,20\n2,A,21\n",
+}
+PRICE_DOCUMENTS = [
+    json.loads((PRICE_FILES / "prices_awattar.json").read_text()),
+    {"unit": "EUR/MWh", "unix_seconds": [1740956400, 1740960000], "price": [80.5, 81.5]},
+    {"series": [[1740956400000, 80.5], [1740960000000, 81.5]]},
+    {"price": {"2025-03-03T00:00": 0.1, "2025-03-03T01:00": 0.2}},
+    [{"from": "06:00", "to": "22:00", "price": 0.3}, {"from": "22:00", "to": "06:00", "price": 0.1}],
+]
+PRICE_WORDS = [
+    *WORDS,
+    "-",
+    "24",
+    "25",
+    "300",
+    "00:00",
+    "24:00",
+    "7-17",
+    "H0Q1",
+    "2024-10-27",
+    "1740956400",
+    "東京",
+    ";",
+]
+PRICE_OPTIONS = st.fixed_dictionaries(
+    {},
+    optional={
+        "price_column": st.sampled_from(["東京", "price", 2, 3]),
+        "price_unit": st.sampled_from(["kWh", "MWh", "cent/kWh"]),
+        "price_where": st.sampled_from([{}, {"pnode_name": "north hub"}, {1: "VIC1"}, {"": ""}]),
+        "date_order": st.sampled_from(["dmy", "mdy"]),
+    },
+)
+GUESSES_ABOUT_PRICES = pytest.mark.filterwarnings("ignore:.*--price-")
 
 
 def refusals():
@@ -112,6 +156,41 @@ def test_a_garbled_text_file(layout, tmp_path, data):
         assert_usable(shopgym.load(tmp_path / "file", format=data.draw(st.sampled_from([None, layout]))))
 
 
+def assert_priced_or_refused(path, options):
+    with refusals():
+        instance = shopgym.load(PRICE_FILES / "shop.txt", "tariff", prices=path, **options)
+        assert shopgym.load(instance.to_dict()) == instance
+
+
+@GUESSES_ABOUT_PRICES
+@pytest.mark.parametrize("form", PRICE_FORMS)
+@given(data=st.data(), options=st.just({}) | PRICE_OPTIONS, encoding=st.sampled_from(["utf-8", "cp932"]))
+def test_a_garbled_price_file(form, tmp_path, data, options, encoding):
+    parts = re.split(r"([,;\n])", PRICE_FORMS[form])
+    for _ in range(data.draw(st.integers(0, 3))):
+        parts[data.draw(st.integers(0, len(parts) - 1))] = data.draw(st.sampled_from(PRICE_WORDS))
+    content = "".join(parts).encode(encoding, errors="replace")
+    (tmp_path / "prices").write_bytes(content[: data.draw(st.none() | st.integers(0, len(content)))])
+    assert_priced_or_refused(tmp_path / "prices", options)
+
+
+@GUESSES_ABOUT_PRICES
+@MANY
+@given(data=st.data(), document=st.sampled_from(PRICE_DOCUMENTS), options=st.just({}) | PRICE_OPTIONS)
+def test_a_damaged_list_of_prices(tmp_path, data, document, options):
+    (tmp_path / "prices").write_text(json.dumps(damaged(data.draw, document)))
+    assert_priced_or_refused(tmp_path / "prices", options)
+
+
+@GUESSES_ABOUT_PRICES
+@MANY
+@given(name=st.sampled_from(["price_column", "price_unit", "price_where", "date_order"]), data=st.data())
+def test_an_absurd_option_for_prices(name, data):
+    value = data.draw(ARGUMENTS | st.dictionaries(st.sampled_from(["type", 3, None, 0.5]), ARGUMENTS, max_size=2))
+    assert_priced_or_refused(PRICE_FILES / "prices_pjm_one_node.csv", {name: value})
+
+
+@GUESSES_ABOUT_PRICES
 @MANY
 @given(data=st.data())
 def test_garbled_tables(tmp_path, data):

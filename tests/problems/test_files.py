@@ -5,13 +5,60 @@ import pytest
 
 import shopgym
 from shopgym.problems.files import read_text, writing
-from support import EXAMPLES, example, tiny
+from support import EXAMPLES, example, python, tiny
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 def test_text_is_read_in_any_usual_encoding(tmp_path, encoding):
     (tmp_path / "a").write_bytes("# Néron\n3 4".encode(encoding))
     assert read_text(tmp_path / "a") == "# Néron\n3 4"
+
+
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [
+        *(
+            ("cp1252", header)
+            for header in (
+                *(
+                    "é",
+                    "£/MWh",
+                    "Preis [€/MWh]",
+                    "Dänemark;Österreich;Größe",
+                    "Pris øre/kWh;Område",
+                    "Preço;Informação",
+                ),
+                *("Päivä;Sähkö;Määrä", "« Été à 20 °C »", "Gas (m³);Año;½ h", "“É”", "Verð;Þýðing", "# ————"),
+                *("# äöü", "# ÄÖÜäöüß €", "æøå åäö éàüñç", "„Ölöfen“…", "m³h", "© Société ±½ µs"),
+            )
+        ),
+        ("cp932", "受渡日,時刻コード,価格東京(円/kWh)"),
+        ("cp932", "日付,時刻,東京"),
+        ("cp1251", "Дата;Час;Цена (руб/МВт·ч)"),  # noqa: RUF001
+        ("cp1250", "Data;Godzina;Cena (zł/MWh);Wrocław;Wolumen średni"),
+        ("cp1253", "Ημερομηνία;Ώρα;Τιμή (€/MWh)"),
+        ("cp949", "거래일,시간,육지 가격(원/kWh)"),
+        ("gbk", "日期,时刻,电价(元/kWh)"),
+        ("big5", "日期,時間,電價(元/kWh)"),
+    ],
+)
+@pytest.mark.parametrize("rows", [0, 500])
+def test_a_legacy_code_page_is_told_from_a_header_alone(tmp_path, encoding, header, rows):
+    text = header + "\r\n2025/3/14,1,10.25" * rows
+    (tmp_path / "a").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "a") == text
+
+
+def test_the_library_for_code_pages_loads_only_when_needed(tmp_path):
+    code = """
+import pathlib, sys
+from shopgym.problems.files import read_text
+for data in ("東京".encode(), "Néron".encode("cp1252"), "東京".encode("cp932")):
+    pathlib.Path("a").write_bytes(data)
+    read_text("a")
+    print("charset_normalizer" in sys.modules)
+"""
+    assert python(code, tmp_path).split() == ["False", "False", "True"]
 
 
 def test_a_failed_write_leaves_the_earlier_file_and_no_litter(tmp_path):

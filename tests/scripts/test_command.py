@@ -4,6 +4,7 @@ import pty
 import signal
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
@@ -54,6 +55,16 @@ def test_train_then_compare(command):
     assert len(Path("out/runs.csv").read_text().splitlines()) == 9
 
 
+def test_a_warning_is_one_line_said_once(command, monkeypatch):
+    def save(instance, path):
+        warnings.warn("mind\nthe step", stacklevel=1)
+        warnings.warn("mind\nthe step", stacklevel=2)
+
+    monkeypatch.setattr(type(shopgym.load("ta001")), "save", save)
+    for _ in range(2):
+        assert command("convert", "ta001", "--out", "shop.json")[::2] == (0, ["warning: mind the step"])
+
+
 def test_a_failed_check_exits_with_1(command):
     _, result = example("nowait-small")
     result.solutions[0].schedule[0]["end"] += 1
@@ -87,6 +98,8 @@ def test_a_failed_check_exits_with_1(command):
         ("solve ta001 --seconds soon", "Invalid value for '--seconds'"),
         ("solve ta001 --colour red", "--colour"),
         ("solve ta001 --set fast", "expected NAME=VALUE"),
+        ("solve ta001 --price-where node", "--price-where: expected COLUMN=VALUE, found 'node'"),
+        ("solve ta001 --price-where node=A --price-where node=B", "'node' is given two values"),
         ("solve ta001 --gantt chart.doc", "chart.doc: a picture's name must end in"),
         ("solve ta001 --out good.json/result.json", "is not a folder"),
         ("solve good.json --out good.json", "one would overwrite the other"),

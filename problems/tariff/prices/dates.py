@@ -4,6 +4,8 @@ import re
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
+from .records import Record
+
 # The first three letters of the months, in English, German, French, Spanish, Italian, Dutch and the Nordic languages.
 _MONTHS = (
     "jan ene gen",
@@ -45,6 +47,7 @@ class Date(NamedTuple):
 class Clock(NamedTuple):
     minutes: float  # since midnight
     offset: int | None  # in minutes ahead of UTC
+    is_repeat: bool = False  # known to lie in the second of two equal hours
 
 
 def find_date(cells: list[str], column: int) -> Date | None:
@@ -70,6 +73,17 @@ def find_date(cells: list[str], column: int) -> Date | None:
         and not re.search(r"\d, ?[-\d]*\.?\d*(,|$)|,\D", date.rest[2:])
         else None
     )
+
+
+def date_column(cells: list[str]) -> int | None:
+    return next((index for index in range(len(cells)) if find_date(cells, index)), None)
+
+
+def require_no_damaged_date(record: Record, column: int) -> None:
+    """A repeated header or a footer may be passed over, but not a row whose date is damaged."""
+    cell = record.cell(column)
+    if len(record.cells) > 1 and re.match(r"\d{1,4}\D\d{1,2}\D\d", cell) and not find_date(record.cells, column):
+        raise record.error(f"{cell!r} is not a date")
 
 
 def _spelled(cell: str) -> Date | None:

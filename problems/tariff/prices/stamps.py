@@ -3,37 +3,42 @@
 import re
 from collections import defaultdict
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...errors import InputError
 from .clock_changes import clock_changes
 from .dates import Clock, Date, find_date, read_clock
+from .markets import Market, columns_like
 from .table import Table
+from .times_of_day import DAY, names_end, names_start, names_time, periods_per_hour
 
 _PERIOD = re.compile(
     r"(?:[a-z]+ ?)?(\d{1,3})(?:\.0+)? ?([ab*]|h|uhr)?(?: ?[-\u2013] ?(?:\d{1,2})[ab]?)?", re.IGNORECASE
 )
-_TIME_NAME = re.compile(
-    r"hour|stunde|heure|hora|\bora\b|period|time|zeit|\bhe\b|interval|\buur|godz|tunti", re.IGNORECASE
-)
+_NEARLY_ALL = 0.9
+_UTC_NAME = re.compile(r"utc(?! ?[-+])", re.IGNORECASE)
 
 
 class Reading(NamedTuple):
     times: list[datetime]  # [row] on the clock; or in UTC, if the file gives offsets
     offsets: list[int] | None  # [row] minutes ahead of UTC
+    repeats: list[bool]  # [row] known to lie in the second of two equal hours
+    are_ends: bool  # of their intervals
+    is_utc: bool
 
 
-def read_stamps(table: Table, date_order: str | None) -> tuple[dict[str, Reading], set[int]]:
+def read_stamps(table: Table, date_order: str | None, market: Market) -> tuple[dict[str, Reading], set[int]]:
     """A reading for each order that makes every date a real one, and the columns that the times come from."""
-    first = table.rows[0]
-    dated = [index for index in range(len(first)) if find_date(first, index)]
-    column = next((index for index in dated if "utc" in table.header[index].lower()), dated[0])
+    dated = _date_columns(table)
+    column = _stamp_column(table, dated)
     dates = []
     for row, cells in enumerate(table.rows):
         if (found := find_date(cells, column)) is None:
             raise table.error(row, f"{cells[column]!r} is not a date")
         dates.append(found)
     date_columns = {*dated, *range(column, column + dates[0].cells)}
+    marked = _marked_as_repeats(table, market)
     readings, failures = {}, []
     for order in (
         [date_order] if date_order else ["dmy", "mdy"] if any(each.order is None for each in dates) else ["dmy"]
@@ -44,7 +49,8 @@ def read_stamps(table: Table, date_order: str | None) -> tuple[dict[str, Reading
             failures.append(error)
             continue
         used = set(date_columns)
-        clocks = _clocks(table, dates, days, used)
+        own = _own_clocks(table, dates)
+        clocks = own or _clocks_apart(table, dates, days, used, market)
         offsets = [clock.offset for clock in clocks if clock.offset is not None]
         has_offsets = len(offsets) == len(clocks) and _is_steady(offsets)
         times = [
@@ -52,10 +58,37 @@ def read_stamps(table: Table, date_order: str | None) -> tuple[dict[str, Reading
             + timedelta(minutes=clock.minutes - (clock.offset or 0) * has_offsets)
             for day, clock in zip(days, clocks, strict=True)
         ]
-        readings[order] = Reading(times, offsets if has_offsets else None)
+        name = table.header[column]
+        are_ends = bool(own) and (names_end(name) or _shortest_step(clocks) <= market.ending_up_to)
+        is_utc = not any(offsets) if has_offsets else bool(_UTC_NAME.search(name))
+        repeats = [clock.is_repeat or row in marked for row, clock in enumerate(clocks)]
+        readings[order] = Reading(times, offsets if has_offsets else None, repeats, are_ends, is_utc)
     if not readings:
         raise failures[0]
     return readings, used
+
+
+def _date_columns(table: Table) -> list[int]:
+    if table.dated_by_title:
+        return [len(table.header) - 1]
+    found = [index for index in range(len(table.header)) if find_date(table.rows[0], index)]
+    if not found:
+        raise table.error(0, "has no date")
+    return found
+
+
+def _stamp_column(table: Table, dated: list[int]) -> int:
+    """One in UTC; or one that is named as the start, where the first tells fewer rows apart; or the first."""
+    in_utc = [index for index in dated if "utc" in table.header[index].lower()]
+    distinct = {index: len(set(table.column(index))) for index in dated}
+    starts = [index for index in dated if names_start(table.header[index]) and distinct[index] > distinct[dated[0]]]
+    return [*in_utc, *starts, *dated][0]
+
+
+def _marked_as_repeats(table: Table, market: Market) -> set[int]:
+    name, mark = market.second_time
+    columns = map(table.column, columns_like(table, name))
+    return {row for cells in columns for row, cell in enumerate(cells) if re.fullmatch(mark, cell.lower())}
 
 
 def _is_steady(offsets: list[int]) -> bool:
@@ -71,30 +104,47 @@ def _day(table: Table, row: int, found: Date, order: str) -> date:
         raise table.error(row, f"there is no day {day} in month {month} of {found.year}") from None
 
 
-def _clocks(table: Table, dates: list[Date], days: list[date], used: set[int]) -> list[Clock]:
-    """From the date's own cell if that tells the rows apart, else from a column that does, which is then `used`."""
+def _own_clocks(table: Table, dates: list[Date]) -> list[Clock] | None:
+    """From the dates' own cells, if those tell the rows apart."""
     own = [read_clock(each.rest) or (Clock(0, None) if not each.rest else None) for each in dates]
-    if any(clock and clock.minutes for clock in own):
-        return _complete(table, own, [each.rest for each in dates])
-    others = sorted(set(range(len(table.header))) - used, key=lambda index: not _TIME_NAME.search(table.header[index]))
-    candidates = [(-1, [each.rest.strip(" ,T_-") for each in dates])] + [
-        (index, table.column(index)) for index in others
-    ]
-    for index, cells in candidates:
+    return _complete(table, own, [each.rest for each in dates]) if any(each and each.minutes for each in own) else None
+
+
+def _clocks_apart(table: Table, dates: list[Date], days: list[date], used: set[int], market: Market) -> list[Clock]:
+    """From hours after the dates, or else from a column that tells the rows apart, which is then `used`."""
+    hours, intervals = columns_like(table, market.hour_ending), columns_like(table, market.interval)
+    if hours and intervals:
+        used.update((hours[0], intervals[0]))
+        return _from_hours_ending(table, hours[0], intervals[0], market.intervals_per_hour)
+    others = sorted(set(range(len(table.header))) - used, key=lambda index: not names_time(table.header[index]))
+    candidates = [(-1, "", [each.rest.strip(" ,T_-") for each in dates])]
+    candidates += [(index, table.header[index], table.column(index)) for index in others]
+    for index, name, cells in candidates:
         clocks = [
-            read_clock(cell)
-            if ":" in cell or index < 0 or (_TIME_NAME.search(table.header[index]) and "h" in cell)
-            else None
+            read_clock(cell) if ":" in cell or index < 0 or (names_time(name) and "h" in cell) else None
             for cell in cells
         ]
-        if len(set(clocks)) > 2 and clocks.count(None) < len(cells) / 2:
+        if len(set(clocks)) > (1 if index in hours else 2) and clocks.count(None) < len(cells) / 2:
             used.add(index)
-            return _from_endings(_complete(table, clocks, cells))
-        periods = [_PERIOD.fullmatch(cell) for cell in cells]
-        if all(periods) and (numbered := _from_periods([int(each[1]) for each in periods if each], days)):
+            return _from_endings(_complete(table, clocks, cells), names_end(name))
+        numbers = _period_numbers(cells)
+        if numbers and _tell_rows_apart(numbers, days) and (numbered := _from_periods(numbers, days, market.zone)):
             used.add(index)
             return numbered
-    raise table.error(0, "has a date but no time of day; a column of times, hours or periods is needed")
+        if numbers and index in hours:
+            used.add(index)
+            return _from_hours_ending(table, index, None, 1)
+    # Periods that come several times a day belong to several series, which the timeline then helps to part.
+    for index, name, cells in candidates:
+        numbers = _period_numbers(cells)
+        if names_time(name) and len(set(numbers)) > 1 and (numbered := _from_periods(numbers, days, market.zone)):
+            used.add(index)
+            return numbered
+    raise table.error(
+        0,
+        "has a date but no time of day; a column of times, hours or periods is needed, or a header with the hours "
+        "across",
+    )
 
 
 def _complete(table: Table, clocks: list[Clock | None], cells: list[str]) -> list[Clock]:
@@ -103,34 +153,63 @@ def _complete(table: Table, clocks: list[Clock | None], cells: list[str]) -> lis
     return [clock for clock in clocks if clock]
 
 
-def _from_endings(clocks: list[Clock]) -> list[Clock]:
+def _shortest_step(clocks: list[Clock]) -> float:
+    minutes = sorted({clock.minutes for clock in clocks})
+    return min((later - earlier for earlier, later in pairwise(minutes)), default=DAY)
+
+
+def _from_endings(clocks: list[Clock], are_named_so: bool) -> list[Clock]:
     """Times that run up to 24:00 and not from 00:00 are the ends of their periods."""
     minutes = [clock.minutes for clock in clocks]
-    step = min(minutes) if max(minutes) == 1440 else 0
+    step = min(*minutes, _shortest_step(clocks)) if are_named_so or max(minutes) == DAY else 0
     return [Clock(clock.minutes - step, clock.offset) for clock in clocks]
 
 
-def _from_periods(numbers: list[int], days: list[date]) -> list[Clock] | None:
+def _from_hours_ending(table: Table, hour: int, interval: int | None, per_hour: int) -> list[Clock]:
+    """Hours that are numbered by the clock at their end, and the intervals within them."""
+    hours = _counts(table, hour, 24)
+    parts = [1] * len(hours) if interval is None else _counts(table, interval, per_hour)
+    return [Clock(60 * (each - 1) + 60 * (part - 1) / per_hour, None) for each, part in zip(hours, parts, strict=True)]
+
+
+def _counts(table: Table, index: int, most: int) -> list[int]:
+    counts = []
+    for row, cell in enumerate(table.column(index)):
+        match = _PERIOD.fullmatch(cell)
+        if match is None or not 1 <= int(match[1]) <= most:
+            raise table.error(row, f"{table.label(index)} must be from 1 to {most}, found {cell!r}")
+        counts.append(int(match[1]))
+    return counts
+
+
+def _period_numbers(cells: list[str]) -> list[int]:
+    """[row] Empty unless every cell has one."""
+    matches = [_PERIOD.fullmatch(cell) for cell in cells]
+    return [int(match[1]) for match in matches if match] if all(matches) else []
+
+
+def _tell_rows_apart(numbers: list[int], days: list[date]) -> bool:
+    return len(set(zip(days, numbers, strict=True))) >= _NEARLY_ALL * len(numbers)
+
+
+def _from_periods(numbers: list[int], days: list[date], zone: str | None) -> list[Clock] | None:
     """Hours, half hours or quarters, numbered within their day from 0 or 1. None if the numbers are not that."""
-    by_day = defaultdict(list)
+    by_day = defaultdict(set)
     for day, number in zip(days, numbers, strict=True):
-        by_day[day].append(number)
+        by_day[day].add(number)
     first, most = min(numbers), max(numbers)
-    per_hour = next((count for count in (1, 2, 4, 12) if most <= 25 * count), None)
-    distinct = sum(len(set(each)) for each in by_day.values())
-    if first > 1 or per_hour is None or distinct < 0.9 * len(numbers) or len(set(numbers)) < 0.9 * (most - first + 1):
+    per_hour = periods_per_hour(most)
+    if first > 1 or per_hour is None or len(set(numbers)) < _NEARLY_ALL * (most - first + 1):
         return None
     # On the day of a clock change, numbers that simply count on have to be brought back to the clock.
     turns = {}
     for day, each in by_day.items():
         surplus = (len(each) - 24 * per_hour) / per_hour
-        if abs(surplus) == 1 and sorted(each) == list(range(first, first + len(each))):
-            turns[day] = next(
-                ((hour + (surplus > 0), surplus) for hour, repeats in clock_changes(day) if repeats == (surplus > 0)),
-                (0, 0),
-            )
+        if abs(surplus) == 1 and each == set(range(first, first + len(each))):
+            hours = [hour + repeats for hour, repeats in clock_changes(day, zone) if repeats == (surplus > 0)]
+            turns[day] = (hours[0], surplus) if hours else (0, 0)
     clocks = []
     for day, number in zip(days, numbers, strict=True):
-        hours, (after, surplus) = (number - first) / per_hour, turns.get(day, (0, 0))
-        clocks.append(Clock(round(60 * (hours - surplus * (hours >= after)), 6), None))
+        hour, (after, surplus) = (number - first) / per_hour, turns.get(day, (0, 0))
+        clocks.append(Clock(round(60 * (hour - surplus * (hour >= after)), 6), None, surplus > 0 and hour >= after))
     return clocks

@@ -1,6 +1,5 @@
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, timedelta
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -8,19 +7,7 @@ import pytest
 import shopgym
 from support import DATA, example, needs_data
 
-SHOP = {
-    name: value for name, value in example("tariff-small")[0].to_dict().items() if name not in ("slot_hours", "prices")
-}
-
-
-def series(start, days=3, minutes=60, zone="Europe/Berlin"):
-    """(local time, price per MWh) for each real step of so many calendar days."""
-    first = datetime.fromisoformat(start).replace(tzinfo=ZoneInfo(zone))
-    moment, end, rows = first.astimezone(UTC), (first + timedelta(days=days)).astimezone(UTC), []
-    while moment < end:
-        rows.append((moment.astimezone(ZoneInfo(zone)), round((len(rows) * 37.13) % 1300 - 20, 2)))
-        moment += timedelta(minutes=minutes)
-    return rows
+pytestmark = pytest.mark.filterwarnings("ignore:.* gives no unit")
 
 
 def comma(price):
@@ -93,19 +80,10 @@ STYLES = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def call(lines, shop=SHOP, **options):
-        (tmp_path / "prices.csv").write_text("\n".join(lines), encoding="utf-8")
-        return shopgym.load(shop, prices=tmp_path / "prices.csv", **options)
-
-    return call
-
-
 @pytest.mark.parametrize("minutes", [15, 30, 60])
 @pytest.mark.parametrize("start", ["2024-05-06", "2024-03-30", "2024-10-26"], ids=["plain", "spring", "autumn"])
 @pytest.mark.parametrize("style", STYLES)
-def test_every_style_gives_the_same_prices_oldest_or_newest_first(read, style, start, minutes):
+def test_every_style_gives_the_same_prices_oldest_or_newest_first(read, series, style, start, minutes):
     rows = series(start, minutes=minutes)
     lines = STYLES[style](rows, timedelta(minutes=minutes))
     data = [
@@ -124,7 +102,7 @@ def plain(rows, form="%d.%m.%Y %H:%M"):
     return ["time;price", *(f"{at.strftime(form)};{price}" for at, price in rows)]
 
 
-def test_american_clock_changes_and_hours_ending(read):
+def test_american_clock_changes_and_hours_ending(read, series):
     for start in ("2024-03-09", "2024-11-02"):
         rows = series(start, zone="America/Chicago")
         lines = ["Date,Hour Ending,Price", *(f"{at:%m/%d/%Y},{at.hour + 1:02}:00,{price}" for at, price in rows)]
@@ -132,7 +110,7 @@ def test_american_clock_changes_and_hours_ending(read):
 
 
 @pytest.mark.parametrize(("header", "cell"), [("time;price", ""), ("time;price", "N/A"), ("MTU (CET/CEST);price", "0")])
-def test_a_listed_hour_that_does_not_exist_is_dropped(read, header, cell):
+def test_a_listed_hour_that_does_not_exist_is_dropped(read, series, header, cell):
     rows = series("2024-03-31", days=1)
     lines = plain(rows)
     assert read([header, *lines[1:3], f"31.03.2024 02:00;{cell}", *lines[3:]]).prices.tolist() == [
@@ -140,7 +118,7 @@ def test_a_listed_hour_that_does_not_exist_is_dropped(read, header, cell):
     ]
 
 
-def test_a_market_that_goes_over_to_quarter_hours(read):
+def test_a_market_that_goes_over_to_quarter_hours(read, series):
     hours, quarters = series("2025-09-30", days=1), series("2025-10-01", days=2, minutes=15)
     found = read(plain(hours + quarters))
     assert found.prices.tolist() == [price for _, price in hours for _ in range(4)] + [price for _, price in quarters]
@@ -170,19 +148,19 @@ def test_a_market_that_goes_over_to_quarter_hours(read):
         ),
     ],
 )
-def test_a_fault_is_named_with_its_line(read, edit, message):
+def test_a_fault_is_named_with_its_line(read, series, edit, message):
     with pytest.raises(shopgym.InputError, match=f"prices.csv: .*{message}"):
         read(edit(plain(series("2024-05-05"))))
 
 
-def test_unpublished_hours_at_the_end_are_left_out_but_not_at_the_start(read):
+def test_unpublished_hours_at_the_end_are_left_out_but_not_at_the_start(read, series):
     lines = plain(series("2024-05-06", days=1))
     assert len(read([*lines[:-1], "06.05.2024 23:00;-"]).prices) == 23
     with pytest.raises(shopgym.InputError, match="line 2: there is a gap"):
         read([lines[0], "06.05.2024 00:00;-", *lines[2:]])
 
 
-def test_an_open_order_of_day_and_month_is_asked_for(read):
+def test_an_open_order_of_day_and_month_is_asked_for(read, series):
     lines = plain(series("2024-05-06", days=1), "%d/%m/%Y %H:%M")
     with pytest.raises(
         shopgym.InputError, match=r"line 2: the dates could start on 06 May 2024 or on 05 June 2024.*--date-order"
@@ -191,7 +169,7 @@ def test_an_open_order_of_day_and_month_is_asked_for(read):
     assert len(read(lines, date_order="mdy").prices) == 24
 
 
-def test_several_price_columns_are_listed_and_can_be_chosen(read):
+def test_several_price_columns_are_listed_and_can_be_chosen(read, series):
     lines = [
         "time;DE [EUR/MWh];DE-AT [EUR/MWh];FR [ct/kWh];old [EUR/MWh]",
         *(f"{at:%d.%m.%Y %H:%M};1000;2000;300;-" for at, _ in series("2024-05-06")),
@@ -205,7 +183,7 @@ def test_several_price_columns_are_listed_and_can_be_chosen(read):
         read(lines, price_column="NL")
 
 
-def test_an_instance_with_its_own_slots_keeps_them_and_its_work(read):
+def test_an_instance_with_its_own_slots_keeps_them_and_its_work(read, series):
     own = example("tariff-small")[0]
     quarters, hours = series("2024-05-06", minutes=15), series("2024-05-06")
     averaged = read(plain(quarters), own)
@@ -215,7 +193,7 @@ def test_an_instance_with_its_own_slots_keeps_them_and_its_work(read):
     assert (averaged.slot_hours, held.slot_hours, held.time.tolist(), held.deadline) == (1, 0.5, own.time.tolist(), 36)
 
 
-def test_the_command_says_what_it_read(command):
+def test_the_command_says_what_it_read(command, series):
     Path("shop.txt").write_text("3 2\n2 1\n1 2 3\n4 5 6\n")
     Path("prices.csv").write_text("\n".join(STYLES["ranges"](series("2024-10-26", minutes=30), timedelta(minutes=30))))
     status, out, errors = command("convert", "shop.txt", "--prices", "prices.csv", "--out", "shop.json")
@@ -237,6 +215,6 @@ def test_the_command_says_what_it_read(command):
         ("smard_60min_autumn_dst.csv", "Deutschland", 169, 1, 0.06148, 0.06243),
     ],
 )
-def test_real_exports(name, column, count, hours, first, last):
-    found = shopgym.load(SHOP, prices=DATA / "prices" / name, price_column=column)
+def test_real_exports(shop, name, column, count, hours, first, last):
+    found = shopgym.load(shop, prices=DATA / "prices" / name, price_column=column)
     assert (len(found.prices), found.slot_hours, found.prices[0], found.prices[-1]) == (count, hours, first, last)

@@ -1,0 +1,51 @@
+"""The steps from the text of a price file to prices per kWh at even steps."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .columns import choose_column, numeric_columns
+from .daily import arrange_day, read_bands
+from .layouts import read_table
+from .markets import recognise
+from .numbers import read_numbers
+from .rows import choose_rows
+from .stamps import read_stamps
+from .timeline import arrange
+from .units import PriceUnit, choose_unit
+
+
+class Export(NamedTuple):
+    prices: np.ndarray  # per kWh
+    minutes: float  # from one price to the next
+    is_daily: bool
+    notes: list[str]  # what was read
+    warnings: list[str]  # what had to be guessed
+
+
+def read_export(
+    text: str, column: str | None, given_unit: PriceUnit | None, where: Mapping[str, str], date_order: str | None
+) -> Export:
+    market, table = recognise(read_table(text))
+    table, row_notes = choose_rows(table, where, market)
+    if table.has_dates:
+        readings, time_columns = read_stamps(table, date_order, market)
+        in_time_order = partial(arrange, readings, market)
+    else:
+        bands, time_columns = read_bands(table)
+        in_time_order = partial(arrange_day, bands)
+    numeric = numeric_columns(table, time_columns)
+    index, warnings = choose_column(table, numeric, column, market)
+    series = in_time_order(read_numbers(table, index), table)
+    unit = choose_unit(table, index, numeric, given_unit, market, highest=max(map(abs, series.prices)))
+    notes = [
+        f"read {len(series.prices)} prices from {table.label(index)}, {unit.words}"
+        + (", converted to per kWh" if unit.factor != 1 else ""),
+        *row_notes,
+        f"{series.span} in steps of {series.minutes:g} minutes",
+        *series.notes,
+    ]
+    prices = np.array(series.prices) * unit.factor
+    return Export(prices, series.minutes, not table.has_dates, notes, [*warnings, *unit.warnings])
