@@ -34,7 +34,7 @@ _CODE_PAGES = (
 # Read as Windows-1252, other scripts become runs of odd signs, and the letters of Central Europe signs inside a word.
 _RUN = re.compile(r"(?<![A-Za-z])[\xc0-\xff]{3}(?![A-Za-z\x80-\uffff])|[^\0-\x7f\s]{4,}")
 _USUAL_IN_THE_WEST = frozenset("àáâãäåæçèéêëíîñóôöøúüß€£§°·«»„“”\u2018\u2019\u2013\u2014…•")
-_NEVER_IN_THE_WEST = re.compile(r"\ufffd|[A-Za-ln-z][¹³¼¾¿¥][a-z]")
+_MISREAD = re.compile(r"\ufffd|[A-Za-ln-z][¹³¼¾¿¥]+[a-z]")
 _JUDGED_LINES = 200
 
 
@@ -89,14 +89,15 @@ def _decode_legacy(data: bytes) -> str:
     """A few accented letters fit many code pages, so Windows-1252 stands unless it makes nonsense of the text."""
     western = data.decode("cp1252", errors="replace")
     has_odd_run = any(not _USUAL_IN_THE_WEST.issuperset(run[0].lower()) for run in _RUN.finditer(western))
-    if not has_odd_run and not _NEVER_IN_THE_WEST.search(western):
+    if not has_odd_run and not _MISREAD.search(western):
         return western
     from charset_normalizer import from_bytes
 
     # Lines of numbers say nothing of the encoding, and would drown out those that do.
     telling = islice((line for line in data.splitlines() if not line.isascii()), _JUDGED_LINES)
     matches = from_bytes(b"\n".join(telling), cp_isolation=list(_CODE_PAGES), preemptive_behaviour=False)
-    fits = {name: (match.chaos, -match.coherence) for match in matches for name in match.could_be_from_charset}
+    sensible = [match for match in matches if not _MISREAD.search(str(match))]
+    fits = {name: (match.chaos, -match.coherence) for match in sensible for name in match.could_be_from_charset}
     best = min((name for name in _CODE_PAGES if name in fits), key=fits.__getitem__, default="cp1252")
     return data.decode(best, errors="replace")
 

@@ -20,18 +20,34 @@ class _Heading(NamedTuple):
     first: int  # the column of the first hour
     times: list[Time]
 
+    def under_hours(self, record: Record) -> list[str]:
+        return record.cells[self.first : self.first + len(self.times)]
+
+    def has_prices(self, record: Record) -> bool:
+        return any(map(is_number, self.under_hours(record)))
+
+    def others(self, header: Record) -> list[int]:
+        """The columns before and after the hours."""
+        return [*range(self.first), *range(self.first + len(self.times), len(header.cells))]
+
 
 def has_hours_across(records: list[Record]) -> bool:
     """Columns may be numbered for other reasons, such as a grid's 24 nodes. Then each row has a time of its own."""
     if (heading := _find_heading(records)) is None:
         return False
-    names = records[heading.record].cells[: heading.first]
-    leads = [record.cells[: heading.first] for record in records[heading.record + 1 :]]
-    return bool(leads) and not any(_has_time(names, cells) for cells in leads)
+    header, below = records[heading.record], records[heading.record + 1 :]
+    others = heading.others(header)
+    names = _cells(header, others)
+    has_prices = any(map(heading.has_prices, below))
+    return has_prices and not any(_has_time(names, _cells(record, others)) for record in below)
+
+
+def _cells(record: Record, columns: list[int]) -> list[str]:
+    return [record.cell(column) for column in columns]
 
 
 def _has_time(names: list[str], cells: list[str]) -> bool:
-    for index, (name, cell) in enumerate(zip(names, cells, strict=False)):
+    for index, (name, cell) in enumerate(zip(names, cells, strict=True)):
         date, time = find_date(cells, index), read_time(cell)
         if date and (clock := read_clock(date.rest)) and clock.minutes:
             return True
@@ -72,40 +88,46 @@ def _follows(earlier: Time, later: Time) -> bool:
 def read_hours_across(separator: str, records: list[Record]) -> Table:
     heading = _find_heading(records)
     assert heading is not None
-    header = records[heading.record]
-    names = header.cells[: heading.first]
-    titles = [cell for record in records[: heading.record] for cell in record.cells] + header.cells[heading.first :]
-    body = _body(records, heading)
-    has_dates = date_column(body[0].cells[: heading.first]) is not None
-    if has_dates or any(names):
-        rows, places = [], []
-        for record in body:
-            for column, time in _hours_of(record, heading):
-                rows.append([*(record.cells + [""] * heading.first)[: heading.first], time, record.cell(column)])
-                places.append(f"line {record.line}, column {column + 1}")
-        return Table(separator, titles, [*names, "hour", "price"], rows, places, has_dates).with_date_of_title()
-    # Rows that carry their own names, under no heading, are series as columns are elsewhere.
+    header, body = records[heading.record], _body(records, heading)
+    titles = [cell for record in records[: heading.record] for cell in record.cells] + heading.under_hours(header)
+    # Numbers after the hours are their sums and means.
+    labels = [
+        column
+        for column in heading.others(header)
+        if column < heading.first or not is_number(body[0].cell(column)) or find_date(body[0].cells, column)
+    ]
+    names, has_dates = _cells(header, labels), date_column(_cells(body[0], labels)) is not None
+    if not has_dates and not any(names):
+        return _series_by_row(separator, titles, body, heading).with_date_of_title()
+    rows, places = [], []
+    for record in body:
+        for column, time in _hours_of(record, heading):
+            rows.append([*_cells(record, labels), time, record.cell(column)])
+            places.append(f"line {record.line}, column {column + 1}")
+    return Table(separator, titles, [*names, "hour", "price"], rows, places, has_dates).with_date_of_title()
+
+
+def _series_by_row(separator: str, titles: list[str], body: list[Record], heading: _Heading) -> Table:
+    """Rows that carry their own names, under no heading, are series as columns are elsewhere."""
     hours = max((list(_hours_of(record, heading)) for record in body), key=len)
     names = [" ".join(record.cells[: heading.first]).strip() for record in body]
     rows = [[*(record.cell(column) for record in body), time] for column, time in hours]
     places = [f"column {column + 1}" for column, _ in hours]
-    table = Table(separator, titles, [*names, "hour"], rows, places, has_dates=False, first_series_leads=True)
-    return table.with_date_of_title()
+    return Table(separator, titles, [*names, "hour"], rows, places, has_dates=False, first_series_leads=True)
 
 
 def _body(records: list[Record], heading: _Heading) -> list[Record]:
     """The lines of prices, without a line of units, a footer, or averages below the days."""
     header, below = records[heading.record], records[heading.record + 1 :]
-    body = [record for record in below if any(map(is_number, record.cells[heading.first :][: len(heading.times)]))]
-    dated = [record for record in body if date_column(record.cells[: heading.first]) is not None]
-    if dated:
+    others = heading.others(header)
+    body = [record for record in below if heading.has_prices(record)]
+    day_columns = [date_column(_cells(record, others)) for record in body]
+    if (day_column := next((column for column in day_columns if column is not None), None)) is not None:
         for record in below:
-            require_no_damaged_date(record, date_column(dated[0].cells) or 0)
+            require_no_damaged_date(record, others[day_column])
+        body = [record for record, column in zip(body, day_columns, strict=True) if column is not None]
     elif again := next((record for record in below if _is_heading_again(record, header)), None):
         raise again.error("a second table starts here; a file with a row for each series can hold only one day")
-    body = dated or body
-    if not body:
-        raise header.error("there are no prices below these hours")
     for record in body:
         if len(record.cells) > len(header.cells):
             raise record.error("has more cells than the header; if prices have a decimal comma, save with semicolons")

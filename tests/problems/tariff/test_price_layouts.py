@@ -16,6 +16,7 @@ TARIFFS = {
     "through midnight": "Start,End,Rate\n21:00,07:00,0.12\n07:00,17:00,0.25\n17:00,21:00,0.4",
     "ranges, named": "Zone;Zeit;Preis ct/kWh\nNT;21:00 - 07:00;12\nHT;07:00 - 17:00;25,0\nSpitze;17:00 - 21:00;40",
     "ranges of hours": "hours,price\n0-7,0.12\n7-17,0.25\n17-21,0.4\n21-24,0.12",
+    "lengths": "from,to,length,price\n07:00,17:00,10:00,0.25\n17:00,21:00,04:00,0.4\n21:00,07:00,10:00,0.12",
     "whole hours": "price,to,from\n0.12,7,0\n0.25,17,7\n0.4,21,17\n0.12,24,21",
     "no header": "0 7 0.12\n7 17 0.25\n17 21 0.4\n21 0 0.12",
     "last minutes": "00:00,06:59,0.12\n07:00,16:59,0.25\n17:00,20:59,0.4\n21:00,23:59,0.12",
@@ -105,9 +106,9 @@ ACROSS = {
 @pytest.mark.parametrize("form", ACROSS)
 def test_a_row_for_each_day_and_area(read, series, form, start):
     rows, (labels, cells) = series(start), ACROSS[form]
-    lines = ["Prices in EUR/MWh", ",".join(map(str, ["Day", "Area", *labels, "Mean"]))]
+    lines = ["Day-ahead", ",".join(map(str, ["Day", "Area", *labels, "Mean price", "Unit"]))]
     for date, day in groupby(rows, key=lambda row: row[0].date()):
-        lines.insert(2, ",".join(map(str, [date, "A", *cells(list(day)), 5.5])))
+        lines.insert(2, ",".join(map(str, [date, "A", *cells(list(day)), 5.5, "EUR/MWh"])))
         lines.append(f"{date},B" + ",1" * 24)
     np.testing.assert_allclose(read(lines, price_where={"area": "a"}).prices * 1000, [price for _, price in rows])
     with pytest.raises(shopgym.InputError, match="--price-where 'Area=VALUE'"):
