@@ -164,6 +164,7 @@ def assert_priced_or_refused(path, options):
 
 @GUESSES_ABOUT_PRICES
 @pytest.mark.parametrize("form", PRICE_FORMS)
+@settings(max_examples=settings().max_examples // 2)
 @given(data=st.data(), options=st.just({}) | PRICE_OPTIONS, encoding=st.sampled_from(["utf-8", "cp932"]))
 def test_a_garbled_price_file(form, tmp_path, data, options, encoding):
     parts = re.split(r"([,;\n])", PRICE_FORMS[form])

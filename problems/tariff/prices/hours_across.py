@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from .dates import date_column, find_date, read_clock, require_no_damaged_date
 from .numbers import is_missing, is_number
 from .records import Record
 from .table import Table
-from .times_of_day import Spelling, Time, clock_text, names_time, read_time
+from .times_of_day import DAY, Spelling, Time, clock_text, names_time, read_time
 
 # So many headings in a row are taken for hours: a short day's numbers, or more times than a band has.
 _FEWEST = {Spelling.NUMBER: 23, Spelling.CLOCK: 3}
@@ -72,13 +73,20 @@ def _run_of_times(cells: list[str]) -> tuple[int, list[Time]] | None:
         if time and run and _follows(run[-1], time):
             run.append(time)
         elif run and len(set(run)) >= _FEWEST[run[0].spelling]:
-            return first, run
+            return first, _ending_at_midnight(run)
         else:
             starts = time and (
                 time.spelling is Spelling.CLOCK or (time.spelling is Spelling.NUMBER and time.value <= 1)
             )
             first, run = index, [time] if time and starts else []
     return None
+
+
+def _ending_at_midnight(times: list[Time]) -> list[Time]:
+    """After 01:00 to 23:00, the heading 00:00 is the end of the same day."""
+    first, last = times[0], times[-1]
+    is_midnight = last == Time(Spelling.CLOCK, 0) and 0 < first.value <= 60
+    return [*times[:-1], last._replace(value=DAY)] if is_midnight else times
 
 
 def _follows(earlier: Time, later: Time) -> bool:
@@ -98,13 +106,23 @@ def read_hours_across(separator: str, records: list[Record]) -> Table:
     ]
     names, has_dates = _cells(header, labels), date_column(_cells(body[0], labels)) is not None
     if not has_dates and not any(names):
-        return _series_by_row(separator, titles, body, heading).with_date_of_title()
+        table = _series_by_row(separator, titles, body, heading)
+    else:
+        rows, places = _row_for_each_hour(body, heading, labels)
+        table = Table(separator, titles, [*names, "hour", "price"], rows, places, has_dates)
+    if has_dates and any(earlier.value - later.value >= 60 for earlier, later in pairwise(heading.times)):
+        raise header.error("these times pass midnight, so it is not clear which day each belongs to")
+    # Only the date can tell whether 23 or 25 numbered hours are a whole day.
+    return table.with_date_of_title() if heading.times[0].spelling is Spelling.NUMBER else table
+
+
+def _row_for_each_hour(body: list[Record], heading: _Heading, labels: list[int]) -> tuple[list[list[str]], list[str]]:
     rows, places = [], []
     for record in body:
         for column, time in _hours_of(record, heading):
             rows.append([*_cells(record, labels), time, record.cell(column)])
             places.append(f"line {record.line}, column {column + 1}")
-    return Table(separator, titles, [*names, "hour", "price"], rows, places, has_dates).with_date_of_title()
+    return rows, places
 
 
 def _series_by_row(separator: str, titles: list[str], body: list[Record], heading: _Heading) -> Table:

@@ -61,7 +61,9 @@ def _lists(value: Any, path: str, units: list[str], depth: int) -> Iterator[_Lis
         yield _List(path, [{"time": tidy(key)} | _fields(item, name, depth) for key, item in value.items()], units)
         return
     else:
-        around = sorted(_fields(value, "", 2).items(), key=lambda field: "." in field[0])
+        around = sorted(
+            _fields(value, "", 2).items(), key=lambda field: ("." in field[0], "unit" not in field[0].lower())
+        )
         units = [f"{name} {cell}" for name, cell in around if re.search("(?i)[km]wh", cell)] + units
         columns = _columns(value)
         if len(columns) > 1:

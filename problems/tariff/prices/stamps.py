@@ -126,7 +126,7 @@ def _clocks_apart(table: Table, dates: list[Date], days: list[date], used: set[i
         ]
         if len(set(clocks)) > (1 if index in hours else 2) and clocks.count(None) < len(cells) / 2:
             used.add(index)
-            return _from_endings(_complete(table, clocks, cells), names_end(name))
+            return _from_endings(_complete(table, clocks, cells), days, names_end(name))
         numbers = _period_numbers(cells)
         if numbers and _tell_rows_apart(numbers, days) and (numbered := _from_periods(numbers, days, market.zone)):
             used.add(index)
@@ -158,11 +158,20 @@ def _shortest_step(clocks: list[Clock]) -> float:
     return min((later - earlier for earlier, later in pairwise(minutes)), default=DAY)
 
 
-def _from_endings(clocks: list[Clock], are_named_so: bool) -> list[Clock]:
+def _from_endings(clocks: list[Clock], days: list[date], are_named_so: bool) -> list[Clock]:
     """Times that run up to 24:00 and not from 00:00 are the ends of their periods."""
     minutes = [clock.minutes for clock in clocks]
+    if are_named_so and _midnight_closes_days(minutes, days):
+        minutes = [each or DAY for each in minutes]
     step = min(*minutes, _shortest_step(clocks)) if are_named_so or max(minutes) == DAY else 0
-    return [Clock(clock.minutes - step, clock.offset) for clock in clocks]
+    return [Clock(each - step, clock.offset) for each, clock in zip(minutes, clocks, strict=True)]
+
+
+def _midnight_closes_days(minutes: list[float], days: list[date]) -> bool:
+    """Whether each 00:00 follows the latest time of its own date, and so stands for 24:00."""
+    latest = max(minutes)
+    midnights = [row for row, each in enumerate(minutes) if each == 0]
+    return all(row > 0 and (days[row - 1], minutes[row - 1]) == (days[row], latest) for row in midnights)
 
 
 def _from_hours_ending(table: Table, hour: int, interval: int | None, per_hour: int) -> list[Clock]:

@@ -33,6 +33,7 @@ TARIFFS = {
     "an index": "\n".join([",hour,price", *(f"{row},{row + 1},{price}" for row, price in HOURS)]),
     "across": ",".join(map(str, range(24))) + "\n" + ",".join(map(str, DAY)),
     "bands across": "tariff,00:00-07:00,07:00-17:00,17:00-21:00,21:00-24:00\nbasic,0.12,0.25,0.4,0.12",
+    "bands across, titled": "Valid from,2025-01-01\ntariff,07:00,17:00,21:00\nbasic,0.25,0.4,0.12",
     "json": json.dumps([{"hour": hour, "price": price} for hour, price in HOURS]),
     "json by time": json.dumps({"07:00": 0.25, "17:00": 0.4, "21:00": 0.12}),
 }
@@ -74,6 +75,7 @@ def test_a_daily_tariff_keeps_time_with_slots_that_do_not_divide_a_day(read, sho
         ("date,0:00,1:00,2:00\n2024-05-06,1,,3", "line 2, column 3: there is a gap: no price for 2024-05-06 01:00"),
         ("date,0:00,1:00,2:00\n2024-05-06,1,5,2,5,3,5", "line 2: has more cells than the header"),
         ("date,0:00,1:00,2:00\n2024-05-06,1,2,3\n2024-55-07,1,2,3", "line 3: '2024-55-07' is not a date"),
+        ("date,23:00,0:00,1:00\n2024-05-06,1,2,3", "line 1: these times pass midnight"),
         (";0:00;1:00;2:00\nA;1;2;3\n;0:00;1:00;2:00\nA;4;5;6", "line 3: a second table starts here"),
         ('{"data": [{"t": 1740956400, "p": 1}, {"t": "soon", "p": 2}]}', r"data\[1\]: 'soon' is not a date"),
         ('{"data": [{"t": 1740956400, "p": 1}', "line 1, column 36: invalid JSON"),
@@ -113,6 +115,13 @@ def test_a_row_for_each_day_and_area(read, series, form, start):
     np.testing.assert_allclose(read(lines, price_where={"area": "a"}).prices * 1000, [price for _, price in rows])
     with pytest.raises(shopgym.InputError, match="--price-where 'Area=VALUE'"):
         read(lines)
+
+
+def test_the_last_hour_of_a_day_may_end_at_00_00(read):
+    ends, days = [f"{hour % 24:02}:00" for hour in range(1, 25)], ("2024-05-06", "2024-05-07")
+    across = [",".join(["date", *ends]), *(",".join([day, *map(str, DAY)]) for day in days)]
+    down = ["date,hour ending,price", *(f"{day},{ends[hour]},{price}" for day in days for hour, price in HOURS)]
+    assert read(across).prices.tolist() == read(down).prices.tolist() == DAY * 2
 
 
 @pytest.mark.parametrize(("header", "time"), [("time", "2024-05-06 {:02}:00"), ("date,hour", "2024-05-06,{}")])
