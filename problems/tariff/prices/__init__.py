@@ -3,13 +3,12 @@
 import dataclasses
 import logging
 import os
-import warnings
 from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
 
-from ...errors import InputError, located
+from ...errors import InputError, located, warn
 from ...fields import Node
 from ...files import PathLike, read_text
 from ..instance import TariffInstance, require_size
@@ -18,7 +17,6 @@ from .units import PriceUnit
 
 _log = logging.getLogger("shopgym")
 _MOST_DAYS = 366  # that a daily tariff is laid out for
-_CALLER_OF_LOAD = 3  # as a warning's stack level
 
 
 def adapt(
@@ -49,7 +47,7 @@ def adapt(
         notes.append(f"{verb} to fit {len(values)} of the instance's slots of {instance.slot_hours * 60:g} minutes")
     _log.info(f"{prices}: {'; '.join(notes)}")
     for doubt in export.warnings:
-        warnings.warn(f"{prices}: {doubt}", stacklevel=_CALLER_OF_LOAD)
+        warn(f"{prices}: {doubt}")
     slot_hours = instance.slot_hours if instance.slots_stated else hours
     return require_size(dataclasses.replace(instance, prices=values.round(9), slot_hours=slot_hours, slots_stated=True))
 
