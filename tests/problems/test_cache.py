@@ -86,7 +86,7 @@ def test_a_source_that_changes_while_a_process_lives_leaves_nothing_stale(module
     old = module(ADDS.format(1))
     (tmp_path / "cached.py").write_text(ADDS.format(1000))
     assert old.f(0) == 1
-    assert importlib.reload(old).f(0) == 600
+    assert importlib.reload(old).f(0) == 1000
     assert call(module(ADDS.format(1000)).f, 0) == (1000, True)
 
 
@@ -96,7 +96,7 @@ def test_a_constant_that_changes_after_its_kernel_was_compiled_leaves_nothing_st
     old.f(0)
     old.STEP = 1000
     old.g(0)
-    assert module(source.format(1000)).g(0) == 600
+    assert module(source.format(1000)).g(0) == 1000
 
 
 def test_what_cannot_be_traced_is_not_cached(module):

@@ -158,3 +158,9 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_so_far(tmp_path):
     result = shopgym.load_result(tmp_path / "result.json")
     assert result.interrupted
     assert shopgym.check("ta031", result.best().schedule) == pytest.approx(result.best().objectives)
+
+
+@pytest.mark.parametrize(("line", "missing"), [("solve", "INSTANCE"), ("generate nowait", "--out")])
+def test_what_a_command_requires_cannot_be_left_out(command, line, missing):
+    status, _, [error] = command(*line.split())
+    assert (status, "Missing" in error, missing in error) == (2, True, True)
