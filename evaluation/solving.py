@@ -40,6 +40,7 @@ class Task:
         # A set number of rollouts is a budget of its own.
         budget = self.budget if "samples" in solver.parameters else self.budget.or_seconds(solver.default_seconds)
         run = Run(self.instance, self.objectives, budget, np.random.default_rng(self.seed), solver.front_size)
+        run.exact = solver.exact
         on_start(run)
         run.note = run.problem.obstacle(self.instance)
         run.proved = run.note is not None
@@ -51,7 +52,7 @@ class Task:
         except KeyboardInterrupt:
             run.clock.interrupted = True
         result = run.result(solver.name, seed=self.seed, parameters=solver.parameters)
-        if solver.exact:
+        if run.exact:
             result.versions = dict(library_versions("ortools", "highspy"))
         if result.interrupted:
             raise Interrupted(result)

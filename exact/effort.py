@@ -1,5 +1,6 @@
-"""How an exact solver spends its budget: a heuristic first, and an eye on the clock while it builds."""
+"""How an exact solver spends its budget: a heuristic first, an eye on the clock, and a check of what it finds."""
 
+import warnings
 from collections.abc import Callable
 
 from ..metaheuristics.budget import Budget
@@ -10,9 +11,17 @@ class OutOfTime(Exception):
     """Raised by `require_time` while a model is being built."""
 
 
+def has_time(run: Run) -> bool:
+    return run.clock.seconds_left > 0 and not run.clock.interrupted
+
+
 def require_time(run: Run) -> None:
-    if run.clock.seconds_left <= 0:
+    if not has_time(run):
         raise OutOfTime
+
+
+def warn_unused(parameter: str, reason: str) -> None:
+    warnings.warn(f"{parameter} has no effect: {reason}", stacklevel=2)
 
 
 def warm_start(run: Run, heuristic: Callable[[Run], None], evaluations: int = 300_000) -> None:
@@ -26,3 +35,14 @@ def warm_start(run: Run, heuristic: Callable[[Run], None], evaluations: int = 30
         run.clock.meter.spent = start.clock.meter.spent
         for member in range(len(start.archive.front)):
             run.keep(start.archive.member(member))
+
+
+def keep_loaded(run: Run) -> None:
+    """Check and keep the solution in the run's simulator.
+
+    `run.keep` would not do for a proof: the archive takes two values to be equal if they are close for their scale.
+    """
+    problem, simulator = run.problem, run.simulator
+    schedule = problem.schedule(run.instance, simulator)
+    if values := run.witness(schedule, dict(zip(run.objectives, simulator.scores[run.chosen].tolist(), strict=True))):
+        run.keep_scored(schedule, values)

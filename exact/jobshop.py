@@ -13,8 +13,9 @@ from ..problems.errors import InputError
 from ..problems.jobshop.instance import JobShopInstance
 from ..problems.jobshop.simulator import rows
 from ..problems.result import Row
-from .cpsat import Formulation, Objective, Workers, common_scale, fraction, prove, scaled
+from .cpsat import Formulation, Objective, Workers, check_workers, common_scale, prove, scaled
 from .effort import require_time, warm_start
+from .precision import fraction
 
 MAX_OPTIONS = 200_000
 
@@ -25,8 +26,11 @@ def exact(run: Run, *, workers: Workers = None) -> None:
         raise InputError(
             f"exact: {instance.name} has {len(instance.option_time):,} options; the limit is {MAX_OPTIONS:,}"
         )
+    check_workers(run, workers)
     warm_start(run, auto)
     prove(run, lambda: _Builder(run, instance).formulation(), workers)
+    if run.proved and {"makespan", "earliness_tardiness"} <= set(run.objectives) and len(run.solutions()) > 1:
+        run.note = "the front is complete for start times on the grid of the data; finer ones can add points between"
 
 
 class _Builder:

@@ -14,8 +14,9 @@ from ..problems.errors import InputError
 from ..problems.nowait.instance import NoWaitInstance
 from ..problems.nowait.simulator import schedule, simulator
 from ..problems.result import Row
-from .cpsat import Formulation, Objective, Workers, common_scale, fraction, prove, scaled
+from .cpsat import Formulation, Objective, Workers, check_workers, common_scale, prove, scaled
 from .effort import require_time, warm_start
+from .precision import fraction
 
 MAX_CONSTRAINTS = 500_000
 
@@ -27,6 +28,7 @@ def exact(run: Run, *, workers: Workers = None) -> None:
         raise InputError(
             f"exact: {instance.name} needs some {size:,} constraints; the limit is {MAX_CONSTRAINTS:,}. Use auto"
         )
+    check_workers(run, workers)
     warm_start(run, auto)
     prove(run, lambda: _Builder(run, instance).formulation(), workers)
 
@@ -168,7 +170,7 @@ class _Builder:
                 model.add_multiplication_equality(squares[-1], [gap, gap])
         factor = max(factories * (factories - 1), 1) * self.scale**2
         return Objective(
-            sum(squares), lambda value: round(value**2 * factor), lambda integer: math.sqrt(max(integer, 0) / factor)
+            sum(squares), lambda value: max(value, 0) ** 2 * factor, lambda integer: math.sqrt(max(integer, 0) / factor)
         )
 
     def formulation(self) -> Formulation:

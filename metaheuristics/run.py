@@ -1,12 +1,13 @@
 """One solver's work on one instance: all that it is given, and the result that it leaves."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from ..problems.checking import check_schedule
+from ..problems.checking import check_schedule, require_values
 from ..problems.contract import Problem
 from ..problems.errors import CheckError
 from ..problems.genome import Genome
@@ -37,11 +38,13 @@ class Run:
         self.simulator = problem.simulator(instance)
         self.archive = new_archive(self.simulator, self.chosen, front_size)
         self.search = new_search(self.simulator, self.archive, self.clock.meter, generator)
+        self.exact = False  # whether an exact solver is at work, whose every claim the result is to check
         self.proved = False  # that nothing is missing from the solutions found
         self.bound: float | None = None
         self.note: str | None = None
         self.operator_use: dict[str, list[int]] = {}  # the evaluations of each, in each tenth of the budget
         self._submitted: list[Solution] = []
+        self._doubt: str | None = None
 
     @property
     def problem(self) -> Problem:
@@ -78,10 +81,34 @@ class Run:
 
     def keep_schedule(self, schedule: Sequence[Row]) -> dict[str, float]:
         """As `keep`, for a schedule that the genes may not be able to express. The checker scores it."""
-        checked = check_schedule(self.instance, schedule)
-        values = tidy(self.objectives, np.array([checked[name] for name in self.objectives]))
-        self._submitted = _non_dominated([*self._submitted, Solution(values, [dict(row) for row in schedule])])
-        return values
+        return self.keep_scored(schedule, check_schedule(self.instance, schedule))
+
+    def keep_scored(self, schedule: Sequence[Row], values: Mapping[str, float]) -> dict[str, float]:
+        """As `keep_schedule`, for a schedule that has been checked already."""
+        chosen = self._chosen(values)
+        self._submitted = _non_dominated([*self._submitted, Solution(chosen, [dict(row) for row in schedule])])
+        return chosen
+
+    def _chosen(self, values: Mapping[str, float]) -> dict[str, float]:
+        return tidy(self.objectives, np.array([values[name] for name in self.objectives]))
+
+    def witness(self, schedule: Sequence[Row], claimed: Mapping[str, float] | None = None) -> dict[str, float] | None:
+        """The values of an exact solver's schedule, or None if it breaks a rule.
+
+        A broken rule withdraws the proof. So do `claimed` values that are wrong, and the checker's take their place.
+        """
+        values: Mapping[str, float] | None = None
+        try:
+            values = check_schedule(self.instance, schedule)
+            require_values(values, claimed or {})
+            values = claimed or values
+        except CheckError as error:
+            self.withdraw_proof(f"one of the solver's schedules failed the check ({error})")
+        return None if values is None else self._chosen(values)
+
+    def withdraw_proof(self, reason: str) -> None:
+        """Whatever the solver goes on to claim, the result will have no proof and no bound, and will say why."""
+        self._doubt = self._doubt or reason
 
     def count_use(self, operator: str, evaluations: int) -> None:
         """Note that the solver chose an operator, for a comparison's report."""
@@ -94,11 +121,29 @@ class Run:
 
     def solutions(self) -> list[Solution]:
         """The front so far."""
+        return _non_dominated(self._candidates())
+
+    def _candidates(self) -> list[Solution]:
         found = [
             Solution(tidy(self.objectives, point), partial(_rows, self.instance, self.archive.member(index).copy()))
             for index, point in enumerate(self.archive.front)
         ]
-        return _non_dominated(found + self._submitted)
+        return found + self._submitted
+
+    def _checked_solutions(self) -> list[Solution]:
+        """The front of those that pass the checker. A bound that they contradict withdraws the proof."""
+        passed = []
+        for solution in self._candidates():
+            if values := self.witness(solution.rows(), solution.objectives):
+                solution.objectives = values
+                passed.append(solution)
+        if passed and len(self.objectives) == 1:
+            best = min(solution.objectives[self.objectives[0]] for solution in passed)
+            bound = -math.inf if self.bound is None else self.bound
+            if exceeds(bound, best):
+                self.withdraw_proof(f"a schedule of {best:.12g} beats the solver's bound of {bound:.12g}")
+            self.proved &= not exceeds(best, bound)
+        return _non_dominated(passed)
 
     def _nearest_miss(self) -> str | None:
         """The rule that the least infeasible solution breaks."""
@@ -112,7 +157,10 @@ class Run:
     def result(self, solver: str, **details: Any) -> Result:
         self.proved &= self.archive.count <= self.archive.limit
         thin(self.archive)
-        solutions = self.solutions()
+        seconds = self.clock.seconds  # checking is no part of the search
+        solutions = self._checked_solutions() if self.exact else self.solutions()
+        if self._doubt:
+            self.proved, self.bound, self.note = False, None, f"nothing is proved: {self._doubt}"
         status: Status = "feasible" if solutions else "unknown"
         if self.proved:
             status = "optimal" if solutions else "infeasible"
@@ -124,8 +172,8 @@ class Run:
             objectives=list(self.objectives),
             solutions=solutions,
             evaluations=self.clock.meter.spent,
-            seconds=round(self.clock.seconds, 4),
-            bound=self.bound,
+            seconds=round(seconds, 4),
+            bound=_tidied(self.bound) if self.bound is not None and math.isfinite(self.bound) else None,
             note=self.note or (self._nearest_miss() if status == "unknown" else None),
             interrupted=self.clock.interrupted,
             versions=dict(library_versions()),
@@ -139,7 +187,23 @@ def _rows(instance: Instance, genes: np.ndarray) -> list[Row]:
 
 def tidy(names: Sequence[str], values: np.ndarray) -> dict[str, float]:
     """Named values, without the noise in their last digits."""
-    return {name: float(f"{round(value, 9):.12g}") for name, value in zip(names, values.tolist(), strict=True)}
+    return {name: _tidied(value) for name, value in zip(names, values.tolist(), strict=True)}
+
+
+def _tidied(value: float) -> float:
+    return float(f"{round(value, 9):.12g}")
+
+
+def rounding(value: float) -> float:
+    """A little more than `tidy` may move a value by. Proofs hold to this precision."""
+    return 1.5e-9 + 1e-11 * abs(value)
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """Whether the value is above the limit by more than rounding. Either may be infinite."""
+    if math.isinf(value) or math.isinf(limit):
+        return value > limit
+    return bool(value - limit > rounding(limit))
 
 
 def _non_dominated(solutions: list[Solution]) -> list[Solution]:

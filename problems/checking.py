@@ -12,6 +12,8 @@ from .instance import Instance
 from .registry import get_problem
 from .result import Result, Row
 
+TIME_ROUNDING = 2e-6  # between two times that are written to six decimals
+
 
 def check_schedule(instance: Instance, schedule: Sequence[Row]) -> dict[str, float]:
     if isinstance(schedule, str) or not isinstance(schedule, Sequence):
@@ -26,11 +28,9 @@ def check_result(instance: Instance, result: Result) -> None:
     names = get_problem(instance.problem).choose(result.objectives)
     for index, solution in enumerate(result.solutions):
         with located(f"solution {index}"):
-            values = check_schedule(instance, solution.rows())
-            for name in names:
-                if not math.isclose(values[name], solution.objectives[name], rel_tol=1e-7, abs_tol=1e-4):
-                    claimed = solution.objectives[name]
-                    raise CheckError(f"{name} is given as {claimed:.10g}, but the schedule has {values[name]:.10g}")
+            require_values(
+                check_schedule(instance, solution.rows()), {name: solution.objectives[name] for name in names}
+            )
     points = [[solution.objectives[name] for name in names] for solution in result.solutions]
     for index, point in enumerate(points):
         for other, rival in enumerate(points):
@@ -38,9 +38,15 @@ def check_result(instance: Instance, result: Result) -> None:
                 raise CheckError(f"solution {index} is dominated by solution {other}")
 
 
+def require_values(checked: Mapping[str, float], claimed: Mapping[str, float]) -> None:
+    for name, value in claimed.items():
+        if not math.isclose(checked[name], value, rel_tol=1e-7, abs_tol=1e-4):
+            raise CheckError(f"{name} is given as {value:.10g}, but the schedule has {checked[name]:.10g}")
+
+
 def before(early: float, late: float) -> bool:
     """Whether `early` is less than `late` by more than the rounding of times written to six decimals."""
-    return early < late - 2e-6 - 1e-12 * abs(late)
+    return early < late - TIME_ROUNDING - 1e-12 * abs(late)
 
 
 def differ(first: float, second: float) -> bool:

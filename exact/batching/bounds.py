@@ -75,6 +75,7 @@ def _fill_tours(bounds: Bounds) -> None:
 def _fill_late(bounds: Bounds, first: int, stop: int) -> None:
     """The fewest late jobs, were the delay never to grow again. Counts are capped at 255."""
     mill, table, delays = bounds.mill, bounds.late, bounds.delays
+    noise = 1e-9 + 1e-14 * (bounds.finish + delays[-1])  # these sums are taken in another order than a schedule's
     for left in range(first, stop):
         now = bounds.finish
         for batch in range(len(mill.genes)):
@@ -89,7 +90,7 @@ def _fill_late(bounds: Bounds, first: int, stop: int) -> None:
                 waited = level_of(bounds, release - now)
                 breakpoint, late = mill.first_job[batch + 1] - 1, 0
                 for level in range(len(delays)):
-                    start = max(now + delays[level], release) - 1e-9
+                    start = max(now + delays[level], release) - noise
                     while breakpoint - late >= mill.first_job[batch] and start > mill.breakpoints[breakpoint - late]:
                         late += 1
                     row[level] = min(row[level], late + rest[max(level, waited)])

@@ -14,9 +14,11 @@ from ...problems.batching.instance import BatchingInstance
 from ...problems.batching.simulator import Mill, schedule, simulator
 from ...problems.errors import InputError
 from ...problems.result import Row
-from ..cpsat import Formulation, Workers, common_scale, fraction, prove, scaled
-from ..effort import OutOfTime, require_time, warm_start
+from ..cpsat import Formulation, Workers, check_workers, common_scale, prove, scaled
+from ..effort import OutOfTime, has_time, require_time, warm_start, warn_unused
+from ..precision import fraction
 from . import labels
+from .timeline import setups_between
 
 MAX_BATCHES = 700
 
@@ -25,20 +27,21 @@ def exact(run: Run, *, workers: Workers = None) -> None:
     instance, mill = cast(BatchingInstance, run.instance), cast(Mill, run.simulator)
     if instance.batches > MAX_BATCHES:
         raise InputError(f"exact: {instance.name} has {instance.batches} batches; the limit is {MAX_BATCHES}. Use auto")
+    check_workers(run, workers)
     warm_start(run, anneal, evaluations=300 * instance.batches**3)
     if instance.batches <= labels.MAX_BATCHES:
         with contextlib.suppress(OutOfTime):
             run.proved = labels.complete_front(run, mill)
-    if not run.proved:
+    if not run.proved and has_time(run):
         prove(run, lambda: _formulate(run, instance), workers)
-    elif len(run.objectives) == 1:
-        run.bound = float(run.archive.front.min())
+    elif workers not in (None, 1) and run.clock.budget.seconds is not None:
+        warn_unused("workers", "it is for CP-SAT, and the search ended before CP-SAT was needed")
 
 
 def _formulate(run: Run, instance: BatchingInstance) -> Formulation:
     """A circuit through the batches and the start. A literal for each breakpoint says that it is missed."""
     mill, model, count = simulator(instance), cp_model.CpModel(), instance.batches
-    setups = mill.setups[np.append(mill.family, -1)][:, mill.family]
+    setups = setups_between(mill)
     horizon = mill.release.max() + mill.duration.sum() + setups.max(axis=0).sum()
     times = np.unique(np.concatenate([mill.setups.ravel(), mill.release, instance.time]))
     scale = common_scale(map(fraction, times), horizon, "times", 1e12)

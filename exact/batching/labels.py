@@ -7,7 +7,7 @@ import numpy as np
 from ...metaheuristics.run import Run
 from ...problems.batching.simulator import LATE_JOBS, SETUP, Mill, follow, late_jobs
 from ...problems.jit import Genes, Ints, Reals, Reals2, Record, kernel
-from ..effort import require_time
+from ..effort import keep_loaded, require_time
 from .bounds import Bounds, late_bound, new_bounds, setup_bound
 
 MAX_BATCHES = 62  # the bits of a mask
@@ -58,12 +58,17 @@ def complete_front(run: Run, mill: Mill) -> bool:
         history.append((layer.batch[: layer.count].copy(), layer.parent[: layer.count].copy()))
         if sum(len(batches) for batches, _ in history) > _MOST_KEPT:
             return False
-    for label in np.flatnonzero(layer.late[: layer.count] != _DOMINATED):
+    survivors = np.flatnonzero(layer.late[: layer.count] != _DOMINATED)
+    for label in survivors:
         order = []
         for batches, parents in reversed(history):
             order.append(batches[label])
             label = parents[label]
-        run.keep(np.array(order[::-1]))
+        mill.load(np.array(order[::-1]))
+        keep_loaded(run)
+    if len(run.objectives) == 1:  # every schedule was ruled out by the known one, or is no better than a last label
+        reached = (layer.setup if counted[SETUP] else layer.late)[survivors]
+        run.bound = float(np.concatenate([known[:, run.chosen[0]], reached]).min())
     return True
 
 

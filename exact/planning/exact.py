@@ -8,13 +8,14 @@ from typing import cast
 import numpy as np
 
 from ...metaheuristics.annealing import anneal
-from ...metaheuristics.run import Run
+from ...metaheuristics.run import Run, exceeds
 from ...problems.planning.instance import PlanningInstance
 from ...problems.planning.model import model
-from ...problems.planning.plan import assess, rows
+from ...problems.planning.plan import assess, new_plan, rows
 from ...problems.planning.simulator import Works
-from ..effort import warm_start
-from ..highs import Outcome, solve
+from ..effort import has_time, warm_start
+from ..highs import Outcome, Solver
+from ..precision import beyond_precision
 from .program import PlanningProgram
 from .windows import Windows
 
@@ -42,60 +43,102 @@ class Incumbent:
             self._keep_plan()
 
     def offer(self, outcome: Outcome | None) -> None:
+        """For a plan from a window. It is part of no proof, so one that breaks a rule is merely passed over."""
         if outcome and outcome.values is not None:
             self.program.write(outcome.values, self._plan)
-            self._keep_plan()
+            assess(self.program.model, self._plan)
+            if self._plan.penalty == 0 and self._plan.cost < self.cost:
+                self._keep_plan()
+
+    def submit(self, values: np.ndarray) -> None:
+        """For the solution that a proof would rest on."""
+        self.program.write(values, self._plan)
+        self._keep_plan()
 
     def _keep_plan(self) -> None:
-        """Unless HiGHS's tolerances have let through a plan that breaks a rule."""
-        model, plan = self.program.model, self._plan
-        assess(model, plan)
-        if plan.penalty == 0 and plan.cost < self.cost:
-            self.cost = self.run.keep_schedule(rows(cast(PlanningInstance, self.run.instance), model, plan))["cost"]
-            self.start = self.program.values(plan)
-
-    def meets(self, bound: float) -> bool:
-        return math.isfinite(self.cost) and self.cost <= bound + 1e-6 * max(self.cost, 1)
+        schedule = rows(cast(PlanningInstance, self.run.instance), self.program.model, self._plan)
+        if (values := self.run.witness(schedule)) and values["cost"] < self.cost:
+            self.cost = self.run.keep_scored(schedule, values)["cost"]
+            self.start = self.program.values(self._plan)
 
 
 def exact(run: Run) -> None:
     """A long horizon is first planned in windows. The whole program then has the rest of the time."""
+    run.exact = True  # for `auto` too
     warm_start(run, anneal, evaluations=1500)
     program = PlanningProgram(cast(Works, run.simulator).builder.ledger.model)
-    best, bound = Incumbent(run, program), 0.0
+    _require_precision(run, program)
+    best, bound = Incumbent(run, program), -math.inf
     if program.cells[0] > _FEW_PERIODS:
-        windows = Windows(run, program)
-        if (relaxation := windows.relaxation()).values is not None:
-            bound = max(bound, relaxation.bound)
-            best.offer(windows.roll(relaxation.values))
-        for outcome in windows.improvements(best.start, until=0.9) if best.start else ():
-            best.offer(outcome)
-    infeasible = False
-    if not best.meets(bound) and not run.clock.interrupted and run.clock.seconds_left > 0:
-        outcome = solve(run, program.program.solver(program.costs), start=best.start)
+        bound = _plan_in_windows(run, best)
+    if exceeds(best.cost, bound):
+        bound = max(bound, _solve_whole(run, best))
+    run.proved, run.bound = not exceeds(best.cost, bound), bound
+    if run.proved and math.isinf(best.cost):
+        run.note = _blame(run)
+
+
+def _solve_whole(run: Run, best: Incumbent) -> float:
+    """Returns a bound. A program that its solution outgrows is built again, with room for larger lots."""
+    bound = -math.inf
+    while has_time(run):
+        program = best.program
+        outcome = Solver(program.program, program.costs).solve(run, start=best.start)
+        bound = max(bound, outcome.bound)
+        if outcome.values is None:
+            break
+        if not program.outgrown(outcome.values):
+            best.submit(outcome.values)
+            if outcome.finished and exceeds(best.cost, bound):
+                run.note = beyond_precision("the costs")
+            break
+        if not program.program.is_within_precision():
+            break
+        best.program, best.start = PlanningProgram(program.model, outcome.values[program.batches].max()), None
+        _require_precision(run, best.program)
+    return bound
+
+
+def _require_precision(run: Run, program: PlanningProgram) -> None:
+    if not program.program.is_within_precision():
+        run.withdraw_proof(beyond_precision("the quantities"))
+
+
+def _plan_in_windows(run: Run, best: Incumbent) -> float:
+    """Returns the bound of the relaxation that the windows start from."""
+    windows = Windows(run, best.program)
+    relaxation = windows.relaxation()
+    if relaxation.values is not None:
+        best.offer(windows.roll(relaxation.values))
+    for outcome in windows.improvements(best.start, until=0.9) if best.start else ():
         best.offer(outcome)
-        infeasible = outcome.proved and outcome.values is None
-        bound = bound if infeasible else max(bound, outcome.bound)
-    if best.start:
-        run.proved = best.meets(bound)
-        run.bound = best.cost if run.proved else round(bound, 6)
-    elif infeasible:
-        run.proved, run.note = True, _blame(run)
+    return relaxation.bound
 
 
 def _blame(run: Run) -> str:
     """The rules without any one of which there would be a plan."""
-    causes = []
-    for rule, instance in _relaxations(cast(PlanningInstance, run.instance)):
-        if run.clock.seconds_left > 0 and not run.clock.interrupted:
-            program = PlanningProgram(model(instance))
-            if solve(run, program.program.solver(0 * program.costs), share=0.3).values is not None:
-                causes.append(rule)
+    verdicts = {rule: _has_plan(run, instance) for rule, instance in _relaxations(cast(PlanningInstance, run.instance))}
+    if causes := [rule for rule, has_plan in verdicts.items() if has_plan]:
+        return f"there would be a plan without the rule on {', or on '.join(causes)}"
     return (
-        f"there would be a plan without the rule on {', or on '.join(causes)}"
-        if causes
+        "the search could not tell which rule is to blame"
+        if None in verdicts.values()
         else "no one rule alone is to blame"
     )
+
+
+def _has_plan(run: Run, instance: PlanningInstance) -> bool | None:
+    """None if that is not settled."""
+    if not has_time(run):
+        return None
+    program = PlanningProgram(model(instance))
+    outcome = Solver(program.program, 0 * program.costs).solve(run, share=0.3)
+    if outcome.values is None:
+        return False if outcome.finished and program.program.is_within_precision() else None
+    plan = new_plan(program.model)
+    program.write(outcome.values, plan)
+    assess(program.model, plan)
+    return True if plan.penalty == 0 else None
 
 
 def _relaxations(instance: PlanningInstance) -> Iterator[tuple[str, PlanningInstance]]:

@@ -1,14 +1,22 @@
 """The planning model as a mixed-integer linear program."""
 
+from fractions import Fraction
+
 import numpy as np
 
-from ...problems.planning.model import Model, largest_backlog, most_made
+from ...problems.planning.model import Model, largest_backlog
 from ...problems.planning.plan import Plan
-from ..highs import Program
+from ..program import Program
+from .lots import most_batches, needed_batches
+
+_ROOMY_LOT = 20_000  # batches: large enough for most plans, and small enough for a big M
 
 
 class PlanningProgram:
-    def __init__(self, model: Model) -> None:
+    """Every plan is a solution. Every solution is a plan, unless it has `outgrown` the program."""
+
+    def __init__(self, model: Model, largest_lot: float = 0) -> None:
+        """`largest_lot` is a number of batches that the program must have room for."""
         self.model, self.program = model, Program()
         (products, plants), periods = model.stock.shape, model.orders.shape[1]
         self.cells = (periods, products, plants)
@@ -21,6 +29,7 @@ class PlanningProgram:
             self.cells, *[np.concatenate([-model.stock[None], np.zeros((periods - 1, products, plants))])] * 2
         )
         self.substitutable = program.rows(self.cells, upper=0)
+        self._add_lots(max(2 * largest_lot, _ROOMY_LOT))
         self._add_making()
         self._add_flows()
         self._add_fulfilment()
@@ -28,25 +37,36 @@ class PlanningProgram:
         self.costs[self.batches] = model.route_cost * self.batch_size
         self.costs[self.shipped], self.costs[self.delivered] = model.transport_cost, model.sales_cost
 
-    def _add_making(self) -> None:
-        """Lots are counted in batches. `balance` is what comes in, less what goes out and what stays."""
+    def _add_lots(self, roomy_lot: float) -> None:
+        """Lots are counted in batches. One that is `chosen` lies between its least size and a big M.
+
+        Where a plan could hold a larger lot than any sound big M, such a lot escapes the choice of one machine:
+        `oversize` says about how many times M it is. Leaving it out would make bounds and proofs false.
+        """
         model, program = self.model, self.program
-        product, plant, periods = model.route_product, model.route_plant, self.cells[0]
-        self.batch_size = size = model.batch_size[product]
-        least = model.min_lot[product, plant].T // size + 1
-        by_hours = np.divide(
-            model.machine_hours[model.route_machine] + 1e-9,
-            model.route_time,
-            out=np.full(len(size), np.inf),
-            where=model.route_time > 0,
-        )
-        most = np.minimum(most_made(model)[:, product], by_hours) // size
-        self.batches = program.variables((periods, len(size)), 0, most * (most >= least), whole=True)
-        self.chosen = program.variables((periods, len(size)), 0, most >= least, whole=True)
-        for rows, factor in ((program.rows(least.shape, lower=0), least), (program.rows(least.shape, upper=0), most)):
+        product, plant = model.route_product, model.route_plant
+        self.batch_size = model.batch_size[product]
+        least, most = model.min_lot[product, plant].T // self.batch_size + 1, most_batches(model)
+        self._big = big = np.minimum(most, np.maximum(needed_batches(model), roomy_lot))
+        self.batches = program.variables(least.shape, 0, np.where(most > big, np.inf, most * (most >= least)), True)
+        self.chosen = program.variables(least.shape, 0, most >= least, whole=True)
+        above, below = program.rows(least.shape, lower=0), program.rows(least.shape, upper=0)
+        for rows, factor in ((above, least), (below, big)):
             program.add(rows, self.batches)
             program.add(rows, self.chosen, -factor)
         program.add(program.rows(self.cells, upper=1)[:, product, plant], self.chosen)
+
+        self._open = routes = (most > big).any(axis=0)
+        self.oversize = program.variables(big[:, routes].shape, 0, np.where(most > big, np.inf, 0)[:, routes], True)
+        far_above = program.rows(self.oversize.shape, lower=0)
+        program.add(far_above, self.batches[:, routes])
+        program.add(far_above, self.oversize, -big[:, routes])
+        program.add(below[:, routes], self.oversize, -2 * big[:, routes])
+
+    def _add_making(self) -> None:
+        """`balance` is what comes in, less what goes out and what stays."""
+        model, program, size = self.model, self.program, self.batch_size
+        product, plant, periods = model.route_product, model.route_plant, self.cells[0]
         hours = program.rows((periods, len(model.machine_hours)), upper=model.machine_hours)
         program.add(hours[:, model.route_machine], self.batches, model.route_time * size)
         program.add(self.balance[:, product, plant], self.batches, size)
@@ -60,7 +80,11 @@ class PlanningProgram:
                 )
         paired = program.rows((len(model.pairs), periods, self.cells[2]), 0, 0)
         for rows, (one, partner, ratio) in zip(paired, model.pairs, strict=True):
-            for own, factor in ((product == one, ratio), (product == partner, -1)):
+            whole_ratio = Fraction(ratio).limit_denominator(10**6)  # as the decoder reads it
+            for own, factor in (
+                (product == one, whole_ratio.numerator),
+                (product == partner, -whole_ratio.denominator),
+            ):
                 program.add(rows[:, plant[own]], self.batches[:, own], factor * size[own])
 
     def _add_flows(self) -> None:
@@ -112,9 +136,17 @@ class PlanningProgram:
         batches = (
             plan.made[:, product, plant] * (plan.route[:, product, plant] == np.arange(len(product))) // self.batch_size
         )
-        variables = [self.batches, self.chosen, self.shipped, self.substituted, self.delivered]
-        values = [batches, batches > 0, plan.shipped, plan.substituted, plan.delivered]
+        oversize = ((batches - 1).clip(0) // self._big.clip(1))[:, self._open]
+        variables = [self.batches, self.chosen, self.oversize, self.shipped, self.substituted, self.delivered]
+        values = [batches, batches > 0, oversize, plan.shipped, plan.substituted, plan.delivered]
         return np.concatenate(variables, axis=None), np.concatenate(values, axis=None).astype(np.float64)
+
+    def outgrown(self, values: np.ndarray) -> bool:
+        """Whether a lot that is larger than its big M shares its product, plant and period with another."""
+        lots = np.zeros(self.cells, np.int64)
+        cells = (np.arange(self.cells[0])[:, None], self.model.route_product, self.model.route_plant)
+        np.add.at(lots, cells, values[self.batches] > 0.5)
+        return bool(((lots[cells] > 1)[:, self._open] & (values[self.oversize] > 0.5)).any())
 
     def write(self, values: np.ndarray, plan: Plan) -> None:
         whole = values.round().astype(np.int64)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...metaheuristics.run import Run
-from ..highs import Outcome, solve
+from ..highs import Outcome, Solver
 from .program import PlanningProgram
 
 _MARGIN = 2  # periods on each side of a window whose flows may change
@@ -19,10 +19,11 @@ class Windows:
     def __init__(self, run: Run, program: PlanningProgram) -> None:
         self.run, self.program, self.periods = run, program, program.cells[0]
         self.period = np.full(program.program.size, -1)  # -1 for what follows from lots and flows
-        for block in (program.batches, program.chosen, program.shipped, program.substituted, program.delivered):
+        lots = (program.batches, program.chosen, program.oversize)
+        for block in (*lots, program.shipped, program.substituted, program.delivered):
             self.period[block.reshape(self.periods, -1)] = np.arange(self.periods)[:, None]
         self.is_lot, self.is_count = np.zeros((2, program.program.size), np.bool_)
-        self.is_lot[program.batches] = self.is_lot[program.chosen] = self.is_count[program.counts] = True
+        self.is_lot[np.concatenate(lots, axis=None)] = self.is_count[program.counts] = True
 
     def relaxation(self) -> Outcome:
         """Only the choice of the periods that count towards fulfilment is whole. Its bound holds for every plan."""
@@ -90,9 +91,10 @@ class Windows:
         start: tuple[np.ndarray, np.ndarray] | None = None,
         gap: float | None = None,
     ) -> Outcome:
-        highs, columns = self.program.program.solver(self.program.costs), np.flatnonzero(fixed)
+        solver = Solver(self.program.program, self.program.costs)
+        highs, columns = solver.highs, np.flatnonzero(fixed)
         highs.changeColsIntegrality(len(whole), np.arange(len(whole)), (whole & ~fixed).astype(np.uint8))
         held = np.where(whole | self.is_count, values.round(), values)[columns]
         highs.changeColsBounds(len(columns), columns, held, held)
         highs.setOptionValue("mip_rel_gap", gap or _GAP / self.periods)
-        return solve(self.run, highs, share, start, until_found=True)
+        return solver.solve(self.run, share, start, until_found=True)

@@ -1,20 +1,35 @@
 """The paper's branch and bound: depth first, on the linear relaxation, for a weighted sum."""
 
 import math
-from typing import cast
+from typing import NamedTuple, cast
 
-import highspy
 import numpy as np
 
-from ...metaheuristics.run import Run
+from ...metaheuristics.run import Run, exceeds
 from ...problems.dispatching import follow_rule
 from ...problems.parameters import Rate
 from ...problems.tariff.instance import TariffInstance, missed_deadline
 from ...problems.tariff.simulator import Network, load_starts
-from ..highs import Program
+from ..effort import keep_loaded, warn_unused
+from ..highs import Outcome, Solver
+from ..precision import beyond_precision
+from ..program import Program
 from .horizon import exact_horizon
 
 PAPERS_ALPHAS = (1.0, 0.8, 0.6, 0.4, 0.2, 0.0)
+_COST_WEIGHT = 10  # the paper's, to bring the cost near the makespan
+_WHOLE = 1e-6  # a variable that is nearer than this to 0 or 1 is not branched on
+
+
+class _Found(NamedTuple):
+    scores: np.ndarray  # [(makespan, cost)]
+    starts: np.ndarray  # [operation]
+
+
+class _Node(NamedTuple):
+    fixings: tuple[tuple[int, int], ...]  # (variable, value)
+    relaxed: float  # the value of its parent's relaxation
+    bound: float  # what that value proves
 
 
 def branch_and_bound(run: Run, *, alpha: Rate | None = None) -> None:
@@ -22,40 +37,54 @@ def branch_and_bound(run: Run, *, alpha: Rate | None = None) -> None:
 
     A linear program is an evaluation. The first incumbent is the shortlist rule's schedule.
     """
-    instance, network = cast(TariffInstance, run.instance), cast(Network, run.simulator)
-    alphas = (
-        [float(run.objectives == ("makespan",))]
-        if len(run.objectives) == 1
-        else PAPERS_ALPHAS
-        if alpha is None
-        else [alpha]
-    )
+    instance, alphas = cast(TariffInstance, run.instance), _choose_alphas(run, alpha)
     relaxation = _Relaxation(instance, exact_horizon(run, instance, time_indexed=True))
     rule = run.problem.dispatch(instance, 1)
     rule.weights[:] = 0.5
     follow_rule(rule)
-    known = [(rule.scorer.scores.copy(), rule.scorer.kept.start.copy())] * (rule.scorer.violation == 0)
-    proved = []
+    known = [_Found(rule.scorer.scores.copy(), rule.scorer.kept.start.copy())] * (rule.scorer.violation == 0)
+    proved: list[float] = []
+    blurred: list[float] = []  # searched to the end, but too finely balanced for a proof
     for number, each in enumerate(alphas, 1):
-        weights = np.array([each, 10 * (1 - each)])
+        weights = np.array([each, _COST_WEIGHT * (1 - each)])
         try:
-            if relaxation.search(run, number / len(alphas), weights, known):
-                proved.append(each)
+            bound, finished = relaxation.search(run, number / len(alphas), weights, known)
         finally:
-            if known:
-                load_starts(network, min(known, key=lambda found: (round(found[0] @ weights, 9), *found[0]))[1])
-                run.keep(network.genes)
-    run.proved = bool(proved) and (len(run.objectives) == 1 or not known)
-    if known and run.proved:
-        run.bound = float(run.archive.front.min())
-    elif run.proved:
-        run.note = missed_deadline(instance)
+            best = _keep_best(run, known, weights)
+        if finished and not known:
+            run.proved, run.note = True, missed_deadline(instance)
+            return
+        if finished:
+            (blurred if exceeds(best, bound) or exceeds(bound, best) else proved).append(each)
+    if len(run.objectives) == 1:
+        run.proved, run.bound = bool(proved), bound / weights.sum()
+        run.note = beyond_precision("the costs") if blurred else None
     elif known:
-        run.note = (
-            f"proved optimal for alpha = {', '.join(f'{each:g}' for each in proved)}"
-            if proved
-            else "no weighted sum is proved optimal"
-        )
+        run.note = f"proved optimal for alpha = {_listed(proved)}" if proved else "no weighted sum is proved optimal"
+        if blurred:
+            run.note += f"; for alpha = {_listed(blurred)} {beyond_precision('the costs')}"
+
+
+def _choose_alphas(run: Run, alpha: float | None) -> tuple[float, ...]:
+    if len(run.objectives) > 1:
+        return PAPERS_ALPHAS if alpha is None else (alpha,)
+    if alpha is not None:
+        warn_unused("alpha", f"it weighs the makespan against the cost, and only {run.objectives[0]} is chosen")
+    return (float(run.objectives == ("makespan",)),)
+
+
+def _keep_best(run: Run, known: list[_Found], weights: np.ndarray) -> float:
+    """Keep the schedule with the least weighted sum, and return that sum as the simulator scores it."""
+    if not known:
+        return math.inf
+    network = cast(Network, run.simulator)
+    load_starts(network, min(known, key=lambda found: (round(found.scores @ weights, 9), *found.scores)).starts)
+    keep_loaded(run)
+    return float(network.scores @ weights)
+
+
+def _listed(alphas: list[float]) -> str:
+    return ", ".join(f"{alpha:g}" for alpha in alphas)
 
 
 class _Relaxation:
@@ -98,42 +127,53 @@ class _Relaxation:
         self.costs[0, self.open], self.costs[1, self.open] = 1, (instance.machines @ instance.standby_power) * prices
         self.costs[1, started] = extra
         np.subtract.at(self.costs[1], ended, extra)
-        self.highs = program.solver(self.costs[0], relaxed=True)
-        self.limits = np.array([self.highs.getLp().col_lower_, self.highs.getLp().col_upper_])
+        self.solver = Solver(program, self.costs[0], relaxed=True)
+        self.limits = program.columns()[:2]
 
-    def search(self, run: Run, until: float, weights: np.ndarray, known: list[tuple[np.ndarray, np.ndarray]]) -> bool:
-        """Add better and better (scores, starts) to `known`, and tell whether the whole tree was searched."""
-        highs, size = self.highs, self.costs.shape[1]
-        columns = np.arange(size, dtype=np.int32)
-        highs.changeColsCost(size, columns, weights @ self.costs)
-        incumbent = min((scores @ weights for scores, _ in known), default=math.inf)
-        stack: list[tuple[float, tuple[tuple[int, int], ...]]] = [(-math.inf, ())]  # (the parent's bound, fixings)
+    def search(self, run: Run, until: float, weights: np.ndarray, known: list[_Found]) -> tuple[float, bool]:
+        """Add better and better schedules to `known`.
+
+        Returns a bound on the weighted sum, and whether the whole tree was searched.
+        """
+        costs = weights @ self.costs
+        self.solver.set_costs(costs)
+        margin = self.solver.scale.margin(self.limits[1])
+        incumbent = min((found.scores @ weights for found in known), default=math.inf)
+        stack, closed = [_Node((), -math.inf, -math.inf)], math.inf  # the least bound of a node that is done with
         while stack:
-            bound, fixings = stack.pop()
-            if bound >= incumbent - 1e-6:
+            node = stack[-1]
+            if node.relaxed >= incumbent - margin:
+                closed = min(closed, stack.pop().bound)
                 continue
-            if not run.proceed(until):
-                return False
-            limits = self.limits.copy()
-            for variable, value in fixings:
-                limits[:, variable] = value
-            highs.changeColsBounds(size, columns, *limits)
-            highs.setOptionValue("time_limit", highs.getRunTime() + max(run.clock.seconds_left, 0.0))
-            highs.run()
-            run.clock.meter.spent += 1
-            if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            if not run.proceed(until) or not (outcome := self._solve(run, node)).finished:
+                break
+            stack.pop()
+            if (values := outcome.values) is None:
+                closed = min(closed, outcome.bound)
                 continue
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return False
-            bound, values = highs.getObjectiveValue(), np.array(highs.getSolution().col_value)
-            if bound >= incumbent - 1e-6:  # the paper's Algorithm 3 prints this test the other way round
-                continue
-            doubt = np.minimum(values, 1 - values)
-            if doubt.max() < 1e-6:
-                incumbent = bound
-                known.append((self.costs @ values.round(), (values[self.started] < 0.5).sum(axis=1)))
-                continue
-            variable = int(self.open[doubt[self.open].argmax()] if doubt[self.open].max() > 1e-6 else doubt.argmax())
-            nearer = round(values[variable])
-            stack += [(bound, (*fixings, (variable, value))) for value in (1 - nearer, nearer)]
-        return True
+            relaxed, variable = costs @ values, self._branching_variable(values)
+            if relaxed >= incumbent - margin:  # the paper's Algorithm 3 prints this test the other way round
+                closed = min(closed, outcome.bound)
+            elif variable is None:
+                known.append(_Found(self.costs @ values.round(), (values[self.started] < 0.5).sum(axis=1)))
+                incumbent, closed = relaxed, min(closed, outcome.bound)
+            else:
+                nearer = round(values[variable])
+                for value in (1 - nearer, nearer):
+                    stack.append(_Node((*node.fixings, (variable, value)), relaxed, outcome.bound))
+        return min([closed, *(node.bound for node in stack)]), not stack
+
+    def _solve(self, run: Run, node: _Node) -> Outcome:
+        limits, size = self.limits.copy(), self.costs.shape[1]
+        for variable, value in node.fixings:
+            limits[:, variable] = value
+        self.solver.highs.changeColsBounds(size, np.arange(size, dtype=np.int32), *limits)
+        run.clock.meter.spent += 1
+        return self.solver.solve_linear(run)
+
+    def _branching_variable(self, values: np.ndarray) -> int | None:
+        """The one that is furthest from whole, with those of the makespan first. None if all are whole."""
+        doubt = np.minimum(values, 1 - values)
+        if doubt[self.open].max() > _WHOLE:
+            return int(self.open[doubt[self.open].argmax()])
+        return int(doubt.argmax()) if doubt.max() > _WHOLE else None

@@ -12,14 +12,16 @@ from ...metaheuristics.tariff.auto import auto
 from ...problems.result import Row
 from ...problems.tariff.instance import TariffInstance, missed_deadline
 from ...problems.tariff.simulator import load_starts, schedule, simulator
-from ..cpsat import Formulation, Objective, Workers, common_scale, fraction, prove, scaled
+from ..cpsat import Formulation, Objective, Workers, check_workers, common_scale, prove, scaled
 from ..effort import require_time, warm_start
+from ..precision import fraction
 from .horizon import exact_horizon
 
 
 def exact(run: Run, *, workers: Workers = None) -> None:
     instance = cast(TariffInstance, run.instance)
     horizon = exact_horizon(run, instance, time_indexed="cost" in run.objectives)
+    check_workers(run, workers)
     warm_start(run, auto)
     prove(run, lambda: _formulate(run, instance, horizon), workers)
     if run.proved and not run.solutions():

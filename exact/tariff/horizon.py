@@ -3,6 +3,7 @@
 from ...metaheuristics.run import Run
 from ...problems.errors import InputError
 from ...problems.tariff.instance import TariffInstance
+from ..precision import fraction
 
 MAX_CELLS = 500_000  # operations x slots
 
@@ -16,7 +17,8 @@ def exact_horizon(run: Run, instance: TariffInstance, time_indexed: bool) -> int
     horizon = int(instance.time.sum())
     if "cost" in run.objectives:
         horizon += len(instance.time) * (len(instance.prices) - 1)
-        if instance.prices.sum() * (instance.machines @ instance.standby_power) < 0:
+        # In floats, prices that cancel out can sum to either side of 0.
+        if instance.standby_power.any() and sum(map(fraction, instance.prices)) < 0:
             if instance.deadline is None:
                 raise InputError(
                     "the prices are negative on average, so without a deadline the cost has no least value"

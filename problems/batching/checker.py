@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..checking import before, differ, job_tasks
+from ..checking import TIME_ROUNDING, before, differ, job_tasks
 from ..errors import CheckError
 from ..result import Row
 from .instance import BatchingInstance
@@ -17,7 +17,7 @@ def check(instance: BatchingInstance, schedule: Sequence[Row]) -> dict[str, floa
     for batch, tasks in enumerate(job_tasks(schedule, _FIELDS, instance.first_job.tolist(), "batch", "job")):
         for task, (time, due) in zip(tasks, instance.jobs_of(batch), strict=True):
             task.require_duration(time)
-            late += before(due, task.end)
+            late += task.end > due + TIME_ROUNDING  # `before` would excuse a thousandth at a time of 1e9
         tasks.sort(key=lambda task: task.start + task.end)
         for earlier, later in pairwise(tasks):
             if differ(earlier.end, later.start):

@@ -172,9 +172,10 @@ def least_deliveries(built: Model) -> np.ndarray:
 
 
 def most_made(built: Model) -> np.ndarray:
-    """[period, product] A bound on what any plan makes: all that could be delivered, used up, substituted or stored.
+    """[period, product] All that could be delivered, used up, substituted or stored.
 
-    Without a limit from storage, lots are taken to be no larger than any need or pair or surplus could ask for.
+    No plan makes more, except of a product that takes no space somewhere, or of its components. For those this is only
+    a generous guess, since a plan may make any amount of them to use up a surplus of something else.
     """
     products, plants = built.stock.shape
     owner = np.arange(products).repeat(np.diff(built.first_substitute))
@@ -221,7 +222,7 @@ def obstacle(instance: PlanningInstance) -> str | None:
         limits[product] = min(causes, key=causes.__getitem__)
         supply[product] = causes[limits[product]] + built.stock[product].sum() + lent[product]
     for product, needed in enumerate(least_deliveries(built).tolist()):
-        if needed > supply[product] + 1e-6:
+        if needed > supply[product] * (1 + 1e-12) + 1e-6:
             return (
                 f"min_fulfilment: product {product} must deliver {needed} units, "
                 f"but with {limits[product]} at most {int(supply[product])} can be had"

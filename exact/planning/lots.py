@@ -1,0 +1,30 @@
+"""How large the lots of a plan can be, and how large they are likely to be."""
+
+import numpy as np
+
+from ...problems.planning.model import Model, most_made
+from ...problems.planning.plan import SLACK
+
+
+def most_batches(model: Model) -> np.ndarray:
+    """[period, route] No plan has a larger lot. It is infinite where neither a store nor a machine sets a limit."""
+    is_unlimited = (model.space == 0).any(axis=1)
+    for product in model.order:
+        is_unlimited[model.component[_bill(model, product)]] |= is_unlimited[product]
+    by_stores = np.where(is_unlimited, np.inf, most_made(model))[:, model.route_product]
+    hours = (model.machine_hours[model.route_machine] + SLACK) * (1 + 1e-14)  # 0.3 hours hold three units of 0.1
+    by_hours = np.divide(hours, model.route_time, out=np.full(len(hours), np.inf), where=model.route_time > 0)
+    return np.floor(np.minimum(by_stores, by_hours) / model.batch_size[model.route_product])
+
+
+def needed_batches(model: Model) -> np.ndarray:
+    """[route] A lot that would cover the orders of the whole horizon, and a least lot of everything besides."""
+    needs = model.orders.sum(axis=1) + model.backlog + model.min_lot.max(axis=(1, 2)) + model.per_unit + 1.0
+    for product in model.order:
+        bill = _bill(model, product)
+        needs[model.component[bill]] += model.quantity[bill] * needs[product]
+    return np.ceil(needs / model.batch_size)[model.route_product]
+
+
+def _bill(model: Model, product: int) -> slice:
+    return slice(*model.first_component[product : product + 2])
