@@ -72,6 +72,10 @@ def as_solver(player: Agent | Policy) -> Callable[..., None]:
     ) -> None:
         """Without `samples`, an agent makes up to 1,000 rollouts, and a user's policy one for each trade-off."""
         default = 1000 if isinstance(player, Agent) else 1 if len(run.objectives) == 1 else 16
+        if not isinstance(player, Agent):
+            run.ignores("on a policy that returns an action", "temperature")
+        elif samples == 1:
+            run.ignores("on a single rollout, which is greedy", "temperature")
         roll_out(run, player, samples or default, max_candidates, temperature)
 
     def operators(run: Run, *, slice: Slice = None) -> None:

@@ -40,7 +40,7 @@ class Task:
         # A set number of rollouts is a budget of its own.
         budget = self.budget if "samples" in solver.parameters else self.budget.or_seconds(solver.default_seconds)
         run = Run(self.instance, self.objectives, budget, np.random.default_rng(self.seed), solver.front_size)
-        run.exact = solver.exact
+        run.exact, run.given = solver.exact, solver.parameters
         on_start(run)
         run.note = run.problem.obstacle(self.instance)
         run.proved = run.note is not None

@@ -12,7 +12,7 @@ from ..metaheuristics.run import Run, exceeds, rounding
 from ..problems.errors import InputError
 from ..problems.parameters import Between
 from ..problems.result import Row, Solution
-from .effort import OutOfTime, has_time, warn_unused
+from .effort import OutOfTime, has_time
 from .precision import beyond_precision
 from .threads import run_stoppably, usable_cores
 
@@ -64,7 +64,7 @@ def common_scale(values: Iterable[Fraction], total: float, what: str, most: floa
 
 def check_workers(run: Run, workers: int | None) -> None:
     if workers not in (None, 1) and run.clock.budget.seconds is None:
-        warn_unused("workers", "with a budget in evaluations alone CP-SAT runs one, so that its result can be repeated")
+        run.ignores("without a budget in seconds: CP-SAT then runs one, so that its result can be repeated", "workers")
 
 
 def prove(run: Run, build: Callable[[], Formulation], workers: int | None) -> None:
@@ -148,7 +148,7 @@ class _Search:
         if status == cp_model.MODEL_INVALID:
             raise InputError(f"exact: the instance's numbers are too large for CP-SAT ({self.model.validate():.80})")
         if self.run.clock.budget.seconds is None:
-            self.work_left -= solver.deterministic_time + _WORK_TO_START
+            self.work_left -= solver.response_proto.deterministic_time + _WORK_TO_START
         if status == cp_model.INFEASIBLE:
             return _Answer(status, math.inf, [])
         if status != cp_model.OPTIMAL:

@@ -1,6 +1,5 @@
 """How an exact solver spends its budget: a heuristic first, an eye on the clock, and a check of what it finds."""
 
-import warnings
 from collections.abc import Callable
 
 from ..metaheuristics.budget import Budget
@@ -18,10 +17,6 @@ def has_time(run: Run) -> bool:
 def require_time(run: Run) -> None:
     if not has_time(run):
         raise OutOfTime
-
-
-def warn_unused(parameter: str, reason: str) -> None:
-    warnings.warn(f"{parameter} has no effect: {reason}", stacklevel=2)
 
 
 def warm_start(run: Run, heuristic: Callable[[Run], None], evaluations: int = 300_000) -> None:

@@ -30,6 +30,7 @@ def anneal(
     Temperatures are steered so that the share of uphill moves accepted falls from `hot` to `cold`, which
     needs no knowledge of the instance's scale. The last share `filling` of the budget goes to the filling.
     """
+    run.only_for_fronts("directions", "filling")
     if run.archive.count == 0:
         seed_archive(run)
     single = len(run.chosen) == 1

@@ -36,6 +36,7 @@ def seed_archive(run: Run, directions: int = 7) -> list[np.ndarray]:
 def rule_solver(rule: str) -> Callable[..., None]:
     def solver(run: Run, *, directions: Annotated[int, Between(1, 1000)] = 16) -> None:
         """With several objectives, the rule is applied to that many trade-offs."""
+        run.only_for_fronts("directions")
         for _ in apply_rules(run, [run.problem.rules.index(rule)], directions):
             pass
 

@@ -1,7 +1,7 @@
 """One solver's work on one instance: all that it is given, and the result that it leaves."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..problems.checking import check_schedule, require_values
 from ..problems.contract import Problem
-from ..problems.errors import CheckError
+from ..problems.errors import CheckError, warn
 from ..problems.genome import Genome
 from ..problems.instance import Instance
 from ..problems.registry import get_problem
@@ -43,6 +43,8 @@ class Run:
         self.bound: float | None = None
         self.note: str | None = None
         self.operator_use: dict[str, list[int]] = {}  # the evaluations of each, in each tenth of the budget
+        self.given: Collection[str] = ()  # the names of the parameters that the user set
+        self.on_warning: Callable[[str], None] = warn
         self._submitted: list[Solution] = []
         self._doubt: str | None = None
 
@@ -109,6 +111,16 @@ class Run:
     def withdraw_proof(self, reason: str) -> None:
         """Whatever the solver goes on to claim, the result will have no proof and no bound, and will say why."""
         self._doubt = self._doubt or reason
+
+    def ignores(self, reason: str, *parameters: str) -> None:
+        """Warn of those of the parameters that the user set. `reason` follows the words "has no effect"."""
+        for name in parameters:
+            if name in self.given:
+                self.on_warning(f"{name} has no effect {reason}")
+
+    def only_for_fronts(self, *parameters: str) -> None:
+        if len(self.objectives) == 1:
+            self.ignores("with a single objective", *parameters)
 
     def count_use(self, operator: str, evaluations: int) -> None:
         """Note that the solver chose an operator, for a comparison's report."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .contract import Problem
-from .errors import InputError, located, unknown
+from .errors import InputError, ignored, located, unknown
 from .fields import Node
 from .files import PathLike, is_json, parse_json, read_text
 from .instance import INSTANCE_FORMAT, INSTANCE_VERSION, Instance
@@ -31,6 +31,8 @@ def load(source: Source, problem: str | None = None, *, format: str | None = Non
         get_problem(problem)
     if format is not None:
         Node(format, "format").text()
+    if format not in (None, "json") and isinstance(source, Mapping | Instance):
+        ignored("format", "on an instance that is not read from a file")
     if isinstance(source, str | os.PathLike):
         with located(source or "''"):
             instance = _open(source, problem, format)
@@ -99,6 +101,8 @@ def _open(source: PathLike, problem: str | None, layout: str | None) -> Instance
     if isinstance(source, str) and not os.path.isfile(source):  # noqa: PTH113 (never raises on a bad name)
         for name in [*names, *problem_names()]:
             if source in get_problem(name).builtins:
+                if layout is not None:
+                    ignored("format", f"on the built-in instance {source}")
                 return get_problem(name).builtins[source]()
     text, stem = read_text(source), Path(source).stem
     if layout == "json" or (layout is None and is_json(text)):

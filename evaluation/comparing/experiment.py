@@ -10,7 +10,7 @@ from functools import partial
 from typing import Literal
 
 from ...metaheuristics.budget import Budget
-from ...problems.errors import InputError, ignored, unknown
+from ...problems.errors import InputError, ignored, unknown, warn
 from ...problems.fields import Node
 from ...problems.files import PathLike
 from ...problems.instance import Instance
@@ -132,7 +132,9 @@ class Experiment:
             try:
                 with contextlib.closing(engine(self._missing(folder, execution))) as runs:
                     for made, done in enumerate(runs, 1):
-                        folder.write(*done)
+                        folder.write(done.key, done.outcome, done.result)
+                        for message in done.warnings:
+                            warn(f"{done.key.solver}: {message}")
                         on_progress((made + self.reused) / self.plan.runs)
             except KeyboardInterrupt:
                 if out is not None:

@@ -7,7 +7,7 @@ import random
 import sys
 import sysconfig
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -69,11 +69,15 @@ class Outcome:
     operators: dict[str, list[int]] = field(default_factory=dict)  # evaluations in each tenth of the budget
 
 
-Done = tuple[Key, Outcome, str | None]  # the last is the result's JSON
+class Done(NamedTuple):
+    key: Key
+    outcome: Outcome
+    result: str | None = None  # as JSON
+    warnings: Sequence[str] = ()  # for the process that the user watches
 
 
 def failure(key: Key, cause: str) -> Done:
-    return key, Outcome("failed", error=cause), None
+    return Done(key, Outcome("failed", error=cause))
 
 
 def perform(
@@ -81,9 +85,10 @@ def perform(
 ) -> Done:
     """Solve and check. Any error of the solver's is its failure; only Ctrl-C is passed on."""
     outcome = Outcome("failed")
+    warnings: list[str] = []
 
     def watch(run: Run) -> None:
-        outcome.operators = run.operator_use
+        outcome.operators, run.on_warning = run.operator_use, warnings.append
         run.clock.watch(MARKS, lambda share: outcome.trace.append((round(share, 4), run.front().tolist())))
         on_start(run)
 
@@ -107,7 +112,7 @@ def perform(
         return failure(job.key, f"the checker refused its schedule: {error}")
     except (Exception, SystemExit) as error:
         return failure(job.key, describe_error(error))
-    return job.key, outcome, text.getvalue()
+    return Done(job.key, outcome, text.getvalue(), warnings)
 
 
 def describe_error(error: BaseException) -> str:

@@ -42,6 +42,7 @@ def studies(quick: bool) -> list[Study]:
     )
     with_decoder = solvers("feasible")
     ablations = {f"no-{part}": f"{with_decoder['gspae'][:-1]},{setting}]" for part, setting in _PARTS.items()}
+    ablations["no-autoencoder"] = ablations["no-autoencoder"].replace(f"{training},", "")
     decoded = Study(
         name="decoded",
         solvers=with_decoder | ablations,

@@ -15,7 +15,7 @@ from ...problems.batching.simulator import Mill, schedule, simulator
 from ...problems.errors import InputError
 from ...problems.result import Row
 from ..cpsat import Formulation, Workers, check_workers, common_scale, prove, scaled
-from ..effort import OutOfTime, has_time, require_time, warm_start, warn_unused
+from ..effort import OutOfTime, has_time, require_time, warm_start
 from ..precision import fraction
 from . import labels
 from .timeline import setups_between
@@ -35,7 +35,7 @@ def exact(run: Run, *, workers: Workers = None) -> None:
     if not run.proved and has_time(run):
         prove(run, lambda: _formulate(run, instance), workers)
     elif workers not in (None, 1) and run.clock.budget.seconds is not None:
-        warn_unused("workers", "it is for CP-SAT, and the search ended before CP-SAT was needed")
+        run.ignores("here: the search ended before CP-SAT was needed", "workers")
 
 
 def _formulate(run: Run, instance: BatchingInstance) -> Formulation:

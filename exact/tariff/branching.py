@@ -10,7 +10,7 @@ from ...problems.dispatching import follow_rule
 from ...problems.parameters import Rate
 from ...problems.tariff.instance import TariffInstance, missed_deadline
 from ...problems.tariff.simulator import Network, load_starts
-from ..effort import keep_loaded, warn_unused
+from ..effort import keep_loaded
 from ..highs import Outcome, Solver
 from ..precision import beyond_precision
 from ..program import Program
@@ -68,8 +68,7 @@ def branch_and_bound(run: Run, *, alpha: Rate | None = None) -> None:
 def _choose_alphas(run: Run, alpha: float | None) -> tuple[float, ...]:
     if len(run.objectives) > 1:
         return PAPERS_ALPHAS if alpha is None else (alpha,)
-    if alpha is not None:
-        warn_unused("alpha", f"it weighs the makespan against the cost, and only {run.objectives[0]} is chosen")
+    run.only_for_fronts("alpha")
     return (float(run.objectives == ("makespan",)),)
 
 

@@ -12,7 +12,10 @@ def speed_profiles(run: Run, count: int) -> list[tuple[np.ndarray, np.ndarray]]:
     """
     instance = run.instance
     top = len(instance.speeds) - 1  # type: ignore[attr-defined]
-    means = np.linspace(top, 0, count if top and run.objectives != ("makespan",) else 1)
+    if not top or run.objectives == ("makespan",):
+        run.ignores("with one speed, or with the makespan as the only objective", "profiles")
+        count = 1
+    means = np.linspace(top, 0, count)
     shapes = (instance.assembly_times.shape, instance.times.shape)  # type: ignore[attr-defined]
     return [
         (np.floor(mean + run.generator.random(shapes[0])), np.floor(mean + run.generator.random(shapes[1])))

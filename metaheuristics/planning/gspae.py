@@ -28,6 +28,8 @@ def gspae(
     width: Width = 96,
 ) -> None:
     """The paper's Algorithm 1. Every `period` iterations, an autoencoder of the particles' bests rebuilds them all."""
+    if not autoencoder:
+        run.ignores("without the autoencoder", "period", "epochs", "width")
     landscape = Landscape(run, decoder)
     swarm = Swarm(landscape, population)
     own, social = swarm.draws() + 1e-6, swarm.draws()  # Eq. 28, where c1 = c2 cancel

@@ -90,6 +90,7 @@ def snha(run: Run, *, removed: Count = 3, directions: Count = 6) -> None:
     _without_waits(run, network.genes)
     network.load(network.genes)
     run.record(network)
+    run.only_for_fronts("directions")
     aims = spread(len(run.chosen), directions if len(run.chosen) > 1 else 1)
     for number, direction in enumerate(aims, 1):
         while run.proceed(until := number / len(aims)):

@@ -1,6 +1,7 @@
 """What every solver must do on every problem."""
 
 import pickle
+import warnings
 
 import gymnasium as gym
 import numpy as np
@@ -161,3 +162,19 @@ def test_commas_inside_brackets_belong_to_one_solver():
         "nsga2[population=5,seeded=false]",
         "auto",
     ]
+
+
+@pytest.mark.parametrize(
+    ("solver", "parameter"),
+    [
+        ("anneal", {"filling": 0.5}),
+        ("rule:spt", {"directions": 3}),
+        ("ig", {"profiles": 2}),
+        (lambda observation, mask: 0, {"temperature": 2}),
+    ],
+)
+def test_a_parameter_that_can_do_nothing_is_warned_of_only_if_it_was_given(solver, parameter):
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        shopgym.solve(tiny("nowait"), solver, evaluations=20, objectives="makespan")
+    with pytest.warns(UserWarning, match=f"{next(iter(parameter))} has no effect"):
+        shopgym.solve(tiny("nowait"), solver, evaluations=20, objectives="makespan", **parameter)

@@ -249,3 +249,8 @@ def test_a_setting_that_can_do_nothing_is_warned_of_at_the_callers_line(setting)
     with pytest.warns(UserWarning, match=f"{next(iter(setting))} has no effect") as caught:
         shopgym.compare(tiny("batching"), "random", **QUICK, **setting)
     assert caught[0].filename == __file__
+
+
+def test_a_workers_warning_is_shown_once_by_the_command(command):
+    line = "compare ta001 --solvers few=rule:spt[directions=2] --objectives makespan --seeds 2 --out out"
+    assert command(*line.split())[::2] == (0, ["warning: few: directions has no effect with a single objective"])
