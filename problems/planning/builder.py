@@ -31,6 +31,7 @@ STOCK, SUBSTITUTE, LOT, LONG_LOT, NOTHING = range(5)
 KINDS = 5
 ALL_OPTIONS = -1
 _KEPT_WORTH = 0.7  # the share of its worth that stock keeps by being left for later
+_MOST_UNITS = 2.0**48  # a product paired with its own component feeds its demand, which would grow until it overflowed
 
 
 class Builder(Record):
@@ -253,12 +254,26 @@ def _units_that_fit(builder: Builder, plant: int) -> int:
 
 
 @kernel
+def _largest_entry(model: Model, product: int, units: int) -> float:
+    """The most of any one product that a lot of the group would make or use up."""
+    largest = 0.0
+    for member in members(model, product):
+        made = float(units) * model.per_unit[member]
+        largest = max(largest, made)
+        for entry in range(model.first_component[member], model.first_component[member + 1]):
+            largest = max(largest, made * model.quantity[entry])
+    return largest
+
+
+@kernel
 def _add_lot(builder: Builder, code: int, route: int, key: float, units: int, later: float, must_fit: bool) -> None:
     """The key gains what the lot costs beyond the units that it covers: partners, moved units, and waste."""
     ledger, model, product = builder.ledger, builder.ledger.model, builder.product
     plant = model.route_plant[route]
     have = ledger.units[model.group[product], plant]
     if units <= have or units < least_units(ledger, product, plant) or fit_lot(ledger, route, units) < units:
+        return
+    if _largest_entry(model, product, units) > _MOST_UNITS:
         return
     made = (units - have) * model.per_unit[product]
     covers = min(made, builder.quantity)
