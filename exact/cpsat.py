@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Annotated, Any, NamedTuple
 
 from ortools.sat.python import cp_model
@@ -172,12 +173,23 @@ class _Search:
                 mismatch = f"{name} is {modelled:.12g} in the model and {value:.12g} in the schedule"
                 self.run.withdraw_proof(f"{beyond_precision('the numbers')} ({mismatch})")
 
+    @cached_property
+    def _outgrows_32_bits(self) -> bool:
+        """Whether the terms of the objective could, or those of a constraint on a few times."""
+        proto = self.model.proto
+        sizes = [max(map(abs, variable.domain)) for variable in proto.variables]
+        terms = zip(proto.objective.coeffs, proto.objective.vars, strict=True)
+        return max(sum(abs(factor) * sizes[variable] for factor, variable in terms), 16 * max(sizes)) >= 2**31
+
     def _new_solver(self) -> cp_model.CpSolver:
         solver, clock = cp_model.CpSolver(), self.run.clock
         parameters = solver.parameters
         parameters.random_seed = int(self.run.generator.integers(2**31))
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0  # the gap is taken in floats, which cannot tell large integers apart
+        if self._outgrows_32_bits:
+            # This part of OR-Tools 9.15's presolve sums coefficients in 32 bits, and then proves false optima.
+            parameters.presolve_inclusion_work_limit = 0
         if clock.budget.seconds is None:  # one worker and a limit on work give the same result everywhere
             parameters.num_workers, parameters.max_deterministic_time = 1, self.work_left
         else:

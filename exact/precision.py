@@ -37,11 +37,12 @@ def grid_step(values: np.ndarray) -> float | None:
 class CostScale:
     """HiGHS's tolerances are absolute, so it is given the costs times a `factor` that lifts them clear of those.
 
-    Only variables that are whole in every solution may have a cost.
+    Only variables that are whole in every solution, and never negative, may have a cost.
     """
 
     def __init__(self, costs: np.ndarray) -> None:
         self._step = grid_step(costs)
+        self._least = 0.0 if costs.min() >= 0 else -math.inf
         largest_factor = _LARGEST_COST / (np.abs(costs).max() or 1.0)
         self.factor = min(max(1 / self._step, 1.0), largest_factor) if self._step else largest_factor
 
@@ -53,5 +54,5 @@ class CostScale:
     def safe_bound(self, scaled_bound: float, values: np.ndarray | None) -> float:
         """HiGHS's bound less its margin, and then up to the next cost that a solution can have."""
         bound = scaled_bound / self.factor
-        bound -= self.margin(values) + _ROUNDING * abs(bound)
+        bound = max(bound - self.margin(values) - _ROUNDING * abs(bound), self._least)
         return math.ceil(bound / self._step) * self._step if self._step else bound
