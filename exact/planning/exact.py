@@ -144,7 +144,9 @@ def _has_plan(run: Run, instance: PlanningInstance) -> bool | None:
     if not has_time(run):
         return None
     program = PlanningProgram(model(instance))
-    outcome = Solver(program.program, 0 * program.costs).solve(run, share=0.3)
+    costs = np.zeros(program.program.size)
+    costs[program.oversize] = 1  # any plan will do, but a solution with such lots may be none
+    outcome = Solver(program.program, costs).solve(run, share=0.3)
     if outcome.values is None:
         return False if outcome.finished and program.program.is_within_precision() else None
     plan = new_plan(program.model)

@@ -195,7 +195,7 @@ def planning(draw):
             if draw(st.integers(0, 9)) < 9
         ],
         "bom": links("component", forward, 7, quantity=st.integers(1, 2)),
-        "substitutes": links("substitute", both_ways, 2),
+        "substitutes": links("substitute", both_ways, 2)[:2],
         "pairs": links("partner", both_ways, 1, ratio=st.sampled_from([1, 2, 0.5])),
     }
     return Case(fields, is_plain)

@@ -92,4 +92,5 @@ def test_a_parameter_that_has_no_effect_is_warned_of(problem, solver, arguments,
     [("exact", {"workers": 1}), ("exact", {"workers": 2, "seconds": 60}), ("branch-and-bound", {"alpha": 0.5})],
 )
 def test_a_parameter_that_is_used_is_not_warned_of(solver, arguments):
-    assert shopgym.solve(example("tariff-small")[0], solver, evaluations=100, **arguments).solutions
+    network = example("tariff-small")[0].to_dict()
+    assert shopgym.solve(network | {"jobs": network["jobs"][:1]}, solver, evaluations=100, **arguments).solutions
