@@ -9,8 +9,6 @@ import numpy as np
 
 from ...metaheuristics.annealing import anneal
 from ...metaheuristics.run import Run, exceeds
-from ...problems.checking import check_schedule
-from ...problems.errors import CheckError
 from ...problems.planning.instance import PlanningInstance
 from ...problems.planning.model import model
 from ...problems.planning.plan import assess, new_plan, rows
@@ -68,7 +66,6 @@ class Incumbent:
 def exact(run: Run) -> None:
     """A long horizon is first planned in windows. The whole program then has the rest of the time."""
     warm_start(run, anneal, evaluations=1500)
-    _drop_unsound_start(run)
     program = PlanningProgram(cast(Works, run.simulator).builder.ledger.model)
     _require_precision(run, program)
     best, bound = Incumbent(run, program), -math.inf
@@ -79,15 +76,6 @@ def exact(run: Run) -> None:
     run.proved, run.bound = not exceeds(best.cost, bound), bound
     if run.proved and math.isinf(best.cost):
         run.note = _blame(run)
-
-
-def _drop_unsound_start(run: Run) -> None:
-    """Nothing rests on the heuristic's plan yet, so if it breaks a rule the program can do without it."""
-    try:
-        for solution in run.solutions():
-            check_schedule(run.instance, solution.schedule)
-    except CheckError:
-        run.archive.count = 0
 
 
 def _solve_whole(run: Run, best: Incumbent) -> float:

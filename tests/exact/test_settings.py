@@ -72,11 +72,11 @@ def test_ctrl_c_stops_a_solver_that_misses_the_first_call():
     ("problem", "solver", "arguments", "message"),
     [
         *(
-            (problem, "exact", {"workers": 2}, "workers has no effect: with a budget in evaluations alone")
+            (problem, "exact", {"workers": 2}, "workers has no effect without a budget in seconds")
             for problem in ("nowait", "jobshop", "batching", "tariff")
         ),
-        ("batching", "exact", {"workers": 2, "seconds": 60}, "workers has no effect: .* before CP-SAT was needed"),
-        ("tariff", "branch-and-bound", {"alpha": 0.5}, "alpha has no effect: .* only makespan is chosen"),
+        ("batching", "exact", {"workers": 2, "seconds": 60}, "workers has no effect .* before CP-SAT was needed"),
+        ("tariff", "branch-and-bound", {"alpha": 0.5}, "alpha has no effect with a single objective"),
     ],
 )
 def test_a_parameter_that_has_no_effect_is_warned_of(problem, solver, arguments, message):
