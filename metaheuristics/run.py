@@ -154,7 +154,9 @@ class Run:
             bound = -math.inf if self.bound is None else self.bound
             if exceeds(bound, best):
                 self.withdraw_proof(f"a schedule of {best:.12g} beats the solver's bound of {bound:.12g}")
-            self.proved &= not exceeds(best, bound)
+            if self.proved and exceeds(best, bound):
+                self.proved = False
+                self.note = self.note or "the gap to the bound is beyond the solver's precision"
         return _non_dominated(passed)
 
     def _nearest_miss(self) -> str | None:

@@ -168,9 +168,9 @@ def tariff(network):
 
 def largest_lot(works):
     """As large as there is time for. With none, there would be no end to the plans."""
-    if len(works["products"]) == 1:
-        return 9
-    return 12 if len(works["plants"]) == 1 and works["periods"] < 3 else 5
+    if len(works["plants"]) > 1:
+        return 5
+    return 12 if works["periods"] < 3 else 9
 
 
 def planning(works):

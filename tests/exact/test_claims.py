@@ -11,6 +11,7 @@ from shopgym.exact import cpsat, highs
 from shopgym.exact.batching import milp
 from shopgym.exact.planning import program
 from shopgym.metaheuristics import run
+from shopgym.metaheuristics.budget import Budget
 from shopgym.problems.checking import check_result
 from strategies import instance
 from support import example, tiny
@@ -164,3 +165,12 @@ def test_no_rule_is_cleared_of_blame_by_a_search_that_was_cut_short(monkeypatch)
     monkeypatch.setattr(highs.Solver, "solve", cut_short_when_blaming)
     result = shopgym.solve(works, "exact", evaluations=1)
     assert (result.status, result.note) == ("infeasible", "the search could not tell which rule is to blame")
+
+
+def test_a_proof_that_falls_short_of_the_checked_cost_says_so():
+    drawn, reference = example("nowait-small")
+    proof = run.Run(drawn, ["makespan"], Budget(), np.random.default_rng(0))
+    makespan = proof.keep_schedule(reference.best().schedule)["makespan"]
+    proof.exact, proof.proved, proof.bound = True, True, makespan - 1e-6
+    result = proof.result("exact")
+    assert (result.status, result.note) == ("feasible", "the gap to the bound is beyond the solver's precision")
