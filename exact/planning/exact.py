@@ -23,7 +23,7 @@ _FEW_PERIODS = 3
 
 
 def auto(run: Run) -> None:
-    """The program beats every heuristic, but it cannot keep to a budget in evaluations."""
+    """Given time the program beats the heuristics, but it cannot keep to a budget in evaluations."""
     run.exact = True
     if run.clock.budget.evaluations is None:
         exact(run)
