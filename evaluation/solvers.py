@@ -5,7 +5,7 @@ import inspect
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any
 
 from ..agents.agent import Agent, load_agent
 from ..agents.playing import Policy, as_solver
@@ -15,7 +15,7 @@ from ..metaheuristics.archive import FRONT_SIZE
 from ..metaheuristics.rules import rule_solver
 from ..problems.errors import InputError, located, unknown
 from ..problems.fields import Node
-from ..problems.parameters import check_parameters, parse_settings
+from ..problems.parameters import Between, check_parameters, parameter_hints, parse_settings
 from ..problems.registry import get_problem
 from .own_code import fingerprint, import_callable, module_of
 
@@ -87,6 +87,13 @@ def solver_names(problem: str) -> list[str]:
     return [*entries(problem), *shipped_solvers(problem), *(f"rule:{rule}" for rule in get_problem(problem).rules)]
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Shared:
+    """The parameters that every solver takes, unless it has one of its own by that name."""
+
+    front_size: Annotated[int, Between(1, 100_000)]
+
+
 @dataclass(frozen=True)
 class Solver:
     """A solver that is ready to run on one problem, with its parameters checked."""
@@ -97,6 +104,7 @@ class Solver:
     exact: bool = False
     fingerprint: str = ""  # changes when the solver does, so that a comparison never mixes two under one name
     module: str | None = None  # the one that holds a user's code
+    shared: dict[str, Any] = field(default_factory=dict)  # the parameters that every solver takes, as far as given
 
     @property
     def default_seconds(self) -> float:
@@ -104,7 +112,7 @@ class Solver:
 
     @property
     def front_size(self) -> int:
-        return 10_000 if self.exact else FRONT_SIZE
+        return self.shared.get("front_size", 10_000 if self.exact else FRONT_SIZE)
 
 
 def find_solver(solver: SolverLike, problem: str, parameters: Mapping[str, Any] | None = None) -> Solver:
@@ -120,9 +128,11 @@ def find_solver(solver: SolverLike, problem: str, parameters: Mapping[str, Any] 
         own_name, function = _from_object(solver, problem)
         name, module = name or own_name, module_of(solver)
     exact = isinstance(solver, str) and solver in entries(problem) and entries(problem)[solver].exact
+    names = parameters.keys() & parameter_hints(_Shared).keys() - parameter_hints(function).keys()
     with located(name):
+        shared = check_parameters(_Shared, {each: parameters.pop(each) for each in names}, "parameter")
         checked = check_parameters(function, parameters, "parameter")
-    return Solver(str(name), function, checked, exact, fingerprint(solver, checked), module)
+    return Solver(str(name), function, checked, exact, fingerprint(solver, checked | shared), module, shared)
 
 
 def _look_up(name: str, problem: str) -> SolverLike:

@@ -40,8 +40,9 @@ class Task:
         # A set number of rollouts is a budget of its own.
         budget = self.budget if "samples" in solver.parameters else self.budget.or_seconds(solver.default_seconds)
         run = Run(self.instance, self.objectives, budget, np.random.default_rng(self.seed), solver.front_size)
-        run.exact, run.given = solver.exact, solver.parameters
+        run.exact, run.given = solver.exact, solver.parameters | solver.shared
         on_start(run)
+        run.only_for_fronts(*solver.shared)
         run.note = run.problem.obstacle(self.instance)
         run.proved = run.note is not None
         try:
@@ -51,7 +52,7 @@ class Task:
                     run.submit(schedule)
         except KeyboardInterrupt:
             run.clock.interrupted = True
-        result = run.result(solver.name, seed=self.seed, parameters=solver.parameters)
+        result = run.result(solver.name, seed=self.seed, parameters=solver.parameters | solver.shared)
         if run.exact:
             result.versions = dict(library_versions("ortools", "highspy"))
         if result.interrupted:

@@ -178,3 +178,16 @@ def test_a_parameter_that_can_do_nothing_is_warned_of_only_if_it_was_given(solve
         shopgym.solve(tiny("nowait"), solver, evaluations=20, objectives="makespan")
     with pytest.warns(UserWarning, match=f"{next(iter(parameter))} has no effect"):
         shopgym.solve(tiny("nowait"), solver, evaluations=20, objectives="makespan", **parameter)
+
+
+def test_the_cap_on_a_front_can_be_lifted_or_lowered_for_any_solver():
+    instance = shopgym.generate("nowait", "small")
+    results = [shopgym.solve(instance, "anneal", evaluations=100_000, front_size=size) for size in (5, None, 5000)]
+    assert [len(result.solutions) for result in results[:2]] == [5, 100]
+    assert len(results[2].solutions) > 100
+    assert results[0].parameters == {"front_size": 5}
+    own = []  # a solver's own parameter of that name stays its own
+    shopgym.solve(instance, lambda run, *, front_size=1: own.append(front_size), front_size=0)
+    assert own == [0]
+    with pytest.raises(shopgym.InputError, match="front_size: must be at least 1"):
+        shopgym.solve(instance, "anneal[front_size=0]")
