@@ -9,7 +9,7 @@ from .terminal import progress_bar, resumable
 def reproduce(
     paper: Annotated[str, Argument(metavar="PAPER", help="nowait, jobshop, batching, tariff or planning.")],
     out: options.Folder,
-    quick: Annotated[bool, Option("--quick", help="Fewer and shorter runs: up to ten minutes on one core.")] = False,
+    quick: Annotated[bool, Option("--quick", help="Fewer and shorter runs: up to 15 minutes on one core.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Only say how long it would take.")] = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,

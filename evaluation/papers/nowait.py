@@ -29,7 +29,7 @@ def studies(quick: bool) -> list[Study]:
     plain, full = _instances(quick, speeds=False), _instances(quick)
 
     def timed(rho: float, checking: float) -> dict[str, Any]:
-        """Jobs x machines x rho milliseconds. Checking a front takes about one more."""
+        """Jobs x machines x rho milliseconds. `checking` is about how many more it takes to check a front."""
         return {
             "seconds": lambda instance: instance.times.size * rho / 1000,
             "cost": lambda instance: instance.times.size * (rho + checking) / 1000,
@@ -46,7 +46,6 @@ def studies(quick: bool) -> list[Study]:
         ]
         by_front = [
             Beats(f"Its front covers more of IG's {at}", "C-metric 0.43 against 0.03", "coverage", "rlbso", ["ig"]),
-            Beats(f"Its front has more points {at}", "ONVG 2,700-2,800 against 2,100-2,200", "onvg", "rlbso", ["ig"]),
         ]
         found.append(
             Study(
@@ -58,7 +57,7 @@ def studies(quick: bool) -> list[Study]:
                 **timed(rho, 0),
             )
         )
-        found.append(Study(name=f"fronts-rho{rho}", instances=full, claims=by_front, **duel, **timed(rho, 0.7)))
+        found.append(Study(name=f"fronts-rho{rho}", instances=full, claims=by_front, **duel, **timed(rho, 1.3)))
     without = {part: f"no-{part.replace('_', '-')}" for part in _PARTS}
     ablation = Study(
         name="ablation",
@@ -69,6 +68,28 @@ def studies(quick: bool) -> list[Study]:
             Beats(f"Its {part.replace('_', ' ')} helps", published, measure, "rlbso", [without[part]])
             for part, (measure, published) in _PARTS.items()
         ],
-        **timed(1 if quick else 10, 0.5),
+        **timed(1 if quick else 10, 1.5),
     )
-    return [*found, ablation]
+    selection = Study(
+        name="selection",
+        instances=plain if quick else plain[:81],
+        solvers=named("rlbso", uniform="rlbso[selection=uniform]", q_learning="rlbso[selection=q-learning]"),
+        objectives="makespan",
+        seeds=2 if quick else 5,
+        claims=[
+            Beats("With the operators kept, its scores help", "not tried", "arpd_makespan", "rlbso", ["uniform"]),
+            Beats("So does Q-learning with states", "not tried", "arpd_makespan", "q-learning", ["uniform"]),
+        ],
+        **timed(1 if quick else 10, 0),
+    )
+    # Checking thousands of schedules takes far longer than finding them, so this has only the smallest shops.
+    shapes = enumerate(list(product((4, 6, 8), (30, 40, 50))) * (1 if quick else 10))
+    points = Study(
+        name="points",
+        instances=[generate("nowait", "small", seed, factories=each[0], products=each[1]) for seed, each in shapes],
+        solvers={name: f"{name}[front_size=10000]" for name in ("rlbso", "ig")},
+        seeds=1 if quick else 20,
+        claims=[Beats("Its front has more points", "ONVG 2,700-2,800 against 2,100-2,200", "onvg", "rlbso", ["ig"])],
+        **timed(1 if quick else 10, 11),
+    )
+    return [*found, points, ablation, selection]

@@ -5,16 +5,17 @@ from typing import Annotated
 
 import numpy as np
 
-from ...problems.jit import Genes, Ints, Record, below, kernel, shuffle, uniform
-from ...problems.jit.arrays import copy_into, find, shift
+from ...problems.jit import Genes, Ints, Record, kernel, shuffle, uniform
+from ...problems.jit.arrays import copy_into
 from ...problems.nowait.operators import jobs_of
-from ...problems.nowait.routing import critical_factory, insert_anywhere, rebuild, some_product
-from ...problems.nowait.simulator import MAKESPAN, UNPLACED, Shop, evaluate_shop, rescore, settle_shop, touch_product
+from ...problems.nowait.routing import insert_anywhere, rebuild
+from ...problems.nowait.simulator import MAKESPAN, UNPLACED, Shop, evaluate_shop, rescore, settle_shop
 from ...problems.parameters import Between, Count
 from ..archive import offer
 from ..budget import allowance
 from ..run import Run
 from ..search import Search, record
+from .job_orders import potential, reinsert_job, scramble_jobs
 from .speeds import speed_profiles
 
 
@@ -76,7 +77,7 @@ def _iterate(shop: Shop, search: Search, greedy: Greedy) -> None:
     while meter.spent < meter.pause:
         if greedy.failures >= len(greedy.queue):
             _accept(shop, search, greedy)
-            _ruin_jobs(shop, search, greedy.removed)
+            scramble_jobs(shop, search, greedy.removed)
             rescore(shop)
             meter.spent += rebuild(shop, greedy.removed, allowance(meter), rng)
             rescore(shop)
@@ -86,29 +87,20 @@ def _iterate(shop: Shop, search: Search, greedy: Greedy) -> None:
             greedy.failures, greedy.job = 0, -1
             continue
         product = greedy.queue[greedy.next]
-        before = _potential(shop)
+        before = potential(shop)
         if greedy.job < 0:
             meter.spent += insert_anywhere(shop, product, UNPLACED, allowance(meter), rng)
             rescore(shop)
-            settle_shop(shop, _potential(shop) <= before)
+            settle_shop(shop, potential(shop) <= before)
         else:
-            _reinsert_job(shop, search, product, jobs_of(shop, product)[greedy.job])
-        if _potential(shop) < before - 1e-9:
+            reinsert_job(shop, search, product, jobs_of(shop, product)[greedy.job])
+        if potential(shop) < before - 1e-9:
             greedy.failures = -1
             offer(search.archive, shop)
         greedy.job += 1
         if greedy.job == len(jobs_of(shop, product)) or len(jobs_of(shop, product)) == 1:
             greedy.job, greedy.next = -1, (greedy.next + 1) % len(greedy.queue)
             greedy.failures += 1
-
-
-@kernel
-def _potential(shop: Shop) -> float:
-    """The makespan, with ties going to the schedule whose other factories finish sooner."""
-    total = 0.0
-    for finish in shop.finish:
-        total += finish
-    return shop.scores[MAKESPAN] + 1e-3 * total / len(shop.finish)
 
 
 @kernel
@@ -120,34 +112,3 @@ def _accept(shop: Shop, search: Search, greedy: Greedy) -> None:
     else:
         copy_into(shop.genes, greedy.incumbent)
         evaluate_shop(shop)
-
-
-@kernel
-def _ruin_jobs(shop: Shop, search: Search, count: int) -> None:
-    """Scramble a few jobs of one product, half the time a critical one; the local search puts them back."""
-    product = below(search.rng, len(shop.order))
-    if uniform(search.rng) < 0.5:
-        product = some_product(shop, critical_factory(shop), search.rng)
-    jobs = jobs_of(shop, product)
-    first = below(search.rng, max(len(jobs) - count, 0) + 1)
-    shuffle(search.rng, jobs[first : first + count])
-    touch_product(shop, product)
-
-
-@kernel
-def _reinsert_job(shop: Shop, search: Search, product: int, job: int) -> None:
-    jobs = jobs_of(shop, product)
-    home = best = find(jobs, job)
-    least, here = _potential(shop), home
-    for place in range(len(jobs)):
-        if place != home and allowance(search.meter) > 0:
-            search.meter.spent += 1
-            shift(jobs, here, place)
-            here = place
-            touch_product(shop, product)
-            rescore(shop)
-            if _potential(shop) < least - 1e-9:
-                best, least = place, _potential(shop)
-    shift(jobs, here, best)
-    rescore(shop)
-    settle_shop(shop, True)

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 import shopgym
+from shopgym.agents.rlbso_selection import SELECTIONS
 from shopgym.evaluation.indicators import points
 from shopgym.problems.checking import check_result
 from strategies import instance
+from support import hypervolumes
 
 SHOP = shopgym.generate("nowait", "small", 2)
 
@@ -33,10 +35,14 @@ def test_products_are_dealt_back_and_forth_longest_first():
 
 def test_each_part_helps_what_it_is_meant_to():
     assert best("makespan") < best("makespan", learning=False)
-    assert best("energy") < best("energy", energy_saving=False)
+    # The slowest profile leaves nothing to slow down, so energy is compared from the fastest, and then over the front.
+    assert best("energy", profiles=1) < best("energy", profiles=1, energy_saving=False)
+    fronts = [shopgym.solve(SHOP, "rlbso", evaluations=200_000, energy_saving=switch) for switch in (True, False)]
+    assert np.greater(*hypervolumes(*fronts))
     assert best("imbalance", 1) < best("imbalance", 1, initialisation=False)
     bare = {"initialisation": False, "learning": False, "energy_saving": False}
-    assert best("imbalance", 300, **bare) < best("imbalance", 300, balancing=False, population=300, **bare)
+    # Ordering the first individuals' jobs takes some 4,000 evaluations, and balancing comes after that.
+    assert best("imbalance", 6000, **bare) < best("imbalance", 6000, balancing=False, **bare)
 
 
 @pytest.mark.parametrize("switch", ["initialisation", "learning", "energy_saving", "balancing"])
@@ -44,3 +50,45 @@ def test_each_switch_changes_the_search(switch):
     whole, cut = (shopgym.solve(SHOP, name, evaluations=20_000) for name in ("rlbso", f"rlbso[{switch}=false]"))
     check_result(SHOP, cut)
     assert points(whole).tolist() != points(cut).tolist()
+
+
+def test_jobs_are_ordered_as_well_as_igs():
+    """With one product in one factory, nothing else can shorten the makespan."""
+    shop = shopgym.generate("nowait", seed=1, jobs=7, products=1, factories=1, speeds=False)
+    least = points(shopgym.solve(shop, "exact", objectives="makespan", evaluations=1)).item()
+    for solver in ("rlbso", "ig"):
+        assert points(shopgym.solve(shop, solver, objectives="makespan", evaluations=20_000)).item() == least
+
+
+def test_saving_energy_slows_operations_and_assemblies_and_keeps_the_makespan():
+    settings = {"objectives": "makespan,energy", "population": 1, "balancing": False}
+    rows = shopgym.solve(SHOP, "rlbso", evaluations=30_000, **settings).best("makespan").schedule
+    slowed = {row["job"] is None for row in rows if row["speed"] < 1.2}
+    assert slowed == {True, False}
+    plain = shopgym.solve(SHOP, "rlbso", evaluations=30_000, energy_saving=False, **settings)
+    assert {row["speed"] for solution in plain.solutions for row in solution.schedule} == {1.2}
+
+
+def test_the_sequence_operators_keep_a_fair_share_of_the_evaluations():
+    operators = shopgym.compare(SHOP, "rlbso", seeds=1, evaluations=100_000, jobs=0).operators
+    assert operators["evaluations"].sum() > 30_000
+
+
+@pytest.mark.parametrize(("name", "least", "most"), [("uniform", 0.2, 0.3), ("scores", 0.9, 1), ("q-learning", 0.9, 1)])
+def test_a_selection_that_learns_comes_to_prefer_the_one_operator_that_works(name, least, most):
+    chooser, firsts = SELECTIONS[name](4, 3, np.random.default_rng(0)), []
+    for _ in range(1000):
+        untried, order = np.ones(4, bool), []
+        while 2 not in order:
+            order.append(chooser.choose(untried))
+            assert untried[order[-1]]
+            chooser.update(untried, order[-1], order[-1] == 2)
+            untried[order[-1]] = False
+        firsts.append(order[0])
+        chooser.end_generation()
+    assert least < np.mean(np.equal(firsts, 2)) <= most
+
+
+def test_each_selection_is_a_search_of_its_own():
+    fronts = [shopgym.solve(SHOP, "rlbso", evaluations=60_000, population=2, selection=name) for name in SELECTIONS]
+    assert len({points(result).tobytes() for result in fronts}) == 3
