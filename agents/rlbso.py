@@ -10,7 +10,7 @@ from typing import Annotated, Literal, cast
 import numpy as np
 
 from ..metaheuristics.nowait import brainstorm
-from ..metaheuristics.nowait.speeds import speed_profiles
+from ..metaheuristics.nowait.speeds import random_speeds, speed_profiles
 from ..metaheuristics.run import Run
 from ..metaheuristics.search import Sweep
 from ..problems.nowait.simulator import MAKESPAN, Shop
@@ -28,6 +28,7 @@ def rlbso(
     balancing: bool = True,
     selection: Literal["scores", "uniform", "q-learning"] = "scores",
     profiles: Count = 9,
+    speeds: Literal["profiles", "random"] = "profiles",
 ) -> None:
     """The four switches are the parts that the paper's Table 2 takes away, one at a time.
 
@@ -45,8 +46,11 @@ def rlbso(
         run.ignores("in a single factory", "balancing")
     operators = (4 if distributed else 2) if learning else 0
     chooser = SELECTIONS[selection](operators, population, run.generator)
+    if speeds == "random":
+        run.ignores("with random speeds", "profiles")
+    starts = random_speeds(run, population) if speeds == "random" else speed_profiles(run, profiles)
     people = []
-    for levels in itertools.islice(itertools.cycle(speed_profiles(run, profiles)), population):
+    for levels in itertools.islice(itertools.cycle(starts), population):
         if run.proceed():
             people.append(_Individual(run, levels, initialisation, operators))
     while run.proceed():

@@ -22,7 +22,7 @@ class Selector(Protocol):
 def drive(run: Run, selector: Selector, slice: int | None) -> None:
     """By default a budget is cut into 100 slices, of 10 to 500 evaluations each."""
     search = SteppedSearch(run, slice or int(np.clip((run.clock.budget.evaluations or np.inf) / 100, 10, 500)))
-    usable, meter, names = search.course.usable, run.clock.meter, [each.name for each in run.problem.operators]
+    usable, meter, names = search.course.usable, run.clock.meter, [each.name for each in run.problem.stepped_operators]
     table = np.zeros((len(usable), len(feature_names(run.problem))), np.float32)
     observe(search.course, table)
     while run.proceed():
@@ -96,9 +96,9 @@ def uniform(run: Run, *, slice: Slice = None) -> None:
 def ucb(
     run: Run, *, window: Count = 100, exploration: Annotated[float, Between(1e-3, 100)] = 0.3, slice: Slice = None
 ) -> None:
-    drive(run, SlidingWindowUcb(len(run.problem.operators), window, exploration, run.generator), slice)
+    drive(run, SlidingWindowUcb(len(run.problem.stepped_operators), window, exploration, run.generator), slice)
 
 
 def q_learning(run: Run, *, epsilon: Rate = 0.1, discount: Rate = 0.3, rate: Rate = 0.2, slice: Slice = None) -> None:
-    values = QTable(len(run.problem.operators), feature_names(run.problem), discount, rate)
+    values = QTable(len(run.problem.stepped_operators), feature_names(run.problem), discount, rate)
     drive(run, OnlineQ(values, epsilon, run.generator), slice)

@@ -6,10 +6,12 @@ The peer is not a dependency of shopgym: install it first with `pip install pymo
 import argparse
 import resource
 import time
+from functools import partial
 from typing import Any
 
 import numpy as np
 from common import header, line
+from scipy import stats
 
 import shopgym
 from shopgym.evaluation.indicators import Scale, points
@@ -49,7 +51,7 @@ def share(instance: shopgym.Instance, solver: str, front: np.ndarray) -> float:
     return scale.hypervolume(points(shopgym.solve(instance, solver, seconds=2))) / scale.hypervolume(front)
 
 
-def pymoo_front(instance: shopgym.Instance, seed: int, eliminate_duplicates: bool) -> np.ndarray:
+def pymoo_front(instance: shopgym.Instance, seed: int) -> np.ndarray:
     """pymoo's NSGA-II with its usual operators for permutations. A generation is one call of our simulator."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.problem import Problem
@@ -71,22 +73,18 @@ def pymoo_front(instance: shopgym.Instance, seed: int, eliminate_duplicates: boo
         "crossover": OrderCrossover(),
         "mutation": InversionMutation(),
     }
-    algorithm = NSGA2(POPULATION, eliminate_duplicates=eliminate_duplicates, **operators)
+    algorithm = NSGA2(POPULATION, **operators)
     minimize(Batching(n_var=len(run.simulator.genes), n_obj=2), algorithm, ("n_gen", GENERATIONS), seed=seed)
     return run.archive.front
 
 
 def against_pymoo(seeds: int) -> None:
-    def ours(instance: shopgym.Instance, seed: int, seeded: bool) -> np.ndarray:
-        return points(shopgym.solve(instance, "nsga2", evaluations=GENERATIONS * POPULATION, seed=seed, seeded=seeded))
+    def ours(solver: str, instance: shopgym.Instance, seed: int) -> np.ndarray:
+        return points(shopgym.solve(instance, solver, evaluations=GENERATIONS * POPULATION, seed=seed))
 
-    rivals = {
-        "`nsga2`": lambda instance, seed: ours(instance, seed, True),
-        "`nsga2[seeded=false]`": lambda instance, seed: ours(instance, seed, False),
-        "pymoo": lambda instance, seed: pymoo_front(instance, seed, True),
-        "pymoo, duplicates allowed": lambda instance, seed: pymoo_front(instance, seed, False),
-    }
-    ours(shopgym.generate("batching", "tiny"), 0, True)  # loads the kernels
+    solvers = ["nsga2", "nsga2[seeded=false]", "nsga2[seeded=false,mutation=insert]"]
+    rivals = {f"`{solver}`": partial(ours, solver) for solver in solvers} | {"pymoo": pymoo_front}
+    ours("nsga2", shopgym.generate("batching", "tiny"), 0)  # loads the kernels
     seconds, volumes = dict.fromkeys(rivals, 0.0), {name: [] for name in rivals}
     for seed in range(seeds):
         instance, found = shopgym.generate("batching", "large", seed), {}
@@ -97,9 +95,15 @@ def against_pymoo(seeds: int) -> None:
         scale = Scale.of(list(found.values()))
         for name, front in found.items():
             volumes[name].append(scale.hypervolume(front))
-    header("Solver", "Generations a second", f"Mean hypervolume after {GENERATIONS} generations")
+    header("Solver", "Generations a second", "Mean hypervolume", "Against pymoo: wins-losses", "p")
     for name in rivals:
-        line([name, f"{seeds * GENERATIONS / seconds[name]:,.0f}", f"{np.mean(volumes[name]):.3f}"])
+        leads = np.subtract(volumes[name], volumes["pymoo"])
+        test = (
+            [f"{(leads > 0).sum()}-{(leads < 0).sum()}", f"{stats.wilcoxon(leads).pvalue:.1g}"]
+            if leads.any()
+            else ["", ""]
+        )
+        line([name, f"{seeds * GENERATIONS / seconds[name]:,.0f}", f"{np.mean(volumes[name]):.3f}", *test])
 
 
 def main() -> None:

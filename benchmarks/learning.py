@@ -89,7 +89,9 @@ def tune(problem: str, size: str, agent: shopgym.Agent, apply: Callable[..., Any
         return candidates[measures(apply(partial(fronts, contenders), instances)).mean(axis=0).argmax()]
 
     single = best(np.eye(len(uses)))
-    mix = best([uses, uses**2, uses**0.5, np.array([each.share for each in get_problem(problem).operators]), single])
+    mix = best(
+        [uses, uses**2, uses**0.5, np.array([each.share for each in get_problem(problem).stepped_operators]), single]
+    )
     for width in (1.0, 0.6):
         mix = best([mix, *((mix + 0.01 * mix.mean()) * generator.lognormal(0, width, (5, len(mix))))])
     return single, mix

@@ -1,36 +1,18 @@
-"""RLBSO beside `ig`, beside its other ways of choosing operators, and beside the RLBSO of an earlier release."""
+"""RLBSO beside `ig`, and beside its other ways of choosing operators."""
 
 import argparse
-import pickle
-import subprocess
-import sys
 
 import numpy as np
 from common import gap, header, line, makespan
 from scipy import stats
 
 import shopgym
-from shopgym.evaluation.indicators import Scale, points
 
 EVALUATIONS = 200_000
 
 
 def instances(count: int) -> list[shopgym.Instance]:
     return [shopgym.generate("nowait", "small", seed) for seed in range(count)]
-
-
-def fronts(count: int) -> list[np.ndarray]:
-    return [points(shopgym.solve(instance, "rlbso", evaluations=EVALUATIONS)) for instance in instances(count)]
-
-
-def against_release(count: int, python: str) -> None:
-    """`python` is an interpreter that has the release installed."""
-    command = [python, __file__, "fronts", "--instances", str(count)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as release:
-        pairs = list(zip(fronts(count), pickle.loads(release.communicate()[0]), strict=True))
-    volumes = np.array([[Scale.of(pair).hypervolume(front) for front in pair] for pair in pairs])
-    header("Hypervolume", "The release's", "Higher on")
-    line([*volumes.mean(axis=0).round(3), f"{(volumes[:, 0] > volumes[:, 1]).sum()} of {count}"])
 
 
 def makespans(count: int, solvers: list[str], **budget: float) -> None:
@@ -45,16 +27,13 @@ def makespans(count: int, solvers: list[str], **budget: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["ig", "selection", "release", "fronts"])
+    parser.add_argument("part", choices=["ig", "selection"])
     parser.add_argument("--instances", type=int, default=100)
-    parser.add_argument("--python", help="for the part 'release'")
     given = parser.parse_args()
     selections = [f"rlbso[selection={name}]" for name in ("scores", "q-learning", "uniform")]
     {
         "ig": lambda: makespans(given.instances, ["rlbso", "ig"], seconds=1),
         "selection": lambda: makespans(given.instances, selections, evaluations=EVALUATIONS),
-        "release": lambda: against_release(given.instances, given.python),
-        "fronts": lambda: pickle.dump(fronts(given.instances), sys.stdout.buffer),
     }[given.part]()
 
 

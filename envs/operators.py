@@ -36,7 +36,7 @@ class OperatorsEpisodes(Episodes):
         self._budget = Budget(evaluations=Node(evaluations, "evaluations").whole(10, UNLIMITED))
         self._slice = Node(slice, "slice").whole(1)
         self.feature_names = feature_names(get_problem(problem))
-        self._allocate(len(get_problem(problem).operators))
+        self._allocate(len(get_problem(problem).stepped_operators))
         self._searches: dict[int, SteppedSearch] = {}
         self._simulators: Any = None
         self._courses: Any = None

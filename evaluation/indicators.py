@@ -37,13 +37,13 @@ class Scale:
         span = self.nadir - self.ideal
         return (front - self.ideal) / np.where(span > 1e-9 * np.maximum(np.abs(self.ideal), 1), span, np.inf)
 
-    def hypervolume(self, front: np.ndarray) -> float:
+    def hypervolume(self, front: np.ndarray, reference: float = REFERENCE) -> float:
         if len(front) == 0:
             return 0.0
         scaled = self.apply(front)
         if scaled.shape[1] == 1:
-            return max(REFERENCE - float(scaled.min()), 0.0)
-        return float(moocore.hypervolume(scaled, ref=np.full(scaled.shape[1], REFERENCE)))
+            return max(reference - float(scaled.min()), 0.0)
+        return float(moocore.hypervolume(scaled, ref=np.full(scaled.shape[1], reference)))
 
 
 def reference_front(fronts: Sequence[np.ndarray]) -> np.ndarray:

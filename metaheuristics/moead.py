@@ -11,7 +11,7 @@ from .directions import spread
 from .population import Population, Size, beget
 from .run import Run
 from .search import distance
-from .variation import ORDER
+from .variation import MIXED, ORDER
 
 
 def moead(
@@ -23,8 +23,12 @@ def moead(
     mutation_rate: Rate = 0.5,
     seeded: bool = True,
 ) -> None:
+    decompose(Population(run, population, seeded), neighbours, replacements, mutation_rate)
+
+
+def decompose(people: Population, neighbours: int, replacements: int, mutation_rate: float) -> None:
     """Each individual minimises a Tchebycheff distance of its own. A generation's children are scored together."""
-    people = Population(run, population, seeded)
+    run, population = people.run, len(people.parents)
     if not people.complete:
         return
     weights = np.maximum(spread(len(run.chosen), population), 1e-3)
@@ -47,7 +51,7 @@ def _mate(genome: Genome, pool: Genes2, near: Ints2, mutation_rate: float, rng: 
     for person in range(size):
         mate = near[person, below(rng, reach)] if uniform(rng) < 0.9 else below(rng, size)
         mother = pool[near[person, below(rng, reach)]]
-        beget(genome, mother, pool[mate], pool[size + person], ORDER, 1.0, 0.5, mutation_rate, rng)
+        beget(genome, mother, pool[mate], pool[size + person], ORDER, 1.0, MIXED, mutation_rate, rng)
 
 
 @kernel

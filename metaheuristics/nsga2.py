@@ -21,7 +21,13 @@ def nsga2(
     mutation_rate: Rate = 0.5,
     seeded: bool = True,
 ) -> None:
-    for _ in generations(Population(run, population, seeded), crossover, crossover_rate, mutation, mutation_rate):
+    evolve(Population(run, population, seeded), crossover, crossover_rate, mutation, mutation_rate)
+
+
+def evolve(
+    people: Population, crossover: Crossover, crossover_rate: float, mutation: Mutation, mutation_rate: float
+) -> None:
+    for _ in generations(people, crossover, crossover_rate, mutation, mutation_rate):
         pass
 
 

@@ -11,27 +11,27 @@ from ..problems.jit.arrays import copy_into
 from ..problems.parameters import Between
 from .rules import seed_archive
 from .run import Run
-from .variation import CROSSOVERS, cross, mutate, randomise, same
+from .variation import CROSSOVERS, MUTATIONS, cross, mutate, randomise, same
 from .walk import Walker, walk_until
 
 Size = Annotated[int, Between(2, 10_000)]
 Crossover = Literal["order", "pmx"]
-Mutation = Literal["mixed", "swap", "insert"]
-SWAP_SHARE = {"mixed": 0.5, "swap": 1.0, "insert": 0.0}
+Mutation = Literal["mixed", "swap", "insert", "invert"]
+Start = Callable[[Run, np.ndarray], None]
 
 
 class Population:
     """Parents and children share a pool, and selection moves only their row numbers.
 
     If `start` is True, up to half of the first parents come from the problem's rules, and the others are
-    random. It may also be a function that fills in a parent's genes. Each parent has `brood` children.
+    random. It may also be a function that fills in a parent's genes. By default there are as many children as parents.
     """
 
-    def __init__(self, run: Run, size: int, start: bool | Callable[[Run, np.ndarray], None], brood: int = 1) -> None:
-        self.run = run
-        self.pool = np.zeros(((1 + brood) * size, len(run.simulator.genes)), np.int32)
-        self.scores = np.full(((1 + brood) * size, len(run.chosen) + 1), np.inf)  # the objectives, then the violation
-        self.rows = np.arange((1 + brood) * size)
+    def __init__(self, run: Run, size: int, start: bool | Start, children: int | None = None) -> None:
+        self.run, total = run, size + (children or size)
+        self.pool = np.zeros((total, len(run.simulator.genes)), np.int32)
+        self.scores = np.full((total, len(run.chosen) + 1), np.inf)  # the objectives, then the violation
+        self.rows = np.arange(total)
         self.parents, self.children = self.rows[:size], self.rows[size:]
         randomise(run.genome, self.pool[:size], run.search.rng)
         seeds = {genes.tobytes(): genes for genes in seed_archive(run)} if start is True else {}
@@ -71,7 +71,7 @@ class Population:
     def breed(self, crossover: Crossover, crossover_rate: float, mutation: Mutation, mutation_rate: float) -> bool:
         """Make and score the children by binary tournaments among the parents, which must be listed best first."""
         genome, rng = self.run.genome, self.run.search.rng
-        settings = (CROSSOVERS.index(crossover), crossover_rate, SWAP_SHARE[mutation], mutation_rate)
+        settings = (CROSSOVERS.index(crossover), crossover_rate, MUTATIONS.index(mutation), mutation_rate)
         _breed(genome, self.pool, self.parents, self.children, *settings, rng)
         return self.evaluate(self.children)
 
@@ -84,7 +84,7 @@ def _breed(
     children: Ints,
     crossover: int,
     crossover_rate: float,
-    swap_share: float,
+    mutation: int,
     mutation_rate: float,
     rng: Rng,
 ) -> None:
@@ -92,7 +92,7 @@ def _breed(
     for row in children:
         mother = pool[parents[min(below(rng, size), below(rng, size))]]
         father = pool[parents[min(below(rng, size), below(rng, size))]]
-        beget(genome, mother, father, pool[row], crossover, crossover_rate, swap_share, mutation_rate, rng)
+        beget(genome, mother, father, pool[row], crossover, crossover_rate, mutation, mutation_rate, rng)
 
 
 @kernel
@@ -103,7 +103,7 @@ def beget(
     child: Genes,
     crossover: int,
     crossover_rate: float,
-    swap_share: float,
+    mutation: int,
     mutation_rate: float,
     rng: Rng,
 ) -> None:
@@ -113,4 +113,4 @@ def beget(
         copy_into(child, mother)
     # A copy of a parent would waste its evaluation.
     if uniform(rng) < mutation_rate or same(child, mother) or same(child, father):
-        mutate(genome, child, swap_share, rng)
+        mutate(genome, child, mutation, rng)

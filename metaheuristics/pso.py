@@ -13,7 +13,7 @@ from .keys import from_keys, to_keys
 from .population import Population, Size
 from .run import Run
 from .search import Search, aim, best_member, distance
-from .variation import mutate
+from .variation import MIXED, mutate
 
 Pull = Annotated[float, Between(0, 4)]
 
@@ -34,11 +34,15 @@ def pso(
     turbulence: Rate = 0.5,
     seeded: bool = True,
 ) -> None:
+    swarm_on_keys(Population(run, population, seeded), inertia, pull, turbulence)
+
+
+def swarm_on_keys(people: Population, inertia: float, pull: float, turbulence: float) -> None:
     """Each particle has a trade-off of its own, which picks its leader and judges its best.
 
     With the rate `turbulence` a particle is also mutated, since a swarm on its own soon comes to rest.
     """
-    people = Population(run, population, seeded)  # the parents are the particles' bests
+    run, population = people.run, len(people.parents)  # the parents are the particles' bests
     shape = (population, len(run.simulator.genes))
     swarm = _Swarm(
         position=np.zeros(shape, np.float32),
@@ -84,7 +88,7 @@ def _fly(
             position[gene] = min(max(position[gene] + velocity[gene], 0.0), 1.0)
         from_keys(genome, swarm.position[particle : particle + 1], pool[size + particle :], spare)
         if uniform(rng) < turbulence:
-            mutate(genome, pool[size + particle], 0.5, rng)
+            mutate(genome, pool[size + particle], MIXED, rng)
             to_keys(genome, pool[size + particle], swarm.position, particle)
 
 

@@ -42,6 +42,7 @@ class Run:
         self.proved = False  # that nothing is missing from the solutions found
         self.bound: float | None = None
         self.note: str | None = None
+        self.violation = math.inf  # the least of the solutions that a solver has scored without the simulator
         self.operator_use: dict[str, list[int]] = {}  # the evaluations of each, in each tenth of the budget
         self.given: Collection[str] = ()  # the names of the parameters that the user set
         self.on_warning: Callable[[str], None] = warn
@@ -130,6 +131,10 @@ class Run:
         """[solution, objective] The values of the solutions so far."""
         submitted = [list(solution.objectives.values()) for solution in self._submitted]
         return np.vstack([self.archive.front, *submitted])
+
+    def least_violation(self) -> float:
+        """0 once there is a feasible solution."""
+        return 0.0 if self._submitted else min(self.archive.violation, self.violation)
 
     def solutions(self) -> list[Solution]:
         """The front so far."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.jit import Genes2, Ints, Reals, Reals2, Record, Rng, kernel, new_rng, uniform
+from ..problems.jit import Genes, Genes2, Ints, Reals, Reals2, Record, Rng, kernel, new_rng, uniform
 from ..problems.jit.arrays import copy_into
 from ..problems.simulation import Goal, Simulator, evaluate
 from .archive import Archive, measure, offer
@@ -41,18 +41,23 @@ def record(simulator: Simulator, search: Search) -> bool:
 
 
 @kernel
-def evaluate_rows(simulator: Any, search: Search, pool: Genes2, rows: Ints, scores: Reals2) -> int:
-    """Score rows of the pool until the meter pauses, and count them. A score is the objectives, then the violation."""
+def score_genes(simulator: Any, search: Search, genes: Genes, scores: Reals) -> None:
+    """One evaluation. `scores` gets the chosen objectives, then the violation."""
     chosen = search.archive.chosen
+    copy_into(simulator.genes, genes)
+    evaluate(simulator)
+    record(simulator, search)
+    for objective in range(len(chosen)):
+        scores[objective] = simulator.scores[chosen[objective]]
+    scores[len(chosen)] = simulator.violation
+
+
+@kernel
+def evaluate_rows(simulator: Any, search: Search, pool: Genes2, rows: Ints, scores: Reals2) -> int:
+    """Score rows of the pool until the meter pauses, and count them."""
     done = 0
     while done < len(rows) and search.meter.spent < search.meter.pause:
-        row = rows[done]
-        copy_into(simulator.genes, pool[row])
-        evaluate(simulator)
-        record(simulator, search)
-        for objective in range(len(chosen)):
-            scores[row, objective] = simulator.scores[chosen[objective]]
-        scores[row, len(chosen)] = simulator.violation
+        score_genes(simulator, search, pool[rows[done]], scores[rows[done]])
         done += 1
     return done
 

@@ -43,7 +43,7 @@ _PATIENCE = 25  # steps without gain before a single-objective search is shaken
 
 def feature_names(problem: Problem) -> tuple[str, ...]:
     chosen = (f"{part}_{name}" for part in ("chosen", "aim") for name in problem.objectives)
-    return (*FEATURES, *chosen, *(f"is_{operator.name}" for operator in problem.operators))
+    return (*FEATURES, *chosen, *(f"is_{operator.name}" for operator in problem.stepped_operators))
 
 
 class Course(Record):
@@ -81,7 +81,7 @@ class SteppedSearch:
         self.reference = points.max(axis=0) + 0.5 * self.scale
         self._volume, self._first_violation = float(self.scale.prod()), run.archive.violation
         self.quality, self._admitted = self._measure_quality(), run.archive.admitted
-        usable = usable_shares(run) > 0
+        usable = usable_shares(run)[: len(run.problem.stepped_operators)] > 0
         self.course = Course(
             search=run.search,
             walker=new_walker(np.zeros(len(usable))),

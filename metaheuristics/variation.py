@@ -4,10 +4,12 @@ import math
 
 from ..problems.genome import Genome
 from ..problems.jit import Genes, Genes2, Rng, below, kernel, shuffle, uniform
-from ..problems.jit.arrays import copy_into, shift
+from ..problems.jit.arrays import copy_into, reverse, shift
 
 CROSSOVERS = ("order", "pmx")
 ORDER, PMX = range(len(CROSSOVERS))
+MUTATIONS = ("swap", "insert", "invert", "mixed")
+SWAP, INSERT, INVERT, MIXED = range(len(MUTATIONS))
 
 
 @kernel
@@ -70,7 +72,7 @@ def _reorder(genome: Genome, child: Genes, father: Genes, first: int, last: int)
 
 
 @kernel
-def mutate(genome: Genome, genes: Genes, swap_share: float, rng: Rng) -> None:
+def mutate(genome: Genome, genes: Genes, kind: int, rng: Rng) -> None:
     """Change one permutation, one choice or both, and then now and again a few more choices."""
     blocks, choices = len(genome.blocks), len(genome.free)
     draw = uniform(rng) if blocks and choices else 0.5
@@ -82,18 +84,27 @@ def mutate(genome: Genome, genes: Genes, swap_share: float, rng: Rng) -> None:
             total += size
             if below(rng, total) < size:
                 block = index
-        values = genes[genome.blocks[block, 0] : genome.blocks[block, 1]]
-        one = below(rng, len(values))
-        other = (one + 1 + below(rng, len(values) - 1)) % len(values)
-        if uniform(rng) < swap_share:
-            values[one], values[other] = values[other], values[one]
-        else:
-            shift(values, one, other)
+        _rearrange(genes[genome.blocks[block, 0] : genome.blocks[block, 1]], kind, rng)
     if choices and draw > 1 / 3:
         for _ in range(1 - int(math.log2(1.0 - uniform(rng)))):
             index = below(rng, choices)
             gene, options = genome.free[index], genome.options[index]
             genes[gene] = (genes[gene] + 1 + below(rng, options - 1)) % options
+
+
+@kernel
+def _rearrange(values: Genes, kind: int, rng: Rng) -> None:
+    """Only an inversion moves many values and keeps them neighbours, which setups between them reward."""
+    one = below(rng, len(values))
+    other = (one + 1 + below(rng, len(values) - 1)) % len(values)
+    draw = below(rng, MIXED)
+    kind = draw if kind == MIXED else kind
+    if kind == SWAP:
+        values[one], values[other] = values[other], values[one]
+    elif kind == INSERT:
+        shift(values, one, other)
+    else:
+        reverse(values, min(one, other), max(one, other) + 1)
 
 
 @kernel

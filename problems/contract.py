@@ -26,6 +26,7 @@ class Operator:
     name: str
     share: float = 1.0
     usable: Callable[[Any], bool] = lambda instance: True
+    stepped: bool = True  # False for one that came after its problem's Operators-v0, whose rows must stay as they are
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +57,11 @@ class Problem:
     schedule: Callable[[Any, Any], list[Row]]  # (instance, a simulator that has evaluated its genes)
     check: Callable[[Any, Sequence[Row]], dict[str, float]]  # shares no code with the simulator
     draw: Callable[[Any, Sequence[Row], Any], None]  # (instance, schedule, matplotlib figure)
+
+    @property
+    def stepped_operators(self) -> tuple[Operator, ...]:
+        """Those of the Operators environment. They come first in `operators`."""
+        return tuple(operator for operator in self.operators if operator.stepped)
 
     def choose(self, objectives: str | Sequence[str] | None) -> tuple[str, ...]:
         """The user's choice of objectives, checked: a list, or names with commas between them."""

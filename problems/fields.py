@@ -59,6 +59,11 @@ class Node:
             raise self.expected("text")
         return self.value
 
+    def flag(self) -> bool:
+        if not isinstance(self.value, bool):
+            raise self.expected("true or false")
+        return self.value
+
     def real(self, least: float = 0, most: float = MAX_NUMBER) -> float:
         value = self.value
         if type(value) not in (int, float) and (isinstance(value, bool) or not isinstance(value, numbers.Real)):

@@ -55,8 +55,8 @@ def _checked(node: Node, hint: Any) -> Any:
         hint, limits = typing.get_args(hint)
     if typing.get_origin(hint) is Literal and node.value not in typing.get_args(hint):
         raise unknown(node.place, node.value, typing.get_args(hint))
-    if hint is bool and not isinstance(node.value, bool):
-        raise node.expected("true or false")
+    if hint is bool:
+        return node.flag()
     if hint is int:
         return node.whole(limits.least, limits.most)
     if hint is float:

@@ -9,7 +9,11 @@ from .terminal import progress_bar, resumable
 def reproduce(
     paper: Annotated[str, Argument(metavar="PAPER", help="nowait, jobshop, batching, tariff or planning.")],
     out: options.Folder,
-    quick: Annotated[bool, Option("--quick", help="Fewer and shorter runs: up to 15 minutes on one core.")] = False,
+    protocol: Annotated[
+        str | None,
+        Option(metavar="NAME", help="quick (minutes), standard (half an hour with two jobs) or full, the default."),
+    ] = None,
+    quick: Annotated[bool, Option("--quick", help="The same as --protocol quick.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Only say how long it would take.")] = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -18,12 +22,19 @@ def reproduce(
     """Rerun a paper's comparisons on our instances, and set each of its claims beside what is measured."""
     from ..evaluation.comparing.experiment import Execution
     from ..evaluation.papers import reproducing
+    from ..evaluation.papers.study import QUESTIONS, Protocol
+    from ..problems.errors import InputError, unknown
     from ..problems.files import require_writable
 
+    if quick and protocol not in (None, "quick"):
+        raise InputError(f"give either --quick or --protocol {protocol}, not both")
+    protocol, known = protocol or ("quick" if quick else "full"), [each.value for each in Protocol]
+    if protocol not in known:
+        raise unknown("protocol", protocol, known)
     require_writable(out, folder=True)
     execution = Execution(jobs, scheduler, keep="best", retry_failed=retry_failed)
-    studies = reproducing.studies_of(paper, quick)
-    title = f"{paper}: {'the quick' if quick else 'the full'} protocol"
+    studies = reproducing.studies_of(paper, Protocol(protocol))
+    title = f"{paper}: the {protocol} protocol"
     runs = sum(len(study.instances) * len(study.solvers) * study.seeds for study in studies)
     seconds = sum(study.estimate() for study in studies)
     shared = f", or {_duration(seconds / jobs)} with {jobs} jobs" if jobs and jobs > 1 else ""
@@ -32,8 +43,10 @@ def reproduce(
         return
     with resumable(out), progress_bar("reproducing") as show:
         claims = reproducing.reproduce(title, studies, out, execution, show)
-    for row in claims.itertuples():
-        print(f"\n{row.claim}: {row.verdict}\n  published: {row.published}\n  measured:  {row.measured}")
+    for question, words in QUESTIONS.items():
+        print(f"\n{words}")
+        for row in claims[claims["question"] == question].itertuples():
+            print(f"\n{row.claim}: {row.verdict}\n  published: {row.published}\n  measured:  {row.measured}")
     print(f"\nThe report is {out}/report.html")
 
 

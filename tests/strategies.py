@@ -149,6 +149,7 @@ def planning(draw, most_products=4, most_plants=3, most_periods=3, most=12):
         bom=links("component", 5, forward=True, quantity=st.integers(1, 2)),
         substitutes=links("substitute", 4),
         pairs=links("partner", 2, ratio=st.sampled_from([0.5, 1, 2])),
+        early_delivery=draw(small) == 3,
     )
 
 

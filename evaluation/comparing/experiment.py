@@ -99,7 +99,7 @@ class Experiment:
         solvers: Solvers,
         seeds: int,
         seconds: Seconds,
-        evaluations: int | None,
+        evaluations: int | Callable[[Instance], int] | None,
         objectives: str | Sequence[str] | None,
         best_known: dict[str, dict[str, float]] | None = None,
     ) -> None:
@@ -109,7 +109,10 @@ class Experiment:
         self._solvers = {problem: _find_solvers(solvers, problem) for problem in problems}
         cases = {}
         for name, instance in self._instances.items():
-            budget = Budget(seconds(instance) if callable(seconds) else seconds, evaluations).or_seconds(5.0)
+            budget = Budget(
+                seconds(instance) if callable(seconds) else seconds,
+                evaluations(instance) if callable(evaluations) else evaluations,
+            ).or_seconds(5.0)
             chosen = list(get_problem(instance.problem).choose(objectives))
             cases[name] = Case(instance.problem, digest(instance), chosen, budget.seconds, budget.evaluations)
         marks = {name: solver.fingerprint for name, solver in self._solvers[instances[0].problem].items()}

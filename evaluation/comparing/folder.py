@@ -192,7 +192,8 @@ def _read_outcome(record: Node, objectives: int) -> Outcome:
             raise node.expected("a front")
         return values.tolist()
 
-    found = record.fields(*(field.name for field in dataclasses.fields(Outcome)))
+    required = (field.name for field in dataclasses.fields(Outcome) if field.name != "violations")
+    found = record.fields(*required, violations=[])  # the first release did not record them
     given = {name for name, node in found.items() if node.value is not None}
     return Outcome(
         status=found["status"].text(),
@@ -209,6 +210,10 @@ def _read_outcome(record: Node, objectives: int) -> Outcome:
             name: [each.whole(0, UNLIMITED) for each in use.items(10)]
             for name, use in found["operators"].members().items()
         },
+        violations=[
+            (share.real(), value.real(0, 1e300))
+            for share, value in (each.items(2) for each in found["violations"].items(empty=True))
+        ],
     )
 
 

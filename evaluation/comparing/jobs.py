@@ -67,6 +67,7 @@ class Outcome:
     front: list[list[float]] = field(default_factory=list)
     trace: list[tuple[float, list[list[float]]]] = field(default_factory=list)  # (share of the budget, front)
     operators: dict[str, list[int]] = field(default_factory=dict)  # evaluations in each tenth of the budget
+    violations: list[tuple[float, float]] = field(default_factory=list)  # (share, the least), while none is feasible
 
 
 class Done(NamedTuple):
@@ -86,15 +87,26 @@ def perform(
     """Solve and check. Any error of the solver's is its failure; only Ctrl-C is passed on."""
     outcome = Outcome("failed")
     warnings: list[str] = []
+    runs: list[Run] = []
+
+    def note_violation(share: float) -> None:
+        if 0 < (violation := runs[0].least_violation()) < math.inf:
+            outcome.violations.append((round(share, 4), violation))
+
+    def note_progress(share: float) -> None:
+        outcome.trace.append((round(share, 4), runs[0].front().tolist()))
+        note_violation(share)
 
     def watch(run: Run) -> None:
         outcome.operators, run.on_warning = run.operator_use, warnings.append
-        run.clock.watch(MARKS, lambda share: outcome.trace.append((round(share, 4), run.front().tolist())))
+        runs.append(run)
+        run.clock.watch(MARKS, note_progress)
         on_start(run)
 
     try:
         result = job.task.execute(watch)
         on_end()
+        note_violation(1.0)
         check_result(job.task.instance, result)
         outcome.status, outcome.seconds, outcome.evaluations = result.status, result.seconds, result.evaluations
         outcome.front, budget = points(result).tolist(), job.task.budget

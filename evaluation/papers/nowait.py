@@ -5,91 +5,145 @@ from typing import Any
 
 from ...problems.instance import Instance
 from ...problems.loading import generate
-from .study import Beats, Study, named
+from .claims import NOT_TRIED, Beats
+from .exhibits import Exhibit, Factors, by_factor
+from .study import Protocol, Study, named
 
+_LEVELS = {"jobs": (100, 200, 500), "machines": (5, 10, 20), "factories": (4, 6, 8), "products": (30, 40, 50)}
+_FACTORS: Factors = {
+    "factories": lambda instance: instance.factories,
+    "jobs": lambda instance: instance.times.shape[0],
+    "machines": lambda instance: instance.times.shape[1],
+    "products": lambda instance: len(instance.assembly_times),
+}
 _PARTS = {
     "initialisation": ("coverage", "C-metric 0.223 against 0.199"),
     "learning": ("arpd_makespan", "RPI 0.00 against 4.41"),
     "energy_saving": ("arpd_energy", "RPI 0.00 against 0.14"),
     "balancing": ("arpd_imbalance", "RPI 0.49 against 3.99"),
 }
+_CHECKING = 1.0  # milliseconds for each operation, to check a front of 100 schedules
+
+_GROUPS = list(product(range(3), repeat=4))  # the paper's 81, as each factor's level
+_THIRD = [group for group in _GROUPS if sum(group) % 3 == 0]  # any three factors still meet at all their levels
+_SMALLER = [group for group in _THIRD if group[0] < 2 and group[1] < 2]
 
 
-def _instances(quick: bool, **more: Any) -> list[Instance]:
-    """The paper's 81 groups of ten. Quick: twelve of the smaller ones, with each number of factories and products."""
-    groups = list(product((100, 200, 500), (5, 10, 20), (4, 6, 8), (30, 40, 50))) * 10
-    if quick:
-        shapes = enumerate(product((100, 200), (5, 10), (4, 6, 8)))
-        groups = [(*shape, (30, 40, 50)[(number + number // 3) % 3]) for number, shape in shapes]
-    names = ("jobs", "machines", "factories", "products")
-    return [generate("nowait", dict(zip(names, group, strict=True)) | more, seed) for seed, group in enumerate(groups)]
+def _instances(groups: list[tuple[int, ...]], **more: Any) -> list[Instance]:
+    sizes = ({name: _LEVELS[name][level] for name, level in zip(_LEVELS, group, strict=True)} for group in groups)
+    return [generate("nowait", size | more, seed) for seed, size in enumerate(sizes)]
 
 
-def studies(quick: bool) -> list[Study]:
-    plain, full = _instances(quick, speeds=False), _instances(quick)
+def _timed(rho: float, checking: float = 0) -> dict[str, Any]:
+    """The paper's budget: jobs x machines x rho milliseconds."""
+    return {
+        "seconds": lambda instance: instance.times.size * rho / 1000,
+        "cost": lambda instance: instance.times.size * (rho + checking) / 1000,
+    }
 
-    def timed(rho: float, checking: float) -> dict[str, Any]:
-        """Jobs x machines x rho milliseconds. `checking` is about how many more it takes to check a front."""
-        return {
-            "seconds": lambda instance: instance.times.size * rho / 1000,
-            "cost": lambda instance: instance.times.size * (rho + checking) / 1000,
-        }
 
-    found = []
-    for rho in (1,) if quick else (10, 20, 30):
-        duel: dict[str, Any] = {"solvers": named("rlbso", "ig"), "seeds": 3 if quick else 20}
-        at = f"at rho = {rho}"
-        by_time = [
+def studies(protocol: Protocol) -> list[Study]:
+    duels = [study for rho in protocol.pick((1,), (2,), (10, 20, 30)) for study in _duels(protocol, rho)]
+    return [*duels, _points(protocol), _ablation(protocol), _selection(protocol), *_against_our_best(protocol)]
+
+
+def _duels(protocol: Protocol, rho: int) -> list[Study]:
+    shared: dict[str, Any] = {"solvers": named("rlbso", "ig"), "seeds": protocol.pick(1, 1, 20)}
+    at = f"at rho = {rho}"
+    makespan = Study(
+        name=f"makespan-rho{rho}",
+        instances=_instances(protocol.pick(_SMALLER, _GROUPS, _GROUPS * 10), speeds=False),
+        objectives="makespan",
+        claims=[
             Beats(
                 f"RLBSO beats IG in makespan {at}", "ARPD 0.12-0.14 against 1.96-1.98", "arpd_makespan", "rlbso", ["ig"]
             )
-        ]
-        by_front = [
-            Beats(f"Its front covers more of IG's {at}", "C-metric 0.43 against 0.03", "coverage", "rlbso", ["ig"]),
-        ]
-        found.append(
-            Study(
-                name=f"makespan-rho{rho}",
-                instances=plain,
-                objectives="makespan",
-                claims=by_time,
-                **duel,
-                **timed(rho, 0),
+        ],
+        exhibits=[
+            Exhibit(
+                f"makespan-rho{rho}", f"Table 3: the makespan {at}", "ARPD (%)", by_factor("arpd_makespan", _FACTORS)
             )
-        )
-        found.append(Study(name=f"fronts-rho{rho}", instances=full, claims=by_front, **duel, **timed(rho, 1.3)))
+        ],
+        **shared,
+        **_timed(rho),
+    )
+    fronts = Study(
+        name=f"fronts-rho{rho}",
+        instances=_instances(protocol.pick(_SMALLER, _THIRD, _GROUPS * 10)),
+        claims=[
+            Beats(f"Its front covers more of IG's {at}", "C-metric 0.43 against 0.03", "coverage", "rlbso", ["ig"])
+        ],
+        exhibits=[
+            Exhibit(f"fronts-rho{rho}", f"Table 4: the fronts {at}", "C-metric", by_factor("coverage", _FACTORS))
+        ],
+        **shared,
+        **_timed(rho, _CHECKING),
+    )
+    return [makespan, fronts]
+
+
+def _points(protocol: Protocol) -> Study:
+    """Checking thousands of schedules takes far longer than finding them, so only the full protocol has large shops."""
+    smallest = [group for group in _GROUPS if group[:2] == (0, 0)]
+    return Study(
+        name="points",
+        instances=_instances(protocol.pick(smallest, smallest * 2, _GROUPS)),
+        solvers={name: f"{name}[front_size=10000]" for name in ("rlbso", "ig")},
+        seeds=protocol.pick(1, 1, 20),
+        claims=[Beats("Its front has more points", "ONVG 2,700-2,800 against 2,100-2,200", "onvg", "rlbso", ["ig"])],
+        exhibits=[Exhibit("points", "Table 5: the points of a front", "ONVG", by_factor("onvg", _FACTORS))],
+        **_timed(protocol.pick(1, 2, 10), 5 * _CHECKING),
+    )
+
+
+def _ablation(protocol: Protocol) -> Study:
+    """With the paper's random speeds. Our slowest profile has the least energy already, and would hide any saving."""
     without = {part: f"no-{part.replace('_', '-')}" for part in _PARTS}
-    ablation = Study(
+    solvers = {name: f"rlbso[speeds=random,{part}=false]" for part, name in without.items()}
+    return Study(
         name="ablation",
-        instances=full if quick else full[:81],
-        solvers=named("rlbso") | {name: f"rlbso[{part}=false]" for part, name in without.items()},
-        seeds=2 if quick else 5,
+        instances=_instances(protocol.pick(_SMALLER, _SMALLER * 3, _GROUPS)),
+        solvers={"rlbso": "rlbso[speeds=random]"} | solvers,
+        seeds=protocol.pick(1, 1, 5),
         claims=[
             Beats(f"Its {part.replace('_', ' ')} helps", published, measure, "rlbso", [without[part]])
             for part, (measure, published) in _PARTS.items()
         ],
-        **timed(1 if quick else 10, 1.5),
+        **_timed(protocol.pick(1, 1, 10), _CHECKING),
     )
-    selection = Study(
+
+
+def _selection(protocol: Protocol) -> Study:
+    return Study(
         name="selection",
-        instances=plain if quick else plain[:81],
+        instances=_instances(protocol.pick(_SMALLER, _SMALLER * 6, _GROUPS), speeds=False),
         solvers=named("rlbso", uniform="rlbso[selection=uniform]", q_learning="rlbso[selection=q-learning]"),
         objectives="makespan",
-        seeds=2 if quick else 5,
+        seeds=protocol.pick(1, 1, 5),
         claims=[
-            Beats("With the operators kept, its scores help", "not tried", "arpd_makespan", "rlbso", ["uniform"]),
-            Beats("So does Q-learning with states", "not tried", "arpd_makespan", "q-learning", ["uniform"]),
+            Beats("With the operators kept, its scores help", NOT_TRIED, "arpd_makespan", "rlbso", ["uniform"]),
+            Beats("So does Q-learning with states", NOT_TRIED, "arpd_makespan", "q-learning", ["uniform"]),
         ],
-        **timed(1 if quick else 10, 0),
+        **_timed(protocol.pick(1, 1, 10)),
     )
-    # Checking thousands of schedules takes far longer than finding them, so this has only the smallest shops.
-    shapes = enumerate(list(product((4, 6, 8), (30, 40, 50))) * (1 if quick else 10))
-    points = Study(
-        name="points",
-        instances=[generate("nowait", "small", seed, factories=each[0], products=each[1]) for seed, each in shapes],
-        solvers={name: f"{name}[front_size=10000]" for name in ("rlbso", "ig")},
-        seeds=1 if quick else 20,
-        claims=[Beats("Its front has more points", "ONVG 2,700-2,800 against 2,100-2,200", "onvg", "rlbso", ["ig"])],
-        **timed(1 if quick else 10, 11),
+
+
+def _against_our_best(protocol: Protocol) -> list[Study]:
+    groups, rho = protocol.pick(_SMALLER, _THIRD, _GROUPS), protocol.pick(1, 1, 10)
+    shared: dict[str, Any] = {"question": "best", "solvers": named("rlbso", "auto"), "seeds": protocol.pick(1, 1, 5)}
+    makespan = Study(
+        name="best-makespan",
+        instances=_instances(groups, speeds=False),
+        objectives="makespan",
+        claims=[Beats("RLBSO beats auto in makespan", NOT_TRIED, "arpd_makespan", "rlbso", ["auto"])],
+        **shared,
+        **_timed(rho),
     )
-    return [*found, points, ablation, selection]
+    fronts = Study(
+        name="best-fronts",
+        instances=_instances(groups),
+        claims=[Beats("RLBSO beats auto in hypervolume", NOT_TRIED, "hypervolume", "rlbso", ["auto"])],
+        **shared,
+        **_timed(rho, _CHECKING),
+    )
+    return [makespan, fronts]

@@ -1,19 +1,25 @@
 """Running a paper's studies, and setting each claim beside what was measured."""
 
+import base64
 import importlib
 import pkgutil
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from ...problems.errors import unknown
 from ...problems.files import PathLike, require_writable
+from ...problems.gantt import save_figure
 from ...problems.registry import problem_names
-from ..comparing.experiment import Execution, Experiment
+from ..comparing.experiment import Execution
+from ..comparing.folder import Folder
 from ..comparing.report import render
 from ..comparing.tables import write_csv, write_latex
-from .study import Study
+from .exhibits import Exhibit, as_figure, as_table
+from .findings import Findings
+from .study import QUESTIONS, Protocol, Study
 
 
 def paper_names() -> list[str]:
@@ -21,10 +27,10 @@ def paper_names() -> list[str]:
     return [name for name in problem_names() if name in modules]
 
 
-def studies_of(paper: str, quick: bool) -> list[Study]:
+def studies_of(paper: str, protocol: Protocol) -> list[Study]:
     if paper not in paper_names():
         raise unknown("paper", paper, paper_names())
-    return importlib.import_module(f".{paper}", __package__).studies(quick)
+    return importlib.import_module(f".{paper}", __package__).studies(protocol)
 
 
 def reproduce(
@@ -36,25 +42,41 @@ def reproduce(
 ) -> pd.DataFrame:
     """Each study is a comparison in a folder of its own, so the same call goes on after an interrupt."""
     require_writable(out, folder=True)
-    rows, done, total = [], 0.0, sum(study.estimate() for study in studies)
+    rows, exhibits, done, total = [], [], 0.0, sum(study.estimate() for study in studies)
     for study in studies:
 
         def show(share: float, before: float = done, part: float = study.estimate()) -> None:
             on_progress((before + share * part) / total)
 
-        experiment = Experiment(
-            study.instances, study.solvers, study.seeds, study.seconds, study.evaluations, study.objectives
-        )
-        comparison = experiment.run(Path(out, study.name), execution, show)
-        failed = int((comparison.runs["status"] == "failed").sum())
-        for claim in study.claims:
-            measured, verdict = claim.judge(comparison)
-            rows.append(
-                (study.name, claim.text, claim.published, measured, verdict + f" ({failed} runs failed)" * bool(failed))
-            )
+        experiment, folder = study.experiment(), Path(out, study.name)
+        findings = Findings(study.instances, experiment.plan, Folder(folder), experiment.run(folder, execution, show))
+        rows += _verdicts(study, findings)
+        exhibits += [_write_exhibit(Path(out, "exhibits"), exhibit, findings) for exhibit in study.exhibits]
         done += study.estimate()
-    claims = pd.DataFrame(rows, columns=["study", "claim", "published", "measured", "verdict"])
+    claims = pd.DataFrame(rows, columns=["study", "claim", "published", "measured", "verdict", "question"])
     write_csv(Path(out, "claims.csv"), claims)
     write_latex(Path(out, "claims.tex"), claims)
-    render(Path(out, "report.html"), "claims.html", heading=title, claims=claims, studies=studies)
+    parts = {"claims": claims, "questions": QUESTIONS, "exhibits": exhibits, "studies": studies}
+    render(Path(out, "report.html"), "claims.html", heading=title, **parts)
     return claims
+
+
+def _verdicts(study: Study, findings: Findings) -> list[tuple[str, ...]]:
+    failed = int((findings.comparison.runs["status"] == "failed").sum())
+    warning = f" ({failed} runs failed)" * bool(failed)
+    judged = ((claim, *claim.judge(findings)) for claim in study.claims)
+    return [
+        (study.name, claim.text, claim.published, measured, verdict + warning, study.question)
+        for claim, measured, verdict in judged
+    ]
+
+
+def _write_exhibit(folder: Path, exhibit: Exhibit, findings: Findings) -> dict[str, Any]:
+    """Returns what the report shows of it."""
+    panels = exhibit.panels(findings)
+    table = as_table(panels)
+    write_csv(folder / f"{exhibit.name}.csv", table)
+    write_latex(folder / f"{exhibit.name}.tex", table)
+    save_figure(as_figure(panels, exhibit.unit), picture := folder / f"{exhibit.name}.png")
+    data = base64.b64encode(picture.read_bytes()).decode()
+    return {"name": exhibit.name, "caption": exhibit.caption, "table": table, "picture": data}

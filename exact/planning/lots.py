@@ -8,7 +8,7 @@ from ...problems.planning.plan import SLACK
 
 def most_batches(model: Model) -> np.ndarray:
     """[period, route] No plan has a larger lot. It is infinite where neither a store nor a machine sets a limit."""
-    is_unlimited = (model.space == 0).any(axis=1)
+    is_unlimited = (model.space == 0).any(axis=1) | bool(model.early_delivery)
     for product in model.order:
         is_unlimited[model.component[_bill(model, product)]] |= is_unlimited[product]
     by_stores = np.where(is_unlimited, np.inf, most_made(model))[:, model.route_product]

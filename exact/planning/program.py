@@ -113,13 +113,16 @@ class PlanningProgram:
         largest = np.array(
             [[largest_backlog(model, product, period, 1.0) for product in range(products)] for period in range(periods)]
         )
-        backlog = program.variables(orders.shape, 0, largest)
         arrived = orders + model.backlog * (np.arange(periods) == 0)[:, None]
+        least, best_rate = 0.0, np.ones(orders.shape)
+        if model.early_delivery:  # then one period's rate can make up for all others
+            least, largest, best_rate = -np.inf, arrived.cumsum(axis=0), np.where(orders > 0, periods, 1.0)
+        backlog = program.variables(orders.shape, least, largest)
         rows = program.rows(orders.shape, arrived, arrived)
         program.add(rows, backlog)
         program.add(rows[1:], backlog[:-1], -1)
         program.add(rows[..., None], self.delivered)
-        rate, excess = program.variables(orders.shape, 0, 1), np.maximum(largest - orders, 0)
+        rate, excess = program.variables(orders.shape, 0, best_rate), np.maximum(largest - orders, 0)
         self.counts = counts = program.variables(orders.shape, excess == 0, 1, whole=True)
         rows = program.rows(orders.shape, upper=orders + excess)
         program.add(rows, backlog)
@@ -127,7 +130,7 @@ class PlanningProgram:
         program.add(rows, counts, excess)
         rows = program.rows(orders.shape, upper=0)
         program.add(rows, rate)
-        program.add(rows, counts, -1)
+        program.add(rows, counts, -best_rate)
         program.add(program.rows(products, lower=periods * model.min_fulfilment - 1e-9), rate)
 
     def values(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:

@@ -17,7 +17,7 @@ from ..program import Program
 from .horizon import exact_horizon
 
 PAPERS_ALPHAS = (1.0, 0.8, 0.6, 0.4, 0.2, 0.0)
-_COST_WEIGHT = 10  # the paper's, to bring the cost near the makespan
+COST_WEIGHT = 10  # the paper's, to bring the cost near the makespan
 _WHOLE = 1e-6  # a variable that is nearer than this to 0 or 1 is not branched on
 
 
@@ -46,7 +46,7 @@ def branch_and_bound(run: Run, *, alpha: Rate | None = None) -> None:
     proved: list[float] = []
     blurred: list[float] = []  # searched to the end, but too finely balanced for a proof
     for number, each in enumerate(alphas, 1):
-        weights = np.array([each, _COST_WEIGHT * (1 - each)])
+        weights = np.array([each, COST_WEIGHT * (1 - each)])
         try:
             bound, finished = relaxation.search(run, number / len(alphas), weights, known)
         finally:

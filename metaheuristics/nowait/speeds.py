@@ -1,23 +1,32 @@
 """Fixed speeds for the algorithms that only sequence."""
 
+from typing import cast
+
 import numpy as np
 
+from ...problems.nowait.instance import NoWaitInstance
 from ..run import Run
 
+Levels = tuple[np.ndarray, np.ndarray]  # of the assemblies, and of the operations
 
-def speed_profiles(run: Run, count: int) -> list[tuple[np.ndarray, np.ndarray]]:
-    """Levels for the assemblies and the operations: all fastest first, then random mixes down to all slowest.
+
+def speed_profiles(run: Run, count: int) -> list[Levels]:
+    """All fastest first, then random mixes down to all slowest.
 
     With the makespan as the only objective, or only one speed, there is just the first.
     """
-    instance = run.instance
-    top = len(instance.speeds) - 1  # type: ignore[attr-defined]
+    top = len(cast(NoWaitInstance, run.instance).speeds) - 1
     if not top or run.objectives == ("makespan",):
         run.ignores("with one speed, or with the makespan as the only objective", "profiles")
         count = 1
-    means = np.linspace(top, 0, count)
-    shapes = (instance.assembly_times.shape, instance.times.shape)  # type: ignore[attr-defined]
-    return [
-        (np.floor(mean + run.generator.random(shapes[0])), np.floor(mean + run.generator.random(shapes[1])))
-        for mean in means
-    ]
+    return [_draw(run, mean, 1) for mean in np.linspace(top, 0, count)]
+
+
+def random_speeds(run: Run, count: int) -> list[Levels]:
+    return [_draw(run, 0, len(cast(NoWaitInstance, run.instance).speeds)) for _ in range(count)]
+
+
+def _draw(run: Run, low: float, width: int) -> Levels:
+    instance = cast(NoWaitInstance, run.instance)
+    assemblies, operations = (run.generator.random(each.shape) for each in (instance.assembly_times, instance.times))
+    return np.floor(low + width * assemblies), np.floor(low + width * operations)

@@ -6,12 +6,14 @@ import numpy as np
 
 from ...problems.parameters import Between, Count, Rate
 from ..population import Size
+from ..pso import Pull
 from ..run import Run
 from .autoencoder import Autoencoder
 from .landscape import Decoder, Landscape
 from .swarm import Swarm
 
 Width = Annotated[int, Between(1, 4096)]
+Weight = Annotated[float, Between(0, 100)]
 
 
 def gspae(
@@ -26,13 +28,19 @@ def gspae(
     period: Count = 100,
     epochs: Count = 500,
     width: Width = 96,
+    c: Pull = 1.5,
+    c1: Weight = 0.5,
+    c2: Weight = 0.5,
 ) -> None:
-    """The paper's Algorithm 1. Every `period` iterations, an autoencoder of the particles' bests rebuilds them all."""
+    """The paper's Algorithm 1. Every `period` iterations, an autoencoder of the particles' bests rebuilds them all.
+
+    `c` pulls a particle towards its exemplar. `c1` and `c2` weigh its own best and the swarm's in the first exemplar.
+    """
     if not autoencoder:
         run.ignores("without the autoencoder", "period", "epochs", "width")
     landscape = Landscape(run, decoder)
     swarm = Swarm(landscape, population)
-    own, social = swarm.draws() + 1e-6, swarm.draws()  # Eq. 28, where c1 = c2 cancel
+    own, social = c1 * swarm.draws() + 1e-6, c2 * swarm.draws()  # Eq. 28
     exemplars = (own * swarm.own_best + social * landscape.best) / (own + social)
     exemplar_fitness = landscape.fitness(exemplars)
     for iteration, progress in landscape.iterations(iterations):
@@ -46,7 +54,7 @@ def gspae(
         fitness = landscape.fitness(offspring)
         accepted = swarm.accepts(fitness, exemplar_fitness, annealed=True)  # Eq. 31
         exemplars[accepted], exemplar_fitness[accepted] = offspring[accepted], fitness[accepted]
-        swarm.fly(progress, 1.5 * swarm.draws() * (exemplars - swarm.position))  # Eq. 32 to 34, with the new velocity
+        swarm.fly(progress, c * swarm.draws() * (exemplars - swarm.position))  # Eq. 32 to 34, with the new velocity
         if autoencoder and iteration % period == 0 and landscape.dimension:
             network = Autoencoder(run, swarm.own_best, width, epochs)
             swarm.position = network.decode(network.encode(swarm.position))

@@ -65,12 +65,12 @@ def _cheapen_under_caps(run: Run, until: float, heat: float) -> None:
             network.planned[network.planned >= generator.integers(end)] += max(min(cap, horizon) - end, 0)
         pull_in(network, cap)
         try:
-            network.deadline, network.horizon = cap, min(cap, horizon)
+            network.deadline, network.horizon, network.is_capped = cap, min(cap, horizon), 1
             load_starts(network, network.planned.clip(0))
             with run.clock.at_most(1000):
                 walk_until(run, walker, until)
         finally:
-            network.deadline, network.horizon = deadline, horizon
+            network.deadline, network.horizon, network.is_capped = deadline, horizon, 0
 
 
 def _shorten(run: Run, instance: TariffInstance, until: float) -> None:

@@ -1,128 +1,123 @@
-"""CAA, the cascading adaptive algorithm of Li et al. (2024), and our reconstruction of its rival SNHA.
-
-Both keep the paper's decoder, which never waits for a cheap hour. Its cascading repair needs no code here:
-the simulator reads a job's k-th entry in the order as its k-th operation.
-"""
-
-from typing import cast
+"""CAA, the cascading adaptive algorithm of Li et al. (2024). docs/problems/tariff.md lists its departures."""
 
 import numpy as np
 
-from ...problems.jit import Genes2, Ints, Reals2, Rng, below, kernel
-from ...problems.jit.arrays import copy_into, fill, find, shift
+from ...problems.jit import Genes, Genes2, Ints, Reals, Reals2, Record, Rng, below, kernel
+from ...problems.jit.arrays import copy_into, fill, shift
 from ...problems.parameters import Count
-from ...problems.tariff.simulator import Network, evaluate_network, steer_network
-from ..budget import allowance
-from ..directions import spread
-from ..population import Population, Size
+from ...problems.tariff.simulator import Network
+from ..population import Size
 from ..ranking import by_front_and_crowding
 from ..run import Run
-from ..search import Search, aim, record
+from ..search import Search
+from ..variation import same
+from .orders import Orders, score_order
 
 
-def _without_waits(run: Run, genes: np.ndarray) -> None:
-    operations = len(genes) // 2
-    genes[:operations], genes[operations:] = run.generator.permutation(operations), 0
+class _Tour(Record):
+    """One operation's tour of the gaps, which can pause between any two."""
+
+    parent: Genes
+    source: int  # the operation's place
+    target: int = 0  # the next place to try
+    best: Genes
+    best_scores: Reals  # the objectives, then the violation
+    trial: Genes
+    trial_scores: Reals
 
 
-def caa(run: Run, *, population: Size = 50) -> None:
-    """Each solution has two children in a generation: one by insertion, and one by exchanging a segment."""
-    network, people = cast(Network, run.simulator), Population(run, population, _without_waits, brood=2)
+def caa(run: Run, *, population: Size = 50, insertions: Count = 1) -> None:
+    """In a generation every solution has a child by exchanging a segment, and `insertions` of them one by insertion."""
+    people = Orders(run, population, children=population + min(insertions, population))
+    exchanged, inserted = people.children[:population], people.children[population:]
     while people.complete:
-        _vary(network, people.pool, people.parents, people.children, run.search.rng)
-        if not people.evaluate(people.children):
+        for parent, child in zip(run.generator.permutation(people.parents), inserted, strict=False):
+            _insert(people, parent, child)
+        _exchange_segments(people.network, people.pool, people.parents, exchanged, run.search.rng)
+        if not people.evaluate(exchanged):
             return
         people.select(_by_dominators_and_crowding)
 
 
+def _insert(people: Orders, parent: int, child: int) -> None:
+    """Step 2: a random operation tries each gap in turn, and the child is an outcome that no other dominates."""
+    run, operations = people.run, len(people.network.order)
+    people.pool[child], people.scores[child] = people.pool[parent], people.scores[parent]
+    tour = _Tour(
+        parent=people.pool[parent],
+        source=int(run.generator.integers(operations)),
+        best=people.pool[child],
+        best_scores=np.full(people.scores.shape[1], np.inf),
+        trial=people.pool[parent].copy(),
+        trial_scores=np.zeros(people.scores.shape[1]),
+    )
+    while tour.target < operations and run.proceed():
+        _try_gaps(people.network, run.search, tour)
+    if np.isfinite(tour.best_scores[0]):
+        people.scores[child] = tour.best_scores
+
+
+@kernel
+def _try_gaps(network: Network, search: Search, tour: _Tour) -> None:
+    """Passing an operation of another job on another chain changes no schedule, so those gaps are passed over."""
+    moved = tour.parent[tour.source]
+    while tour.target < len(network.order) and search.meter.spent < search.meter.pause:
+        other = tour.parent[tour.target]
+        matters = network.chain[other] == network.chain[moved] or network.job_of[other] == network.job_of[moved]
+        if matters and other != moved:
+            copy_into(tour.trial, tour.parent)
+            shift(tour.trial, tour.source, tour.target)
+            score_order(network, search, tour.trial, tour.trial_scores)
+            if _dominates(tour.trial_scores, tour.best_scores):
+                copy_into(tour.best, tour.trial)
+                copy_into(tour.best_scores, tour.trial_scores)
+        tour.target += 1
+
+
+@kernel
+def _exchange_segments(network: Network, pool: Genes2, parents: Ints, children: Ints, rng: Rng) -> None:
+    """Step 3: a segment comes from another solution, and what it repeats becomes what is missing, front to back."""
+    count, seen = len(network.order), network.spare
+    for index in range(len(parents)):
+        parent, child = pool[parents[index]], pool[children[index]]
+        donor = pool[parents[(index + 1 + below(rng, len(parents) - 1)) % len(parents)]]
+        one, other = below(rng, count), below(rng, count)
+        first, stop = min(one, other), max(one, other) + 1
+        copy_into(child, parent)
+        copy_into(child[first:stop], donor[first:stop])
+        fill(seen, 0)
+        for operation in donor[first:stop]:
+            seen[operation] = 1
+        missing = first
+        for place in range(count):
+            if not first <= place < stop and seen[child[place]]:
+                while seen[parent[missing]]:
+                    missing += 1
+                child[place] = parent[missing]
+                missing += 1
+        if same(child, parent) or same(child, donor):  # as in its rivals, a copy is not worth an evaluation
+            shift(child, below(rng, count), below(rng, count))
+
+
 def _by_dominators_and_crowding(scores: np.ndarray) -> np.ndarray:
+    """Step 4."""
     counts = np.zeros(len(scores), np.int64)
     _count_dominators(scores, counts)
     return by_front_and_crowding(scores, counts)
 
 
 @kernel
-def _vary(network: Network, pool: Genes2, parents: Ints, children: Ints, rng: Rng) -> None:
-    count, seen = len(network.order), network.spare
-    for index in range(len(parents)):
-        parent, inserted, exchanged = pool[parents[index]], pool[children[2 * index]], pool[children[2 * index + 1]]
-        copy_into(inserted, parent)
-        shift(inserted, below(rng, count), below(rng, count))
-
-        # Step 3: a segment comes from another solution, and what it repeats becomes what is missing, front to back.
-        donor, one, other = pool[parents[below(rng, len(parents))]], below(rng, count), below(rng, count)
-        first, stop = min(one, other), max(one, other) + 1
-        copy_into(exchanged, parent)
-        copy_into(exchanged[first:stop], donor[first:stop])
-        fill(seen, 0)
-        for operation in donor[first:stop]:
-            seen[operation] = 1
-        missing = first
-        for place in range(count):
-            if not first <= place < stop and seen[exchanged[place]]:
-                while seen[parent[missing]]:
-                    missing += 1
-                exchanged[place] = parent[missing]
-                missing += 1
-
-
-@kernel
 def _count_dominators(scores: Reals2, counts: Ints) -> None:
-    """Less violation dominates, whatever the objectives."""
     for one in range(len(scores)):
         for other in range(len(scores)):
-            no_worse, better = True, False
-            for objective in range(scores.shape[1] - 1):
-                no_worse &= scores[other, objective] <= scores[one, objective]
-                better |= scores[other, objective] < scores[one, objective]
-            counts[one] += scores[other, -1] < scores[one, -1] or (
-                scores[other, -1] == scores[one, -1] and no_worse and better
-            )
-
-
-def snha(run: Run, *, removed: Count = 3, directions: Count = 6) -> None:
-    """Iterated greedy on one chain at a time, for each of so many weighted sums in turn.
-
-    It moves `removed` of the chain's operations at random, puts each back at its best among the chain's nearby
-    operations, and keeps the outcome if it is no worse.
-    """
-    network = cast(Network, run.simulator)
-    _without_waits(run, network.genes)
-    network.load(network.genes)
-    run.record(network)
-    run.only_for_fronts("directions")
-    aims = spread(len(run.chosen), directions if len(run.chosen) > 1 else 1)
-    for number, direction in enumerate(aims, 1):
-        while run.proceed(until := number / len(aims)):
-            for chain in np.unique(network.chain):
-                run.search.direction[:] = direction + 1e-3
-                aim(run.search, 0.1)
-                network.order[:] = network.now.sequence
-                genes, before = network.genes.copy(), (network.violation, steer_network(network, run.search.goal))
-                own = np.flatnonzero(network.chain == chain)
-                for operation in run.generator.permutation(own)[:removed]:
-                    if run.proceed(until):
-                        _reinsert(network, run.search, operation)
-                if (network.violation, steer_network(network, run.search.goal)) > before:
-                    network.load(genes)
+            counts[one] += _dominates(scores[other], scores[one])
 
 
 @kernel
-def _reinsert(network: Network, search: Search, operation: int) -> None:
-    """It must leave its place: it goes to the best of eight others, each just ahead of an operation of its chain."""
-    order = network.order
-    home = here = best = find(order, operation)
-    least, reach = (np.inf, np.inf), 1 + 8 * len(network.free)
-    for _ in range(min(8, allowance(search.meter))):
-        place = min(max(home + below(search.rng, 2 * reach + 1) - reach, 0), len(order) - 1)
-        while place > 0 and network.chain[order[place]] != network.chain[operation]:
-            place -= 1
-        shift(order, here, place)
-        here = place
-        evaluate_network(network)
-        record(network, search)
-        value = (network.violation, steer_network(network, search.goal))
-        if place != home and value < least:
-            best, least = place, value
-    shift(order, here, best)
-    evaluate_network(network)
+def _dominates(one: Reals, other: Reals) -> bool:
+    """Less violation dominates, whatever the objectives."""
+    no_worse, better = True, False
+    for objective in range(len(one) - 1):
+        no_worse &= one[objective] <= other[objective]
+        better |= one[objective] < other[objective]
+    return one[-1] < other[-1] or (one[-1] == other[-1] and no_worse and better)

@@ -4,7 +4,7 @@ from ..jit import Flags, Genes, Ints, Reals, Rng, below, kernel, uniform
 from ..jit.arrays import copy_into, fill, sort_by
 from .simulator import Shop
 
-_TIE = 1e-9
+TIE = 1e-9
 
 
 @kernel
@@ -60,9 +60,9 @@ def latest_job(ends: Reals, rng: Rng) -> int:
     """One of the jobs that end last, at random."""
     latest, ties = 0, 0
     for job in range(len(ends)):
-        if ends[job] > ends[latest] + _TIE:
+        if ends[job] > ends[latest] + TIE:
             latest, ties = job, 1
-        elif ends[job] >= ends[latest] - _TIE:
+        elif ends[job] >= ends[latest] - TIE:
             ties += 1
             latest = job if below(rng, ties) == 0 else latest
     return latest
@@ -76,7 +76,7 @@ def trace_path(shop: Shop, job: int, rng: Rng) -> int:
     while operation >= 0:
         shop.path[length] = operation
         length += 1
-        start, previous = shop.kept.start[operation] - _TIE, shop.previous[operation]
+        start, previous = shop.kept.start[operation] - TIE, shop.previous[operation]
         by_job = operation > tables.first_operation[tables.job_of[operation]] and ready_time(shop, operation) >= start
         by_machine = previous >= 0 and end_of(shop, previous) >= start
         operation = previous if by_machine and (not by_job or uniform(rng) < 0.5) else operation - 1 if by_job else -1
@@ -85,7 +85,7 @@ def trace_path(shop: Shop, job: int, rng: Rng) -> int:
 
 @kernel
 def is_critical(shop: Shop, operation: int, makespan: float) -> bool:
-    return shop.kept.start[operation] + shop.tail[operation] >= makespan - _TIE
+    return shop.kept.start[operation] + shop.tail[operation] >= makespan - TIE
 
 
 @kernel

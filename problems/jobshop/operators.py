@@ -72,7 +72,6 @@ OPERATORS = (
     EXCHANGE_SLOTS,
     REBUILD_JOB,
 ) = range(len(OPERATORS))
-PAPERS_OPERATORS = range(OVERRUN)
 
 
 @propose.implement
@@ -89,12 +88,11 @@ def propose_move(shop: Shop, operator: int, goal: Goal, allowance: int, rng: Rng
     elif operator == RELIEVE_BUSIEST:
         relieve_busiest(shop, rng)
     elif operator == HOLD:
-        _change_hold(shop, rng)
+        change_hold(shop, rng)
     elif operator <= SWAP_FACTORIES:
         change_factory(shop, operator == SWAP_FACTORIES, rng)
     elif operator == OVERRUN:
-        job = below(rng, len(shop.overrun))
-        shop.overrun[job] = 0 if shop.overrun[job] and uniform(rng) < 0.5 else int(OVERRUNS ** uniform(rng))
+        change_overrun(shop, rng)
     elif operator == REINSERT_CRITICAL:
         used = reinsert(shop, shop.path[below(rng, _some_path(shop, goal, rng))], goal, allowance, rng)
     elif operator == SWAP_NEIGHBOURS:
@@ -154,6 +152,13 @@ def _move_in_block(shop: Shop, operator: int, length: int, rng: Rng) -> None:
     while last + 1 < length and machine_of(shop, path[last + 1]) == machine:
         last += 1
     distance = int((last - first + 1) ** uniform(rng))  # in a long block, near moves are the ones that work
+    rearrange_block(shop, operator, first, last, distance, rng)
+
+
+@kernel
+def rearrange_block(shop: Shop, operator: int, first: int, last: int, distance: int, rng: Rng) -> None:
+    """The block runs from `first` to `last` in `path`. The move is of either end, and the member so far from it."""
+    path = shop.path
     end, member = (path[first], path[first + distance]) if uniform(rng) < 0.5 else (path[last], path[last - distance])
     if operator == BLOCK_END_INWARD:
         move_past(shop, shop.place[end], shop.place[member])
@@ -165,8 +170,14 @@ def _move_in_block(shop: Shop, operator: int, length: int, rng: Rng) -> None:
 
 
 @kernel
-def _change_hold(shop: Shop, rng: Rng) -> None:
+def change_hold(shop: Shop, rng: Rng) -> None:
     """A step of any size, from the makespan as it is."""
     tables = shop.tables
     step = int(tables.holds ** (uniform(rng) ** 2)) * (2 * below(rng, 2) - 1)
     shop.hold[0] = min(max(int(shop.kept_scores[MAKESPAN] / tables.hold_unit) + step, 0), tables.holds - 1)
+
+
+@kernel
+def change_overrun(shop: Shop, rng: Rng) -> None:
+    job = below(rng, len(shop.overrun))
+    shop.overrun[job] = 0 if shop.overrun[job] and uniform(rng) < 0.5 else int(OVERRUNS ** uniform(rng))

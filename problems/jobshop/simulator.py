@@ -151,7 +151,7 @@ def set_option(shop: Shop, operation: int, option: int) -> None:
 @kernel
 def rescore(shop: Shop) -> None:
     tables, now = shop.tables, shop.now
-    _decode(shop)
+    decode(shop)
     _start_early(shop)
     makespan = total = busiest = penalty = 0.0
     early = False
@@ -181,7 +181,7 @@ def job_penalty(tables: Tables, job: int, completion: float) -> float:
 
 
 @kernel
-def _decode(shop: Shop) -> None:
+def decode(shop: Shop) -> None:
     """Lay out each step of the sequence.
 
     A pass that stores to an address at the end of a long chain of look-ups stalls the processor. So the

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..jit import Ints, Ints2, Reals, Record, kernel
+from ..jit import Flags2, Ints, Ints2, Reals, Record, kernel
 from ..jit.arrays import fill
 from .ledger import (
     UNOBTAINABLE,
@@ -45,6 +45,7 @@ class Builder(Record):
     steps: int = 0  # in this period
     stuck: int = 0  # whether the plan can no longer be feasible
     tries: Ints2  # [product, target] decisions in this period
+    is_sized: Flags2  # [group, plant] whether the lot's size is settled for this period
 
     count: int = 0  # options
     best: int = 0
@@ -67,6 +68,7 @@ def new_builder(model: Model) -> Builder:
     return Builder(
         ledger=new_ledger(model),
         tries=np.zeros((products, plants + 2), np.int64),
+        is_sized=np.zeros((products, plants), np.bool_),
         codes=np.zeros(room, np.int64),
         keys=np.zeros(room),
         covers=np.zeros(room, np.int64),
@@ -90,6 +92,7 @@ def start_period(builder: Builder) -> None:
     builder.ahead = builder.steps = 0
     for product in range(len(builder.tries)):
         fill(builder.tries[product], 0)
+        fill(builder.is_sized[product], False)
 
 
 @kernel
@@ -153,7 +156,7 @@ def carriage(builder: Builder, plant: int) -> float:
 
 
 @kernel
-def list_options(builder: Builder, wanted: int) -> None:
+def list_options(builder: Builder, wanted: int, insists: bool) -> None:
     """All of them, or at least the best and the one with the code `wanted`. A demand with none is given up."""
     ledger, model, product = builder.ledger, builder.ledger.model, builder.product
     products, plants = model.stock.shape
@@ -164,8 +167,9 @@ def list_options(builder: Builder, wanted: int) -> None:
         _list_lots(builder, wanted, True)
     elif builder.steps <= 100 * products * (plants + 2):  # pairs or substitutes can feed their own demand for ever
         _list_stock(builder)
-        # Stock of a paired product goes first, or each partner's lots would pile up the other.
-        if builder.count == 0 or len(members(model, product)) == 1:
+        # Stock of a paired product goes first, or each partner's lots would pile up the other. But a gene
+        # that `insists` may know better: the partner's lot could be on its way in any case.
+        if builder.count == 0 or insists or len(members(model, product)) == 1:
             _list_substitutes(builder)
             _list_lots(builder, wanted, True)
         if builder.count == 0:
@@ -222,6 +226,8 @@ def _list_lots(builder: Builder, wanted: int, must_fit: bool) -> None:
         key = ledger.route_value[route] + carriage(builder, plant)
         if is_ahead:  # its hours would otherwise go unused, so they are free
             key -= ledger.prices[machine] * model.route_time[route] + ledger.worth[product, plant] - 1e-6
+        if must_fit and not is_ahead and builder.is_sized[model.group[product], plant]:
+            continue
         is_asked = wanted == ALL_OPTIONS or (wanted > 0 and kind_of(wanted)[1] == rank)
         if (is_ahead and ledger.hours[machine] == math.inf) or (
             not is_asked and builder.count and key >= builder.keys[builder.best]
@@ -254,15 +260,15 @@ def _units_that_fit(builder: Builder, plant: int) -> int:
 
 
 @kernel
-def _largest_entry(model: Model, product: int, units: int) -> float:
-    """The most of any one product that a lot of the group would make or use up."""
+def is_huge(model: Model, product: int, units: int) -> bool:
+    """Whether a lot of the group would make or use up too much of any one product to count it."""
     largest = 0.0
     for member in members(model, product):
         made = float(units) * model.per_unit[member]
         largest = max(largest, made)
         for entry in range(model.first_component[member], model.first_component[member + 1]):
             largest = max(largest, made * model.quantity[entry])
-    return largest
+    return largest > _MOST_UNITS
 
 
 @kernel
@@ -273,7 +279,7 @@ def _add_lot(builder: Builder, code: int, route: int, key: float, units: int, la
     have = ledger.units[model.group[product], plant]
     if units <= have or units < least_units(ledger, product, plant) or fit_lot(ledger, route, units) < units:
         return
-    if _largest_entry(model, product, units) > _MOST_UNITS:
+    if is_huge(model, product, units):
         return
     made = (units - have) * model.per_unit[product]
     covers = min(made, builder.quantity)
@@ -320,8 +326,9 @@ def take_option(builder: Builder, option: int) -> None:
     if kind == SUBSTITUTE:
         substitute(ledger, product, entry, plant, covers)
         if target < plants:  # it may replace a component, but not be lent on
-            ledger.needed[product, plant] -= covers
-            store(ledger, product, plant, -covers)
+            used = min(covers, ledger.needed[product, plant])  # any more frees stock that was already drawn on
+            ledger.needed[product, plant] -= used
+            store(ledger, product, plant, -used)
         else:
             deliver(ledger, product, plant, covers)
         return

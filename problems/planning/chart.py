@@ -31,7 +31,7 @@ def draw(instance: PlanningInstance, schedule: Sequence[Row], figure: Any) -> No
         rates = 100 * np.array(books.rates[product])
         panels["rates"].plot(periods, rates, marker=".", color=colour_of(product), label=f"product {product}")
     for name, title in (("stock", "store in use (%)"), ("rates", "fulfilment (%)")):
-        panels[name].set(xlabel="period", ylabel=title, ylim=(-4, 104))
+        panels[name].set(xlabel="period", ylabel=title, ylim=(-4, max(104, panels[name].get_ylim()[1])))
         panels[name].locator_params(axis="x", integer=True)
         if 0 < len(panels[name].lines) <= 12:
             panels[name].legend(fontsize=7, ncols=2)

@@ -67,13 +67,13 @@ def audit(instance: PlanningInstance, schedule: Sequence[Row]) -> Books:
         for product, fields in enumerate(data["products"]):
             ordered = fields["orders"][period]
             backlog[product] += ordered
-            if backlog[product] < 0:
+            if backlog[product] < 0 and not instance.early_delivery:
                 raise CheckError(
                     f"backlog: in period {period}, {-backlog[product]} of product {product} are delivered ahead of "
                     "orders"
                 )
             books.rates[product].append(
-                max(0.0, 1 - backlog[product] / ordered) if ordered else float(backlog[product] == 0)
+                max(0.0, 1 - backlog[product] / ordered) if ordered else float(backlog[product] <= 0)
             )
     for product, (fields, rates) in enumerate(zip(data["products"], books.rates, strict=True)):
         if (mean := sum(rates) / len(rates)) < fields["min_fulfilment"] - _ROUNDING:

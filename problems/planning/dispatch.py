@@ -21,6 +21,7 @@ from .builder import (
 from .instance import PlanningInstance
 from .ledger import UNOBTAINABLE, appraise, spare_stock
 from .model import most_made
+from .portions import PORTIONS
 from .simulator import DARINGS, PRICES, Works, begin_plan, current_slot, simulator
 
 RULES = ("shortlist", "lot_for_lot", "cheapest_source", "make_ahead")
@@ -103,6 +104,7 @@ def restart_planner(planner: Planner) -> None:
     works = planner.simulator
     fill(works.genes, 0)
     works.daring[0] = DARINGS - 1
+    fill(works.lead, (len(works.choice) - 1) * (planner.rule == MAKE_AHEAD))
     for machine in range(len(works.price) if planner.rule == SHORTLIST and works.price_unit > 0 else 0):
         works.price[machine] = round(planner.scarcity[machine] / works.price_unit)
     begin_plan(works)
@@ -115,7 +117,7 @@ def _seek(planner: Planner) -> None:
     works, builder = planner.simulator, planner.simulator.builder
     while next_demand(builder) and not builder.stuck:
         planner.slot = current_slot(works)
-        list_options(builder, ALL_OPTIONS if planner.slot >= 0 else 0)
+        list_options(builder, ALL_OPTIONS if planner.slot >= 0 else 0, False)
         if builder.count > 1 and planner.slot >= 0:
             return
         if builder.count:
@@ -163,7 +165,7 @@ def take_decision(planner: Planner, row: int) -> bool:
     works, builder, option = planner.simulator, planner.simulator.builder, planner.picks[row, 0]
     if option >= 0:
         # A gene of 0 follows the best option, which leaves a later search free to change the prices.
-        works.choice[builder.ledger.period, planner.slot] = builder.codes[option] * (option != builder.best)
+        works.choice[builder.ledger.period, planner.slot] = PORTIONS * builder.codes[option] * (option != builder.best)
         take_option(builder, option)
         _seek(planner)
     return planner.slot < 0

@@ -27,12 +27,15 @@ def generate(
     machines: Few,
     periods: Few,
     pairs: bool = False,
+    machine_hours: bool = True,
+    early_delivery: bool = False,
 ) -> PlanningInstance:
     """Products form three levels: those that are ordered, their parts, and the parts' materials.
 
     The last machine of each plant is dear and has no limit, so there is always a plan. The others have hours
     for about one lot, so products compete for the cheap ones. Orders start low and swing, so it pays to make ahead,
-    but the stores hold little more than what lots leave over.
+    but the stores hold little more than what lots leave over. The paper's model has no `machine_hours`, and allows
+    `early_delivery`.
     """
     require_size(periods, products, plants)
     bom, substitutes, ordered = _structure(generator, products)
@@ -52,7 +55,7 @@ def generate(
     cells = (products, plants)
     space, min_lot = generator.integers(1, 3, cells).astype(np.float64), generator.integers(5, 21, cells)
     leftovers = (space * (min_lot + batch_size[:, None])).sum(axis=0)
-    routes, machine_hours = _machines(generator, flow, plants, machines)
+    routes, hours = _machines(generator, flow, plants, machines)
     return PlanningInstance(
         name=name,
         batch_size=batch_size,
@@ -61,7 +64,7 @@ def generate(
         orders=orders,
         storage=np.ceil(max(0.6, 1.2 / plants) * leftovers + 0.02 * flow @ space / plants),
         first_machine=np.arange(plants + 1) * machines,
-        machine_hours=machine_hours,
+        machine_hours=hours if machine_hours else np.full(len(hours), np.inf),
         stock=generator.integers(6, size=cells),
         space=space,
         sales_cost=generator.integers(2, 10, cells).astype(np.float64),
@@ -72,6 +75,7 @@ def generate(
         bom=bom,
         substitutes=substitutes,
         pairs=paired,
+        early_delivery=early_delivery,
     )
 
 

@@ -39,6 +39,7 @@ class PlanningInstance(Instance):
     bom: np.ndarray  # [entry, (product, component, quantity)]
     substitutes: np.ndarray  # [entry, (product, substitute)]
     pairs: np.ndarray  # [entry, (product, partner, ratio)]
+    early_delivery: bool = False  # whether deliveries may run ahead of orders, as in the paper
 
     @property
     def products(self) -> int:
@@ -85,6 +86,7 @@ class PlanningInstance(Instance):
             "bom": entries(self.bom, "product", "component", "quantity"),
             "substitutes": entries(self.substitutes, "product", "substitute"),
             "pairs": entries(self.pairs, "product", "partner", "ratio"),
+            **({"early_delivery": True} if self.early_delivery else {}),
         }
 
     def summary(self) -> str:
@@ -110,7 +112,8 @@ def _sorted(count: int, edges: tuple[tuple[int, ...], ...]) -> list[int]:
 
 def parse(document: Node, name: str) -> PlanningInstance:
     tables = ("stock", "space", "sales_cost", "min_lot", "max_substitution", "transport_cost")
-    found = document.fields("periods", "products", "plants", *tables, "routes", bom=[], substitutes=[], pairs=[])
+    optional: dict[str, Any] = {"bom": [], "substitutes": [], "pairs": [], "early_delivery": False}
+    found = document.fields("periods", "products", "plants", *tables, "routes", **optional)
     periods = found["periods"].whole(1)
     products = [each.fields("batch_size", "min_fulfilment", "orders", backlog=0) for each in found["products"].items()]
     plants = [each.fields("storage", "machine_hours") for each in found["plants"].items()]
@@ -154,6 +157,7 @@ def parse(document: Node, name: str) -> PlanningInstance:
         bom=_links(found["bom"], len(products), "component", quantity=lambda node: node.whole(1)).astype(np.int64),
         substitutes=_links(found["substitutes"], len(products), "substitute").astype(np.int64),
         pairs=_links(found["pairs"], len(products), "partner", ratio=lambda node: node.real(1e-3, 1e3)),
+        early_delivery=found["early_delivery"].flag(),
     )
     _require_sound_bom(instance, found["bom"])
     return instance

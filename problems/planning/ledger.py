@@ -10,7 +10,7 @@ import numpy as np
 
 from ..jit import Ints, Ints2, Reals, Reals2, Record, kernel
 from ..jit.arrays import copy_into, fill
-from .model import Model, largest_backlog
+from .model import Model, largest_backlog, least_ahead
 from .plan import SLACK, Plan, new_plan
 
 
@@ -24,10 +24,12 @@ class Ledger(Record):
     volume: Reals  # [plant] of that stock
     hours: Reals  # [machine] left in this period
     units: Ints2  # [group, plant] made in this period
-    needed: Ints2  # [product, plant] as a component
+    needed: Ints2  # [product, plant] as a component, and not yet covered
+    consumed: Ints2  # [product, plant] as a component in this period, covered or not
     lent: Ints2  # [product, plant] as a substitute for another product
     received: Ints2  # [product, plant] by substitution, in this period
     owed: Ints  # [product] to customers, in this period
+    lead: Ints  # [product] by how many periods its deliveries run ahead of its orders
     unsent: Ints  # [product] what is still to be delivered over the horizon
     backlog: Ints  # [product] this period's orders included
     later: Reals  # [product] its expected need after this period, components multiplied out
@@ -50,9 +52,11 @@ def new_ledger(model: Model) -> Ledger:
         hours=np.zeros(machines),
         units=np.zeros(cells, np.int64),
         needed=np.zeros(cells, np.int64),
+        consumed=np.zeros(cells, np.int64),
         lent=np.zeros(cells, np.int64),
         received=np.zeros(cells, np.int64),
         owed=np.zeros(products, np.int64),
+        lead=np.zeros(products, np.int64),
         unsent=np.zeros(products, np.int64),
         backlog=np.zeros(products, np.int64),
         later=np.zeros(products),
@@ -107,6 +111,8 @@ def open_books(ledger: Ledger, slack_shares: Reals) -> None:
         )
         for ordered in model.orders[product]:
             ledger.unsent[product] += ordered
+        if ledger.lead[product]:
+            ledger.unsent[product] = least_ahead(model, product, ledger.lead[product])
     open_period(ledger)
 
 
@@ -116,10 +122,13 @@ def open_period(ledger: Ledger) -> None:
     ledger.cursor = 0
     copy_into(ledger.hours, model.machine_hours)
     for product in range(len(ledger.owed)):
-        for table in (ledger.units, ledger.needed, ledger.lent, ledger.received):
+        for table in (ledger.units, ledger.needed, ledger.consumed, ledger.lent, ledger.received):
             fill(table[product], 0)
         ledger.backlog[product] += model.orders[product, ledger.period]
-        ledger.owed[product] = max(min(ledger.backlog[product], ledger.unsent[product]), 0)
+        due = ledger.backlog[product]
+        for ordered in model.orders[product, ledger.period + 1 : ledger.period + 1 + ledger.lead[product]]:
+            due += ordered
+        ledger.owed[product] = max(min(due, ledger.unsent[product]), 0)
     look_ahead(ledger)
 
 
@@ -247,7 +256,8 @@ def make(ledger: Ledger, route: int, units: int) -> None:
         plan.made[period, member, plant], plan.route[period, member, plant] = after, ledger.member_route[member]
         store(ledger, member, plant, after - before)
         for entry in range(model.first_component[member], model.first_component[member + 1]):
-            ledger.needed[model.component[entry], plant] += (after - before) * model.quantity[entry]
+            for table in (ledger.needed, ledger.consumed):
+                table[model.component[entry], plant] += (after - before) * model.quantity[entry]
             ledger.cursor = min(ledger.cursor, model.rank[model.component[entry]])
 
 
@@ -264,7 +274,8 @@ def clear_stores(ledger: Ledger) -> bool:
                     continue
                 quantity = min(ledger.stock[product, plant], math.ceil(min(excess / space, 1e15)))
                 if target == plants:
-                    deliver(ledger, product, plant, min(quantity, ledger.backlog[product]))
+                    most = quantity if model.early_delivery else ledger.backlog[product]
+                    deliver(ledger, product, plant, min(quantity, most))
                     continue
                 room = max(model.storage[target] - ledger.volume[target], 0.0)
                 if quantity * model.space[product, target] > room:

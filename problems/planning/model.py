@@ -26,6 +26,7 @@ class Model(Record):
     max_substitution: Ints3
     transport_cost: Reals3  # [product, from, to]
     pairs: Reals2
+    early_delivery: int
 
     first_route: Ints
     route_product: Ints
@@ -76,6 +77,7 @@ def model(instance: PlanningInstance) -> Model:
             name: getattr(instance, name)
             for name in (*shared, "min_lot", "max_substitution", "transport_cost", "pairs")
         },
+        early_delivery=int(instance.early_delivery),
         first_route=product.searchsorted(every),
         route_product=product,
         route_plant=plant,
@@ -164,9 +166,28 @@ def largest_backlog(model: Model, product: int, period: int, share: float) -> in
     return backlog + (int(slack * orders[period]) if period >= 0 else model.backlog[product])
 
 
+@kernel
+def least_ahead(model: Model, product: int, lead: int) -> int:
+    """The least total that meets the fulfilment rate if each order goes out `lead` periods early, until it is spent."""
+    orders = model.orders[product]
+    low, high = 0, model.backlog[product] + orders.sum()
+    while low < high:
+        total = (low + high) // 2
+        ordered, sent, rates = model.backlog[product], model.backlog[product] + orders[:lead].sum(), 0.0
+        for period in range(len(orders)):
+            ordered += orders[period]
+            sent += orders[period + lead] if period + lead < len(orders) else 0
+            backlog = ordered - min(sent, total)
+            rates += max(1 - backlog / orders[period], 0.0) if orders[period] else backlog <= 0
+        low, high = (low, total) if rates >= len(orders) * model.min_fulfilment[product] - 1e-10 else (total + 1, high)
+    return low
+
+
 def least_deliveries(built: Model) -> np.ndarray:
-    """[product] over the whole horizon."""
+    """[product] over the whole horizon. With early delivery, nothing is cheaper than to deliver all at once."""
     products, periods = built.orders.shape
+    if built.early_delivery:
+        return np.array([least_ahead(built, product, periods) for product in range(products)])
     kept = [largest_backlog(built, product, periods - 1, 1.0) for product in range(products)]
     return built.orders.sum(axis=1) + built.backlog - kept
 
@@ -174,8 +195,8 @@ def least_deliveries(built: Model) -> np.ndarray:
 def most_made(built: Model) -> np.ndarray:
     """[period, product] All that could be delivered, used up, substituted or stored.
 
-    No plan makes more, except of a product that takes no space somewhere, or of its components. For those this is only
-    a generous guess, since a plan may make any amount of them to use up a surplus of something else.
+    No plan makes more, except with early delivery, or of a product that takes no space somewhere, or of its components.
+    For those this is only a generous guess, since a plan may make any amount to use up a surplus of something else.
     """
     products, plants = built.stock.shape
     owner = np.arange(products).repeat(np.diff(built.first_substitute))

@@ -7,6 +7,8 @@ from ..jit import Rng, below, kernel, uniform
 from ..simulation import Goal, propose
 from .builder import LONG_LOT, LOT, NOTHING, STOCK, SUBSTITUTE, code_of, kind_of
 from .instance import PlanningInstance
+from .ledger import members
+from .portions import PORTIONS, WHOLE
 from .simulator import DARINGS, PRICES, THRIFTS, Works, rescore
 
 
@@ -25,6 +27,7 @@ OPERATORS = (
     Operator("spend_slack", 0.1),
     Operator("price_machine", 2, _limited),
     Operator("forget", 0.5),
+    Operator("resize", 1.5, stepped=False),
 )
 (
     MOVE_MACHINE,
@@ -37,6 +40,7 @@ OPERATORS = (
     SPEND_SLACK,
     PRICE_MACHINE,
     FORGET,
+    RESIZE,
 ) = range(len(OPERATORS))
 
 
@@ -46,10 +50,9 @@ def propose_move(works: Works, operator: int, goal: Goal, allowance: int, rng: R
     if works.daring[0] < DARINGS - 1:  # drop the choices that are not obeyed, so that every new one can be
         works.daring[0] = DARINGS - 1
         for gene in range(len(choices)):
-            choices[gene] *= choices[gene] == works.kept_taken[gene]
+            choices[gene] = works.kept_taken[gene] * (choices[gene] // PORTIONS == works.kept_taken[gene] // PORTIONS)
     if operator == SPEND_SLACK:
-        product = below(rng, len(works.thrift))
-        works.thrift[product] = 0 if works.thrift[product] and uniform(rng) < 0.7 else below(rng, THRIFTS)
+        _change_deliveries(works, below(rng, len(works.thrift)), rng)
     elif operator == PRICE_MACHINE:
         _change_prices(works, rng)
     elif operator == FORGET:
@@ -58,10 +61,32 @@ def propose_move(works: Works, operator: int, goal: Goal, allowance: int, rng: R
             choices[gene] = 0
     else:
         gene = _find(works, operator, rng)
-        if works.kept_taken[gene]:
-            choices[gene] = _other_option(works, operator, gene, rng)
+        code, portion = divmod(works.kept_taken[gene], PORTIONS)
+        if code and operator == RESIZE:
+            code = _other_option(works, operator, gene, rng) if kind_of(code)[0] == STOCK else code
+            choices[gene] = code * PORTIONS + _other_portion(portion, rng)
+        elif code:
+            keeps_portion = portion > 0 and operator <= MOVE_PLANT and uniform(rng) < 0.5
+            choices[gene] = _other_option(works, operator, gene, rng) * PORTIONS + portion * keeps_portion
     rescore(works)
     return 1
+
+
+@kernel
+def _change_deliveries(works: Works, product: int, rng: Rng) -> None:
+    if len(works.lead) and uniform(rng) < 0.8:
+        works.lead[product] = below(rng, len(works.choice))
+    else:
+        works.thrift[product] = 0 if works.thrift[product] and uniform(rng) < 0.7 else below(rng, THRIFTS)
+
+
+@kernel
+def _other_portion(portion: int, rng: Rng) -> int:
+    """A step of any size or, now and then, back to the whole."""
+    if portion and uniform(rng) < 0.25:
+        return 0
+    step = int(WHOLE ** uniform(rng)) * (2 * below(rng, 2) - 1)
+    return min(max((portion or WHOLE) + step, 1), PORTIONS - 1)
 
 
 @kernel
@@ -82,12 +107,14 @@ def _find(works: Works, operator: int, rng: Rng) -> int:
     model, slots, gene = works.builder.ledger.model, len(works.slot_product), 0
     for _ in range(100):
         gene = below(rng, len(works.kept_taken))
-        kind, product = kind_of(works.kept_taken[gene])[0], works.slot_product[gene % slots]
+        kind, product = kind_of(works.kept_taken[gene] // PORTIONS)[0], works.slot_product[gene % slots]
         is_ahead = works.slot_target[gene % slots] > len(model.storage)
         if operator == FORGET:
             fits = works.choice[gene // slots, gene % slots] > 0
         elif operator == TOGGLE_SUBSTITUTE:
             fits = not is_ahead and model.first_substitute[product] < model.first_substitute[product + 1]
+        elif operator == RESIZE:
+            fits = kind in (SUBSTITUTE, LOT, LONG_LOT) or (kind == STOCK and len(members(model, product)) > 1)
         elif operator in (MOVE_PERIOD, REROUTE):
             fits = is_ahead == (operator == MOVE_PERIOD)
         else:
@@ -101,7 +128,7 @@ def _find(works: Works, operator: int, rng: Rng) -> int:
 def _other_option(works: Works, operator: int, gene: int, rng: Rng) -> int:
     model, slot = works.builder.ledger.model, gene % len(works.slot_product)
     product, target, plants = works.slot_product[slot], works.slot_target[slot], len(model.storage)
-    kind, index = kind_of(works.kept_taken[gene])
+    kind, index = kind_of(works.kept_taken[gene] // PORTIONS)
     is_lot = kind in (LOT, LONG_LOT)
     if operator in (MERGE_LOTS, SPLIT_LOT):
         return code_of(LONG_LOT if operator == MERGE_LOTS else LOT, index)

@@ -131,8 +131,9 @@ def _assess_deliveries(model: Model, plan: Plan, product: int) -> None:
         ordered += orders[period]
         for quantity in plan.delivered[period, product]:
             backlog -= quantity
-        plan.penalty += _over(0, backlog)
-        rates += min(max(1 - backlog / orders[period], 0.0), 1.0) if orders[period] else backlog <= 0
+        counted = backlog if model.early_delivery else max(backlog, 0)
+        plan.penalty += _over(counted, backlog)
+        rates += max(1 - counted / orders[period], 0.0) if orders[period] else backlog <= 0
     plan.penalty += _over(model.min_fulfilment[product], rates / len(orders)) * ordered**2
 
 

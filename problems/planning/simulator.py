@@ -12,6 +12,7 @@ from .instance import PlanningInstance
 from .ledger import UNOBTAINABLE, appraise, open_books
 from .model import Model, model
 from .plan import assess, rows
+from .portions import PORTIONS, apportion
 
 PRICES, THRIFTS, DARINGS = 64, 8, 16  # the values of those genes
 TRIES = 3  # decisions on one demand that genes can steer; any more take the best option
@@ -23,15 +24,18 @@ class Works(Simulator):
     # The genes, part by part.
     price: Genes  # [machine] what the plan charges itself for one of its hours
     thrift: Genes  # [product] how little of the slack in its fulfilment rate is spent
+    lead: Genes  # [product] by how many periods it is delivered ahead of its orders. Empty without early delivery
     daring: Genes  # [1] how much dearer than the best a choice may be, and still be obeyed
-    choice: Genes2  # [period, slot] the code of an option; 0, or one that is not on offer, stands for the best
+    # [period, slot] An option's code * PORTIONS + a portion. The code 0, or one that is not on offer, stands for the
+    # best option. A portion counts only at the highest daring, since its cost is not known beforehand.
+    choice: Genes2
 
     first_slot: Ints2  # [product, target] -1 for a demand that cannot arise
     slot_product: Ints  # [slot]
     slot_target: Ints
     price_unit: float = 0.0
     slack_shares: Reals  # [product]
-    taken: Genes  # [period * slot] the code of the option taken there, or 0
+    taken: Genes  # [period * slot] the choice that stands for what was done there, or 0
     kept_taken: Genes
 
 
@@ -51,8 +55,9 @@ def genome(instance: PlanningInstance) -> Genome:
         [
             Choices(np.where(np.isfinite(built.machine_hours), PRICES, 1)),
             Choices(np.where(built.orders.sum(axis=1) + built.backlog > 0, THRIFTS, 1)),
+            Choices(np.full(instance.products * instance.early_delivery, instance.periods)),
             Choices([DARINGS]),
-            Choices(np.tile(code_counts(built)[_slots(built)[1]], instance.periods)),
+            Choices(np.tile(PORTIONS * code_counts(built)[_slots(built)[1]], instance.periods)),
         ]
     )
 
@@ -60,11 +65,8 @@ def genome(instance: PlanningInstance) -> Genome:
 def simulator(instance: PlanningInstance) -> Works:
     built = model(instance)
     builder, (first_slot, slot_product, slot_target) = new_builder(built), _slots(built)
-    machines, head, cells = (
-        len(built.machine_hours),
-        len(built.machine_hours) + instance.products,
-        instance.periods * len(slot_product),
-    )
+    machines, products, cells = len(built.machine_hours), instance.products, instance.periods * len(slot_product)
+    head = machines + products * (1 + instance.early_delivery)
     genes = np.zeros(head + 1 + cells, np.int32)
     appraise(builder.ledger)
     worth = np.where(builder.ledger.delivered_worth < UNOBTAINABLE, builder.ledger.delivered_worth, 0)
@@ -72,7 +74,8 @@ def simulator(instance: PlanningInstance) -> Works:
         **simulator_fields(genes, [worth @ (built.orders.sum(axis=1) + built.backlog)]),
         builder=builder,
         price=genes[:machines],
-        thrift=genes[machines:head],
+        thrift=genes[machines : machines + products],
+        lead=genes[machines + products : head],
         daring=genes[head : head + 1],
         choice=genes[head + 1 :].reshape(instance.periods, -1),
         first_slot=first_slot,
@@ -92,6 +95,7 @@ def begin_plan(works: Works) -> None:
         ledger.prices[machine] = works.price[machine] * works.price_unit
     for product in range(len(works.thrift)):
         works.slack_shares[product] = 1 - (works.thrift[product] / (THRIFTS - 1)) ** 4
+    copy_into(ledger.lead, works.lead)
     appraise(ledger)
     open_books(ledger, works.slack_shares)
     start_period(builder)
@@ -115,15 +119,19 @@ def rescore(works: Works) -> None:
     tolerance = (works.daring[0] / (DARINGS - 1)) ** 3 if works.daring[0] < DARINGS - 1 else np.inf
     while next_demand(builder):
         slot = current_slot(works)
-        wanted = works.choice[ledger.period, slot] if slot >= 0 and tolerance > 0 else 0
-        list_options(builder, wanted)
+        wanted, portion = divmod(works.choice[ledger.period, slot] if slot >= 0 and tolerance > 0 else 0, PORTIONS)
+        portion *= wanted > 0 and tolerance == np.inf
+        list_options(builder, wanted, portion > 0)
         chosen = builder.best
         limit = builder.keys[chosen] + tolerance * (ledger.delivered_worth[builder.product] + 1e-9)
         for option in range(builder.count if wanted else 0):
             if builder.codes[option] == wanted and builder.keys[option] < limit:
                 chosen = option
         if builder.count and slot >= 0:
-            works.taken[ledger.period * len(works.slot_product) + slot] = builder.codes[chosen]
+            portion *= builder.codes[chosen] == wanted
+            if portion:
+                apportion(builder, chosen, portion)
+            works.taken[ledger.period * len(works.slot_product) + slot] = builder.codes[chosen] * PORTIONS + portion
         if builder.count:
             take_option(builder, chosen)
     assess(ledger.model, ledger.plan)

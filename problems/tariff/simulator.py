@@ -36,6 +36,7 @@ class Network(Simulator):
     paid: Reals  # [slot] the cost of 1 kW from time 0 until then; at least one whole period of the prices
     period: int
     deadline: int
+    is_capped: int = 0  # whether a search has lowered the deadline for a while
     horizon: int
     mean_time: float
 
@@ -161,11 +162,14 @@ def rescore(network: Network) -> None:
         network.next_operation[job] += 1
     reach = int(np.ceil(network.horizon * (network.reach[0] / FULL_REACH) ** 3))
     reach = NO_DEADLINE if network.reach[0] == FULL_REACH else reach
-    makespan = _place_all(network, reach, NO_DEADLINE)
-    if makespan > network.deadline and reach:
-        makespan = _place_all(network, reach, network.deadline // 2)
-    if makespan > network.deadline and reach:
-        makespan = _place_all(network, 0, 0)
+    makespan = last_wish = 0
+    for last_wish in (NO_DEADLINE, network.deadline // 2, 0):
+        makespan = _place_all(network, reach, last_wish)
+        if makespan <= network.deadline or not reach:
+            break
+    if network.is_capped:  # the genes must stand for the same schedule under the instance's own deadline
+        for operation in range(len(network.wish)):
+            network.wish[operation] *= network.wish[operation] <= last_wish
     cost = network.standby_power * paid_until(network, makespan)
     for operation in range(len(now.start)):
         cost += running_cost(network, operation, now.start[operation])

@@ -35,8 +35,9 @@ def test_products_are_dealt_back_and_forth_longest_first():
 
 def test_each_part_helps_what_it_is_meant_to():
     assert best("makespan") < best("makespan", learning=False)
-    # The slowest profile leaves nothing to slow down, so energy is compared from the fastest, and then over the front.
-    assert best("energy", profiles=1) < best("energy", profiles=1, energy_saving=False)
+    # The slowest profile leaves nothing to slow down, so energy is compared from other speeds, and then over the front.
+    for speeds in ({"profiles": 1}, {"speeds": "random"}):
+        assert best("energy", **speeds) < best("energy", **speeds, energy_saving=False)
     fronts = [shopgym.solve(SHOP, "rlbso", evaluations=200_000, energy_saving=switch) for switch in (True, False)]
     assert np.greater(*hypervolumes(*fronts))
     assert best("imbalance", 1) < best("imbalance", 1, initialisation=False)

@@ -173,8 +173,13 @@ def largest_lot(works):
     return 12 if works["periods"] < 3 else 9
 
 
+def most_ahead(works):
+    """By how many units deliveries may run ahead of the orders."""
+    return 2 * works["early_delivery"]
+
+
 def planning(works):
-    """The cheapest plan that leads to each final state, of those with no lot above `largest_lot`.
+    """The cheapest plan that leads to each final state, of those within `largest_lot` and `most_ahead`.
 
     A state is (stock[plant][product], backlog[product], the sum of the rates[product]).
     """
@@ -237,7 +242,9 @@ def _make_and_deliver(works, period, lots, stock, backlog, rates):
     due = [old + new for old, new in zip(backlog, orders, strict=True)]
     # The sum of the rates that must be reached by now, were every later period to be perfect.
     needed = [(each["min_fulfilment"] - 1) * works["periods"] + period + 1 for each in products]
-    deliveries = list(product(*(range(owed + 1) for owed in due)))
+    if works["early_delivery"] and period + 1 < works["periods"]:  # a later one can be more than perfect
+        needed = [0] * len(products)
+    deliveries = list(product(*(range(owed + most_ahead(works) + 1) for owed in due)))
 
     @cache
     def at_plant(plant, sent):
@@ -245,9 +252,9 @@ def _make_and_deliver(works, period, lots, stock, backlog, rates):
 
     for sent in product(deliveries, repeat=len(stock)):
         left = tuple(owed - sum(own) for owed, *own in zip(due, *sent, strict=True))
-        gained = (max(1 - Fraction(late, new), 0) if new else late == 0 for late, new in zip(left, orders, strict=True))
+        gained = (max(1 - Fraction(late, new), 0) if new else late <= 0 for late, new in zip(left, orders, strict=True))
         summed = tuple(old + new for old, new in zip(rates, gained, strict=True))
-        if min(left) >= 0 and all(rate >= need for rate, need in zip(summed, needed, strict=True)):
+        if min(left) >= -most_ahead(works) and all(rate >= need for rate, need in zip(summed, needed, strict=True)):
             for choice in product(*(at_plant(*each) for each in enumerate(sent))):
                 held, costs = zip(*choice, strict=True)
                 if min(map(sum, zip(*held, strict=True))) >= 0:

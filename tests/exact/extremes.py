@@ -197,6 +197,7 @@ def planning(draw):
         "bom": links("component", forward, 7, quantity=st.integers(1, 2)),
         "substitutes": links("substitute", both_ways, 2)[:2],
         "pairs": links("partner", both_ways, 1, ratio=st.sampled_from([1, 2, 0.5])),
+        "early_delivery": products * plants <= 2 and draw(few) == 2,
     }
     return Case(fields, is_plain)
 

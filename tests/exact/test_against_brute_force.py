@@ -106,6 +106,20 @@ def assert_true_claims(result, scores, is_complete=True):
         )
 
 
+def ahead(works, plan):
+    """The most by which a plan's deliveries run ahead of the orders."""
+    return max(
+        sum(
+            row["quantity"]
+            for row in plan
+            if (row["kind"], row["product"]) == ("deliver", number) and row["period"] < end
+        )
+        - sum(fields["orders"][:end], fields["backlog"])
+        for number, fields in enumerate(works["products"])
+        for end in range(1, works["periods"] + 1)
+    )
+
+
 def assert_proved_if_plain(result, case, effort):
     """A solver that never claimed anything would be truthful too."""
     assert result.status in ("optimal", "infeasible") or not (case.is_plain and effort.is_ample)
@@ -197,6 +211,7 @@ def test_planning(solver, case, effort, bulk, roomy_lot):
         result = solve("planning", solver, case._replace(fields=in_bulk), ["cost"], effort)
     lots = [row["quantity"] for each in result.solutions for row in each.schedule if row["kind"] == "make"]
     is_complete = bulk == 1 and max(lots, default=0) <= brute_force.largest_lot(works)
+    is_complete &= all(ahead(works, each.schedule) <= brute_force.most_ahead(works) for each in result.solutions)
     assert_true_claims(result, [{"cost": bulk * each["cost"]} for each in brute_force.planning(works)], is_complete)
     if bulk == 1:
         assert_proved_or_explained(result, case, effort)

@@ -37,10 +37,18 @@ def test_children_are_valid_and_a_mutation_always_changes_them(seed, kind):
     changes = 0
     for _ in range(10):
         before = child.copy()
-        variation.mutate(GENOME, child, 0.5, rng)
+        variation.mutate(GENOME, child, variation.MIXED, rng)
         assert_valid(child)
         changes += (child != before).any()
     assert changes >= 7  # two changes of one choice can cancel
+
+
+@given(st.integers(0, 2**32))
+def test_an_inversion_reverses_one_stretch(seed):
+    genes = np.arange(9, dtype=np.int32)
+    variation.mutate(lay_out([Permutation(range(9))]), genes, variation.INVERT, new_rng(np.random.default_rng(seed)))
+    first, last = np.flatnonzero(genes != np.arange(9))[[0, -1]]
+    assert genes[first : last + 1].tolist() == list(range(last, first - 1, -1))
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,11 @@ def test_tabu_reaches_the_proved_optimum(seed, factories):
 
 
 @pytest.mark.parametrize(
-    ("solver", "share"), [("auto", 0.99), ("hptsa", 0.9), ("dhs", 0.9), ("eem", 0.9), ("moead", 0.9), ("nsga2", 0.9)]
+    ("solver", "share"),
+    [
+        ("auto", 0.99),
+        *((name, 0.9) for name in ("hptsa", "dhs", "eem", "moead", "nsga2", "moead-paper", "nsga2-paper")),
+    ],
 )
 def test_the_small_examples_front_is_approached(solver, share):
     instance, reference = example("jobshop-small")

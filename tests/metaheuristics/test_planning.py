@@ -4,6 +4,7 @@ import pytest
 import shopgym
 from shopgym.metaheuristics.budget import Budget
 from shopgym.metaheuristics.planning.autoencoder import Autoencoder
+from shopgym.metaheuristics.planning.raw_vector import RawVector
 from shopgym.metaheuristics.run import Run
 from shopgym.problems.checking import check_result
 from support import example
@@ -52,9 +53,25 @@ def test_gspae_runs_its_iterations_and_its_autoencoder_can_be_switched_off():
     assert on.solutions != off.solutions
 
 
-def test_annealing_comes_near_the_examples_optimum():
-    assert (
-        2472
-        <= shopgym.solve(example("planning-small")[0], "anneal", evaluations=50_000).best().objectives["cost"]
-        <= 1.1 * 2472
-    )
+@pytest.mark.parametrize("constant", [{"c": 1.0}, {"c1": 0.7}, {"c2": 0.7}])
+def test_each_of_gspaes_constants_steers_it(constant):
+    instance = shopgym.generate("planning", "medium")
+    usual, other = (shopgym.solve(instance, "gspae", evaluations=1000, **each) for each in ({}, constant))
+    assert usual.best().objectives != other.best().objectives
+
+
+def test_the_raw_vector_makes_nothing_of_a_lot_that_is_too_small():
+    instance = shopgym.generate("planning", "case1")
+    raw = RawVector(Run(instance, ["cost"], Budget(), np.random.default_rng(0)))
+    sizes = set()
+    for share in np.linspace(0, 1, 500):
+        raw.score(np.full((1, raw.dimension), share), np.zeros((1, 2)))
+        sizes.add(int(raw.plan.made[0, 0, 0]))
+    batch = instance.batch_size[0]
+    assert sorted(sizes)[:2] == [0, (instance.min_lot[0, 0, 0] // batch + 1) * batch] != [0, batch]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_annealing_comes_within_a_hundredth_of_the_examples_optimum(seed):
+    result = shopgym.solve(example("planning-small")[0], "anneal", evaluations=150_000, seed=seed)
+    assert 2472 <= result.best().objectives["cost"] <= 1.01 * 2472

@@ -56,6 +56,7 @@ def test_every_move_is_scored_as_from_scratch_and_can_be_taken_back(problem, dat
     goal = Goal(weights=generator.random(len(described.objectives)))
     usable = [index for index, operator in enumerate(described.operators) if operator.usable(instance)]
     assert usable[0] == 0
+    assert described.operators[: len(described.stepped_operators)] == described.stepped_operators
     for operator in generator.permutation(usable * 3).tolist():
         before = simulator.genes.copy(), simulator.scores.copy(), simulator.violation
         allowance = int(generator.choice([1, 3, 1000]))

@@ -1,0 +1,51 @@
+from unittest import mock
+
+import numpy as np
+import pytest
+
+import shopgym
+from shopgym.metaheuristics.budget import Budget
+from shopgym.metaheuristics.run import Run
+from shopgym.metaheuristics.tariff import caa
+from shopgym.metaheuristics.tariff.orders import Orders
+from shopgym.problems.tariff import PROBLEM
+from support import pareto
+
+
+def people_of(seed, size=4):
+    drawn = shopgym.generate("tariff", "small", seed, jobs=6, operations=4, machines=1)
+    return Orders(Run(drawn, PROBLEM.objectives, Budget(), np.random.default_rng(seed)), size)
+
+
+def test_the_cascade_leaves_each_jobs_operations_in_order_in_the_genes():
+    with mock.patch.object(caa, "_insert", wraps=caa._insert) as insert:
+        shopgym.solve(shopgym.generate("tariff", "medium"), "caa", evaluations=1000)
+    people = insert.call_args.args[0]
+    for order in people.pool[people.parents, : len(people.network.order)]:
+        by_job = order[people.network.job_of[order].argsort(kind="stable")]
+        assert by_job.tolist() == list(range(len(order)))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_an_insertion_is_as_good_as_any_gap_although_it_passes_over_some(seed):
+    people = people_of(seed)
+    with mock.patch.object(caa, "_try_gaps", wraps=caa._try_gaps) as tried:
+        caa._insert(people, 0, 4)
+    network, source, count = people.network, tried.call_args.args[2].source, len(people.network.order)
+    assert people.run.clock.meter.spent < 4 + count - 1
+    outcomes = []
+    for target in range(count):
+        order = people.pool[0, :count].tolist()
+        order.insert(target, order.pop(source))
+        network.order[:] = order
+        network.load(network.genes)
+        outcomes.append(tuple(network.scores))
+    assert set(pareto([outcomes[source], people.scores[4, :2]])) & set(pareto(outcomes))
+
+
+@pytest.mark.parametrize("solver", ["caa", "snha", "nsga2-paper", "pso-paper"])
+def test_the_papers_solvers_never_wait_for_a_cheap_hour(solver):
+    drawn = shopgym.generate("tariff", "small", jobs=1, operations=9)
+    result = shopgym.solve(drawn, solver, evaluations=2000)
+    assert [each.objectives["makespan"] for each in result.solutions] == [drawn.time.sum()]
+    assert len(shopgym.solve(drawn, "nsga2", evaluations=2000).solutions) > 1
