@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-FOLDERS := problems metaheuristics exact envs agents evaluation scripts
+FOLDERS := problems metaheuristics exact envs agents solvers evaluation scripts
 
 .PHONY: install demo test lint format check-installs check-lowest
 
@@ -43,3 +43,4 @@ lint: install
 format: install
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+	$(BIN)/python tests/feature_tables.py

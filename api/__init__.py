@@ -10,25 +10,25 @@ from typing import TYPE_CHECKING, Any
 from .problems import registry as _registry  # noqa: F401 (registers the environments)
 
 if TYPE_CHECKING:
-    from .agents.agent import Agent, load_agent
-    from .agents.playing import Policy
+    from .agents.playing.agent import Agent, load_agent
+    from .agents.playing.policy import Policy
     from .agents.sb3_policy import MaskableRowPolicy, RowPolicy, RowQPolicy
-    from .agents.training import train
+    from .agents.training.run import train
     from .envs.sb3 import SB3VecEnv
     from .evaluation.comparing.experiment import compare
     from .evaluation.comparing.summary import Comparison, load_comparison
     from .evaluation.plots import plot_front, plot_gantt
     from .evaluation.solving import check, solve
     from .problems.errors import CheckError, InputError
+    from .problems.files.loading import generate, load
+    from .problems.files.result import Result, Solution, load_result
     from .problems.instance import Instance
-    from .problems.loading import generate, load
-    from .problems.result import Result, Solution, load_result
 
 _HOMES = {
-    "agents.agent": ("Agent", "load_agent"),
-    "agents.playing": ("Policy",),
+    "agents.playing.agent": ("Agent", "load_agent"),
+    "agents.playing.policy": ("Policy",),
     "agents.sb3_policy": ("MaskableRowPolicy", "RowPolicy", "RowQPolicy"),
-    "agents.training": ("train",),
+    "agents.training.run": ("train",),
     "envs.sb3": ("SB3VecEnv",),
     "evaluation.comparing.experiment": ("compare",),
     "evaluation.comparing.summary": ("Comparison", "load_comparison"),
@@ -36,8 +36,8 @@ _HOMES = {
     "evaluation.solving": ("check", "solve"),
     "problems.errors": ("CheckError", "InputError"),
     "problems.instance": ("Instance",),
-    "problems.loading": ("generate", "load"),
-    "problems.result": ("Result", "Solution", "load_result"),
+    "problems.files.loading": ("generate", "load"),
+    "problems.files.result": ("Result", "Solution", "load_result"),
 }
 
 __all__ = [

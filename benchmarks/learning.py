@@ -12,7 +12,7 @@ from common import header, line
 from scipy import stats
 
 import shopgym
-from shopgym.agents.shipped import shipped_agent
+from shopgym.agents.playing.shipped import shipped_agent
 from shopgym.evaluation.indicators import Scale, points
 from shopgym.problems.registry import env_id, get_problem, problem_names
 
@@ -27,7 +27,7 @@ Contender = tuple[Any, dict[str, Any]]  # a solver, and the keywords of `solve`
 
 def fixed_mix(shares: np.ndarray, run: Any) -> None:
     """A solver that draws operators by fixed odds, whatever the state."""
-    from shopgym.agents.selectors import Fixed, drive
+    from shopgym.metaheuristics.selecting import Fixed, drive
 
     odds = np.log(shares + 1e-12)
     drive(

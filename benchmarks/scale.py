@@ -11,8 +11,8 @@ from common import header, line
 
 import shopgym
 from shopgym.evaluation.indicators import Scale, points
-from shopgym.evaluation.solvers import entries, solver_names
 from shopgym.problems.parameters import parse_settings
+from shopgym.solvers.catalogue import entries, solver_names
 
 
 def measure(instances: list[shopgym.Instance], solver: str, seconds: float) -> dict[str, Any]:

@@ -101,9 +101,8 @@ def stepping(folder: Path) -> None:
 
 def training() -> None:
     """With the default settings. Only the learner's rounds are counted, and the time within the environment's step."""
-    from shopgym.agents.learners import new_learner
-    from shopgym.agents.mix import Mix
-    from shopgym.agents.settings import Settings
+    from shopgym.agents.training.mix import Mix
+    from shopgym.agents.training.run import new_learner, new_training
 
     step, spent = Mix.step, [0.0]
 
@@ -116,9 +115,8 @@ def training() -> None:
     header("Dispatcher", "Training steps a second", "The environment's share")
     for problem in problem_names():
         with tempfile.TemporaryDirectory() as folder:
-            learner = new_learner(
-                env_id(problem, "Dispatch"), Settings(env={"weights": "random"}), 0, Path(folder), False
-            )
+            planned = new_training(env_id(problem, "Dispatch"), folder, False, {})
+            learner = new_learner(planned.mix, planned.settings, 0, Path(folder), False)
             learner.learn(0)
             spent[0], before, start = 0.0, learner.steps, time.perf_counter()
             for _ in range(16):

@@ -8,7 +8,7 @@ from common import DATA, bounds, header, line, makespan
 
 import shopgym
 from shopgym.evaluation.indicators import Scale, points
-from shopgym.exact.tariff.branching import PAPERS_ALPHAS
+from shopgym.solvers.tariff.branching import PAPERS_ALPHAS
 
 
 def exact(seeds: int) -> None:

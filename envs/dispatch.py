@@ -6,19 +6,20 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from gymnasium.error import ResetNeeded
 
 from ..metaheuristics.budget import Budget
 from ..metaheuristics.run import Run, tidy
 from ..problems.contract import Problem
-from ..problems.dispatching import advance, begin, describe
+from ..problems.dispatching import Dispatch, advance, begin, describe
 from ..problems.errors import InputError, unknown
-from ..problems.fields import Node
+from ..problems.files.fields import Node
+from ..problems.files.loading import Size, Source
+from ..problems.files.result import Result, Row
 from ..problems.instance import Instance
 from ..problems.jit import Reals2, Records, kernel
 from ..problems.jit.arrays import fill
-from ..problems.loading import Size, Source
 from ..problems.registry import get_problem
-from ..problems.result import Result, Row
 from .episodes import Episodes, Exchange
 from .single import TableEnv
 from .vector import TableVectorEnv
@@ -26,6 +27,7 @@ from .vector import TableVectorEnv
 Weights = str | Sequence[float] | Mapping[str, float] | None
 MAX_CANDIDATES = 16
 _MOST_SPARES = 1000
+_LOPSIDED = 0.5  # Dirichlet's parameter. Below 1, random weights often lie near the ends of the front
 
 
 def feature_names(problem: Problem) -> tuple[str, ...]:
@@ -54,8 +56,8 @@ class DispatchEpisodes(Episodes):
         self._rows = Node(max_candidates, "max_candidates").whole(1, 1_000_000)
         self._allocate(self._rows)
         self._falls = np.zeros((count, len(described.objectives)))
-        self._states: Records[Any] | None = None
-        self._spares: dict[str, tuple[Instance, Any]] = {}
+        self._states: Records[Dispatch] | None = None
+        self._spares: dict[str, tuple[Instance, Dispatch]] = {}
 
     def _parse_weights(self, weights: Weights) -> np.ndarray | None:
         """[chosen objective] summing to 1, or None for random ones."""
@@ -77,23 +79,29 @@ class DispatchEpisodes(Episodes):
         weights = self._parse_weights(options.pop("weights")) if "weights" in options else self._weights
         for name in options:
             raise unknown("reset option", name, ["instance", "weights"])
-        if weights is None:  # lopsided draws are common, so that a policy also learns the ends of the front
-            weights = generator.dirichlet(np.full(len(self.objectives), 0.5))
+        if weights is None:
+            weights = generator.dirichlet(np.full(len(self.objectives), _LOPSIDED))
         if self._states is None or self._instances.get(index) is not instance:
             self._swap_state(index, instance)
-        state: Any = self._states and self._states[index]
+        state = self._begun[index]
         state.weights[self._chosen] = weights
         _begin(state, self.exchange, index)
 
     def _swap_state(self, index: int, instance: Instance) -> None:
         """Building a state takes longer than a short episode, so one is put by for each instance of a list."""
         owner, state = self._spares.pop(instance.name, (None, None))
-        if owner is not instance:
+        if state is None or owner is not instance:
             state = get_problem(self.problem).dispatch(instance, self._rows)
         self._states = self._states or Records([state] * self.count)
         if index in self._instances and len(self._spares) < min(len(self._pool), _MOST_SPARES):
             self._spares[self._instances[index].name] = (self._instances[index], self._states[index])
         self._states[index] = state
+
+    @property
+    def _begun(self) -> Records[Dispatch]:
+        if self._states is None:
+            raise ResetNeeded("there is no episode yet: call reset()")
+        return self._states
 
     def opening(self, index: int) -> dict[str, Any]:
         state = self.state(index)
@@ -103,14 +111,14 @@ class DispatchEpisodes(Episodes):
         return dict(zip(self.objectives, values[self._chosen].tolist(), strict=True))
 
     def step(self) -> None:
-        _step(self._states, self.exchange, self._falls)
+        _step(self._begun, self.exchange, self._falls)
 
     def rewards(self) -> np.ndarray:
         return self._falls[:, self._chosen] if self.vector_reward else self.exchange.rewards
 
-    def state(self, index: int) -> Any:
+    def state(self, index: int) -> Dispatch:
         self.instance(index)
-        return self._states and self._states[index]
+        return self._begun[index]
 
     def outcome(self, index: int) -> dict[str, Any]:
         simulator = self.state(index).simulator
@@ -127,7 +135,7 @@ class DispatchEpisodes(Episodes):
         return self.state(index).simulator.genes.copy()
 
     def _result(self, instance: Instance, findings: np.ndarray) -> Result:
-        run = Run(instance, self.objectives, Budget(), np.random.default_rng(0))
+        run: Run = Run(instance, self.objectives, Budget(), np.random.default_rng(0))
         run.simulator.load(findings)
         run.record(run.simulator)
         result = run.result("dispatch")
@@ -143,13 +151,13 @@ class DispatchEpisodes(Episodes):
 
 
 @kernel
-def _begin(state: Any, exchange: Exchange, index: int) -> None:
+def _begin(state: Dispatch, exchange: Exchange, index: int) -> None:
     begin(state)
     _observe(state, exchange, index)
 
 
 @kernel
-def _step(states: Any, exchange: Exchange, falls: Reals2) -> None:
+def _step(states: Records[Dispatch], exchange: Exchange, falls: Reals2) -> None:
     for index in range(len(states)):
         if not exchange.active[index]:
             continue
@@ -168,7 +176,7 @@ def _step(states: Any, exchange: Exchange, falls: Reals2) -> None:
 
 
 @kernel
-def _observe(state: Any, exchange: Exchange, index: int) -> None:
+def _observe(state: Dispatch, exchange: Exchange, index: int) -> None:
     """Row 0 stays real after the last step, so that a masked softmax never meets an empty table."""
     table = exchange.tables[index]
     rows, features = table.shape

@@ -8,13 +8,13 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 
 from ..problems.errors import InputError
-from ..problems.fields import Node
+from ..problems.files.fields import Node
+from ..problems.files.loading import Size, Source, drawer, load, load_all
+from ..problems.files.result import Result, Row
 from ..problems.instance import Instance
 from ..problems.jit import Flags, Flags2, Floats3, Ints, Reals, Record
 from ..problems.jit.memory import Unpickled
-from ..problems.loading import Size, Source, drawer, load, load_all
 from ..problems.registry import get_problem
-from ..problems.result import Result, Row
 
 MAX_ROWS = 20_000_000
 

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 
 from ..metaheuristics.budget import UNLIMITED, Budget
+from ..metaheuristics.course import feature_names, observe, review_all
 from ..metaheuristics.run import Run, tidy
-from ..metaheuristics.stepped import SteppedSearch, feature_names, observe, operate_all, review_all
+from ..metaheuristics.stepped import SteppedSearch, operate_all
 from ..problems.errors import unknown
-from ..problems.fields import Node
+from ..problems.files.fields import Node
+from ..problems.files.loading import Size, Source
+from ..problems.files.result import Result, Row
 from ..problems.instance import Instance
 from ..problems.jit import Records
-from ..problems.loading import Size, Source
 from ..problems.registry import get_problem
-from ..problems.result import Result, Row
 from .episodes import Episodes
 from .single import TableEnv
 from .vector import TableVectorEnv

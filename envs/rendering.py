@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.gantt import describe_values, schedule_figure
+from ..problems.gantt.figures import describe_values, schedule_figure
 from .episodes import Episodes
 
 RENDER_MODES = ("rgb_array", "ansi")

@@ -10,9 +10,9 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from ..problems.errors import InputError, unknown
+from ..problems.files.result import Result
 from ..problems.instance import Instance
 from ..problems.registry import env_ids
-from ..problems.result import Result
 from .vector import TableVectorEnv
 
 

@@ -9,8 +9,8 @@ from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 
 from ..problems.errors import InputError, unknown
+from ..problems.files.result import Result
 from ..problems.instance import Instance
-from ..problems.result import Result
 from .episodes import Episodes
 from .rendering import RENDER_MODES, render
 from .spaces import table_spaces, taking_flags

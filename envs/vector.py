@@ -11,10 +11,10 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from ..problems.errors import InputError, unknown
-from ..problems.fields import Node
+from ..problems.files.fields import Node
+from ..problems.files.result import Result
 from ..problems.instance import Instance
 from ..problems.jit.memory import Unpickled
-from ..problems.result import Result
 from .episodes import Episodes, reset_options
 from .rendering import RENDER_MODES, render
 from .single import check_render_mode

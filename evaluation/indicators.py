@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
-from ..problems.result import Result
+from ..problems.files.result import Result
 
 REFERENCE = 1.1  # beyond the worst point, so that the ends of a front get credit
 _SAME = 1e-9  # of an objective's range: two values that differ by less are one

@@ -1,4 +1,4 @@
-"""A user's own solver or policy: finding it by name, and noticing when it has changed."""
+"""A user's own code: finding it by name, and noticing when a solver or a policy has changed."""
 
 import functools
 import hashlib
@@ -8,26 +8,34 @@ import json
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from ..agents.agent import Agent
-from ..agents.playing import Policy
-from ..problems.errors import InputError, unknown
+from ..agents.playing.agent import Agent
+from ..agents.playing.policy import Policy
+from ..problems.errors import InputError, located, unknown
 
 
-def import_callable(name: str) -> Any:
-    """`module:callable`. The module is looked for where Python looks and in the working folder, or is a `.py` file."""
-    place, _, path = name.rpartition(":")
+def import_module(place: str) -> ModuleType:
+    """A module that Python finds, one in the working folder, or a `.py` file."""
     folder, module = (Path(place).absolute().parent, Path(place).stem) if place.endswith(".py") else (Path.cwd(), place)
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
     importlib.invalidate_caches()
     try:
-        found: Any = importlib.import_module(module)
+        found = importlib.import_module(module)
     except (Exception, SystemExit) as error:
-        raise InputError(f"{name}: cannot import {place}: {type(error).__name__}: {error}") from None
+        raise InputError(f"cannot import {place}: {type(error).__name__}: {error}") from None
     if place.endswith(".py") and Path(getattr(found, "__file__", None) or "").resolve() != Path(place).resolve():
-        raise InputError(f"{name}: another module is called {module} already; rename the file")
+        raise InputError(f"another module is called {module} already; rename the file")
+    return found
+
+
+def import_callable(name: str) -> Any:
+    """`module:callable`."""
+    place, _, path = name.rpartition(":")
+    with located(name):
+        found: Any = import_module(place)
     for part in path.split("."):
         if not hasattr(found, part):
             names = [each for each, value in inspect.getmembers(found, callable) if not each.startswith("_")]

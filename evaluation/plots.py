@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..problems.errors import InputError
-from ..problems.files import PathLike
-from ..problems.gantt import describe_values, literal, new_figure, save_figure, schedule_figure
-from ..problems.loading import Source, load
-from ..problems.result import Result, Row, Solution
+from ..problems.files.loading import Source, load
+from ..problems.files.paths import PathLike
+from ..problems.files.result import Result, Row, Solution
+from ..problems.gantt.figures import describe_values, literal, new_figure, save_figure, schedule_figure
 from .indicators import points
 from .solving import check
 

@@ -9,11 +9,11 @@ import numpy as np
 from ..metaheuristics.budget import Budget
 from ..metaheuristics.run import Run
 from ..problems.checking import check_schedule
+from ..problems.files.loading import Source, load
+from ..problems.files.result import Result, Row, library_versions
 from ..problems.instance import Instance
-from ..problems.loading import Source, load
 from ..problems.parameters import check_seed
 from ..problems.registry import get_problem
-from ..problems.result import Result, Row, library_versions
 from .solvers import Solver, SolverLike, find_solver
 
 
@@ -39,7 +39,7 @@ class Task:
         solver = self.solver
         # A set number of rollouts is a budget of its own.
         budget = self.budget if "samples" in solver.parameters else self.budget.or_seconds(solver.default_seconds)
-        run = Run(self.instance, self.objectives, budget, np.random.default_rng(self.seed), solver.front_size)
+        run: Run = Run(self.instance, self.objectives, budget, np.random.default_rng(self.seed), solver.front_size)
         run.exact, run.given = solver.exact, solver.parameters | solver.shared
         on_start(run)
         run.only_for_fronts(*solver.shared)

@@ -1,1 +1,1 @@
-"""Exact solvers: CP-SAT and MILP models, branch and bound, dynamic programming."""
+"""What the exact solvers share: driving CP-SAT and HiGHS, and claiming only what their answers prove."""

@@ -29,18 +29,24 @@ class Solver:
     """A quiet HiGHS that holds a program. Its bounds and costs can be changed, and it can be run again."""
 
     def __init__(self, program: Program, costs: np.ndarray, relaxed: bool = False) -> None:
+        self._model, self._relaxed = _as_highs_model(program, relaxed), relaxed
+        self.reset()
+        self.set_costs(costs)
+
+    def reset(self) -> None:
+        """Take back every change to the bounds and the options. The costs stay."""
         self.highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("mip_rel_gap", 0.0)
         # The simplex method uses one thread, however many there are.
-        highs.setOptionValue("threads", 1 if relaxed else usable_cores(_MOST_THREADS))
+        highs.setOptionValue("threads", 1 if self._relaxed else usable_cores(_MOST_THREADS))
         highs.HandleUserInterrupt = True
-        highs.passModel(_as_highs_model(program, relaxed))
-        self.set_costs(costs)
+        highs.passModel(self._model)
 
     def set_costs(self, costs: np.ndarray) -> None:
         self.scale = CostScale(costs)
-        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs * self.scale.factor)
+        self._model.col_cost_ = scaled = costs * self.scale.factor
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), scaled)
 
     def solve(
         self,

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
-_GLANCE = 0.1  # seconds. On Windows, Ctrl-C does not end a wait, and is seen only between two of them
+GLANCE = 0.1  # seconds. On Windows, Ctrl-C does not end a wait, and is seen only between two of them
 
 Answer = TypeVar("Answer")
 
@@ -23,9 +23,9 @@ def run_stoppably(work: Callable[[], Answer], stop: Callable[[], object]) -> Ans
         working = pool.submit(work)
         try:
             while not working.done():
-                wait([working], _GLANCE)
+                wait([working], GLANCE)
         finally:
             while not working.done():  # a solver that has not yet begun does not hear the first call
                 stop()
-                wait([working], _GLANCE)
+                wait([working], GLANCE)
     return working.result()

@@ -1,6 +1,7 @@
 """Simulated annealing along several directions at once: the general part of `auto`."""
 
 import math
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -9,10 +10,22 @@ from ..problems.parameters import Between, Count, Rate
 from .directions import spread
 from .rules import seed_archive
 from .run import Run
-from .search import aim, aim_at_random, best_member, load_member
-from .walk import new_walker, usable_shares, walk_until
+from .search import MOSTLY_MAXIMUM, aim, aim_at_random, best_member, load_member
+from .walk import Walker, new_walker, usable_shares, walk_until
 
 Acceptance = Annotated[float, Between(1e-9, 0.9)]
+
+# These were tuned by hand, on generated instances.
+_FIRST_TEMPERATURE = 1e-3  # in the goal's units, in which the front spans about 1
+_LARGEST_CHANGE = 4  # the factor by which one turn can change a temperature
+_EVEN_PART = 0.02  # of each direction, so that no objective has the weight 0
+_LEAST_RANGE = 0.5  # as the `floor` of `aim`
+_SMOOTHING_FALL = 0.8  # the share of the smoothing that is gone by the last turn
+_SINGLE_ROUNDS, _SINGLE_FILLING = 5, 0.02  # one objective gets so many times the rounds, and this `filling`
+_FILLING_SMOOTHING = 0.25
+_SHORTEST_WALK = 500  # evaluations
+_FIXED_PART, _EARNED_PART = 0.3, 0.7  # of the operators' shares, while the front is filled in
+_MEMORY = 0.95  # what is left of an operator's gains after each walk
 
 
 def anneal(
@@ -33,45 +46,64 @@ def anneal(
     run.only_for_fronts("directions", "filling")
     if run.archive.count == 0:
         seed_archive(run)
-    single = len(run.chosen) == 1
-    walker = new_walker(usable_shares(run))
-    start = run.clock.progress
-    middle = 1 - (1 - start) * (0.02 if single else filling)
-    aims = 0.98 * spread(len(run.chosen), 1 if single else directions) + 0.02 / len(run.chosen)
-    turns = len(aims) * rounds * (5 if single else 1)
-    solutions: dict[int, np.ndarray] = {}
-    temperatures = np.full(len(aims), 1e-3)
+    single, start = len(run.chosen) == 1, run.clock.progress
+    middle = 1 - (1 - start) * (_SINGLE_FILLING if single else filling)
+    chains = [_Chain(direction) for direction in _aims(len(run.chosen), 1 if single else directions)]
+    walker, turns = new_walker(usable_shares(run)), len(chains) * rounds * (_SINGLE_ROUNDS if single else 1)
     for turn in range(turns):
-        index, cooled = turn % len(aims), turn / turns
-        if not run.proceed(until := start + (middle - start) * (turn + 1) / turns):
-            continue
-        run.search.direction[:] = aims[index]
-        run.search.goal.smoothing = smoothing * (1 - 0.8 * cooled)
-        aim(run.search, 0.5)
-        if index in solutions:
-            run.simulator.load(solutions[index])
-        else:
+        chain, cooled = chains[turn % len(chains)], turn / turns
+        if run.proceed(until := start + (middle - start) * (turn + 1) / turns):
+            run.search.goal.smoothing = smoothing * (1 - _SMOOTHING_FALL * cooled)
+            chain.take_turn(run, walker, until)
+            chain.adjust_temperature(walker, hot * (cold / hot) ** cooled)
+    fill_front(run, float(np.median([chain.temperature for chain in chains])))
+
+
+def _aims(objectives: int, count: int) -> np.ndarray:
+    return (1 - _EVEN_PART) * spread(objectives, count) + _EVEN_PART / objectives
+
+
+@dataclass
+class _Chain:
+    """The annealing of one direction."""
+
+    direction: np.ndarray
+    temperature: float = _FIRST_TEMPERATURE
+    genes: np.ndarray | None = None  # where its last turn ended
+
+    def take_turn(self, run: Run, walker: Walker, until: float) -> None:
+        run.search.direction[:] = self.direction
+        aim(run.search, _LEAST_RANGE)
+        if self.genes is None:
             load_member(run.simulator, run.search, best_member(run.search, 0.0))
-        walker.temperature, walker.uphill, walker.climbs = temperatures[index], 0, 0
+        else:
+            run.simulator.load(self.genes)
+        walker.temperature, walker.uphill, walker.climbs = self.temperature, 0, 0
         walk_until(run, walker, until)
-        solutions[index] = run.simulator.genes.copy()
-        wanted = hot * (cold / hot) ** cooled * walker.uphill
-        temperatures[index] *= np.clip(math.sqrt((wanted + 1) / (walker.climbs + 1)), 0.25, 4)
-    fill_front(run, float(np.median(temperatures)))
+        self.genes = run.simulator.genes.copy()
+
+    def adjust_temperature(self, walker: Walker, acceptance: float) -> None:
+        """Towards the one at which the turn would have accepted that share of its uphill moves."""
+        factor = math.sqrt((acceptance * walker.uphill + 1) / (walker.climbs + 1))
+        self.temperature *= min(max(factor, 1 / _LARGEST_CHANGE), _LARGEST_CHANGE)
 
 
 def fill_front(run: Run, temperature: float = 0.0) -> None:
     """Short walks from the archive in random directions. Operators that have lately paid off are tried more."""
     base = usable_shares(run)
     walker = new_walker(base.copy())
-    run.search.goal.smoothing = 0.25
+    run.search.goal.smoothing = _FILLING_SMOOTHING
     while run.proceed():
         aim_at_random(run.search)
-        load_member(run.simulator, run.search, best_member(run.search, 0.9 * run.generator.integers(2)))
+        load_member(run.simulator, run.search, best_member(run.search, MOSTLY_MAXIMUM * run.generator.integers(2)))
         walker.temperature = temperature * run.generator.random()
-        with run.clock.at_most(max(500, len(run.simulator.genes))):
+        with run.clock.at_most(max(_SHORTEST_WALK, len(run.simulator.genes))):
             walk_until(run, walker)
-        rates = walker.gains / (walker.costs + 1)
-        walker.shares[:] = 0.3 * base / base.sum() + 0.7 * rates / (rates.sum() or 1)
-        walker.gains *= 0.95
-        walker.costs *= 0.95
+        _favour_gainful(walker, base)
+
+
+def _favour_gainful(walker: Walker, base: np.ndarray) -> None:
+    rates = walker.gains / (walker.costs + 1)
+    walker.shares[:] = _FIXED_PART * base / base.sum() + _EARNED_PART * rates / (rates.sum() or 1)
+    walker.gains *= _MEMORY
+    walker.costs *= _MEMORY

@@ -9,6 +9,7 @@ from ..problems.jit.arrays import copy_into
 from ..problems.simulation import Simulator
 
 FRONT_SIZE = 100
+_LEAST_SPAN = 0.01  # of an objective's scale; set by hand
 
 
 class Archive(Record):
@@ -155,7 +156,7 @@ def measure(archive: Archive) -> None:
             low = min(low, archive.points[member, objective])
             high = max(high, archive.points[member, objective])
         archive.ideal[objective] = low
-        archive.spans[objective] = max(high - low, 0.01 * archive.scales[objective])
+        archive.spans[objective] = max(high - low, _LEAST_SPAN * archive.scales[objective])
 
 
 @kernel

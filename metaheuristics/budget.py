@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ..problems.fields import Node
+from ..problems.files.fields import Node
 from ..problems.jit import Record, compile_seconds, kernel
 
 UNLIMITED = 2**62
 _LOOK_EVERY = 0.001  # seconds between looks at the clock
+_GENEROUS = 0.25  # beside an evaluation budget, a time limit that is less spent than this must not steer a search
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,13 @@ class Budget:
     def or_seconds(self, seconds: float) -> "Budget":
         """This budget or, if it sets no limit at all, so many seconds."""
         return Budget(seconds) if self.seconds is None and self.evaluations is None else self
+
+    def share(self, seconds: float, evaluations: int) -> float:
+        """How much of it so many seconds and evaluations use up, from 0 to 1."""
+        by_time = seconds / self.seconds if self.seconds else 0.0
+        if self.evaluations is None:
+            return min(by_time, 1.0)
+        return min(max(evaluations / self.evaluations, by_time if by_time > _GENEROUS else 0.0), 1.0)
 
 
 class Meter(Record):
@@ -92,13 +100,7 @@ class Clock:
     @property
     def progress(self) -> float:
         """The share of the budget that is spent, from 0 to 1."""
-        if self.interrupted:
-            return 1.0
-        by_time = self.seconds / self.budget.seconds if self.budget.seconds else 0.0
-        if self.budget.evaluations is None:
-            return min(by_time, 1.0)
-        # A generous time limit beside an evaluation budget must not steer the search.
-        return min(max(self.meter.spent / self.budget.evaluations, by_time if by_time > 0.25 else 0.0), 1.0)
+        return 1.0 if self.interrupted else self.budget.share(self.seconds, self.meter.spent)
 
     def proceed(self, until: float = 1.0) -> bool:
         """Whether less than the share `until` is spent. If so, a kernel may run to the meter's next pause.

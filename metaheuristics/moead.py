@@ -13,6 +13,8 @@ from .run import Run
 from .search import distance
 from .variation import MIXED, ORDER
 
+_MATES_NEARBY = 0.9  # the chance of it, as in Li and Zhang (2009)
+
 
 def moead(
     run: Run,
@@ -49,7 +51,7 @@ def decompose(people: Population, neighbours: int, replacements: int, mutation_r
 def _mate(genome: Genome, pool: Genes2, near: Ints2, mutation_rate: float, rng: Rng) -> None:
     size, reach = near.shape
     for person in range(size):
-        mate = near[person, below(rng, reach)] if uniform(rng) < 0.9 else below(rng, size)
+        mate = near[person, below(rng, reach)] if uniform(rng) < _MATES_NEARBY else below(rng, size)
         mother = pool[near[person, below(rng, reach)]]
         beget(genome, mother, pool[mate], pool[size + person], ORDER, 1.0, MIXED, mutation_rate, rng)
 

@@ -12,7 +12,7 @@ from .directions import spread
 from .keys import from_keys, to_keys
 from .population import Population, Size
 from .run import Run
-from .search import Search, aim, best_member, distance
+from .search import MOSTLY_MAXIMUM, Search, aim, best_member, distance
 from .variation import MIXED, mutate
 
 Pull = Annotated[float, Between(0, 4)]
@@ -76,7 +76,7 @@ def _fly(
         copy_into(search.direction, swarm.directions[particle])
         aim(search, 0.0)
         to_keys(genome, pool[particle], swarm.targets, 0)
-        to_keys(genome, archive.genes[archive.slots[best_member(search, 0.9)]], swarm.targets, 1)
+        to_keys(genome, archive.genes[archive.slots[best_member(search, MOSTLY_MAXIMUM)]], swarm.targets, 1)
         position, velocity = swarm.position[particle], swarm.velocity[particle]
         # One draw for all genes: a draw for each would shuffle a long permutation beyond repair.
         own, social = pull * uniform(rng), pull * uniform(rng)

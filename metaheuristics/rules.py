@@ -10,6 +10,9 @@ from ..problems.parameters import Between
 from .directions import spread
 from .run import Run
 
+SEED_DIRECTIONS = 7  # with three objectives, these are the even trade-off, the corners and the edges
+_SEEDING = 0.2  # of the budget, at most; set by hand
+
 
 def apply_rules(
     run: Run, rules: Sequence[int], directions: int, until: float = 1.0, objectives: Sequence[str] | None = None
@@ -24,13 +27,13 @@ def apply_rules(
             state.rule = rule
             state.weights[chosen] = direction
             follow_rule(state)
-            run.record(state.scorer)
-            yield state.scorer.genes.copy()
+            run.record(state.simulator)
+            yield state.simulator.genes.copy()
 
 
-def seed_archive(run: Run, directions: int = 7) -> list[np.ndarray]:
-    """Start a search from every rule's schedules, or as many as a fifth of the budget pays for."""
-    return list(apply_rules(run, range(len(run.problem.rules)), directions, until=0.2))
+def seed_archive(run: Run, directions: int = SEED_DIRECTIONS) -> list[np.ndarray]:
+    """Start a search from every rule's schedules, or as many as a part of the budget pays for."""
+    return list(apply_rules(run, range(len(run.problem.rules)), directions, until=_SEEDING))
 
 
 def rule_solver(rule: str) -> Callable[..., None]:

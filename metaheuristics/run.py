@@ -3,28 +3,29 @@
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
 
 from ..problems.checking import check_schedule, require_values
-from ..problems.contract import Problem
-from ..problems.errors import CheckError, warn
+from ..problems.contract import OwnInstance, OwnSimulator, Problem
+from ..problems.errors import CheckError, ignored, warn
+from ..problems.files.result import Result, Row, Solution, Status, library_versions
 from ..problems.genome import Genome
 from ..problems.instance import Instance
 from ..problems.registry import get_problem
-from ..problems.result import Result, Row, Solution, Status, library_versions
+from ..problems.simulation import Simulator
 from .archive import FRONT_SIZE, new_archive, offer, thin
 from .budget import Budget, Clock
 from .search import evaluate_rows, new_search, record
 
 
-class Run:
+class Run(Generic[OwnInstance, OwnSimulator]):
     """A solver is a function of a `Run`. It works while `proceed()`, and whatever it scores is kept for it."""
 
     def __init__(
         self,
-        instance: Instance,
+        instance: OwnInstance,
         objectives: Sequence[str],
         budget: Budget | Clock,
         generator: np.random.Generator,
@@ -35,7 +36,7 @@ class Run:
         self.instance, self.objectives, self.generator = instance, tuple(objectives), generator
         problem = get_problem(instance.problem)
         self.chosen = problem.positions(objectives)
-        self.simulator = problem.simulator(instance)
+        self.simulator: OwnSimulator = problem.simulator(instance)
         self.archive = new_archive(self.simulator, self.chosen, front_size)
         self.search = new_search(self.simulator, self.archive, self.clock.meter, generator)
         self.exact = False  # whether an exact solver is at work, whose every claim the result is to check
@@ -50,7 +51,7 @@ class Run:
         self._doubt: str | None = None
 
     @property
-    def problem(self) -> Problem:
+    def problem(self) -> Problem[OwnInstance, OwnSimulator]:
         return get_problem(self.instance.problem)
 
     @cached_property
@@ -67,7 +68,7 @@ class Run:
             rows = rows[evaluate_rows(self.simulator, self.search, pool, rows, scores) :]
         return len(rows) == 0
 
-    def record(self, simulator: Any) -> None:
+    def record(self, simulator: Simulator) -> None:
         """Count the solution that a simulator has just scored, and keep it if it is good."""
         record(simulator, self.search)
 
@@ -117,7 +118,7 @@ class Run:
         """Warn of those of the parameters that the user set. `reason` follows the words "has no effect"."""
         for name in parameters:
             if name in self.given:
-                self.on_warning(f"{name} has no effect {reason}")
+                ignored(name, reason, self.on_warning)
 
     def only_for_fronts(self, *parameters: str) -> None:
         if len(self.objectives) == 1:

@@ -1,7 +1,6 @@
 """What every search kernel works with, and how it picks a direction and a solution to start from."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,11 @@ from ..problems.jit.arrays import copy_into
 from ..problems.simulation import Goal, Simulator, evaluate
 from .archive import Archive, measure, offer
 from .budget import Meter
+
+# These were set by hand. Operators-v0 depends on the first two, so a change to them needs a new id.
+MOSTLY_MAXIMUM = 0.9  # as the `bend` of `best_member`: it reaches the hollows of a front, and the sum breaks ties
+_LEAST_RANGE = 0.1  # as the `floor` of `aim`, for a random direction
+_TIE_BREAK = 0.01  # the weight of the sum in a Tchebycheff distance
 
 
 class Search(Record):
@@ -41,7 +45,7 @@ def record(simulator: Simulator, search: Search) -> bool:
 
 
 @kernel
-def score_genes(simulator: Any, search: Search, genes: Genes, scores: Reals) -> None:
+def score_genes(simulator: Simulator, search: Search, genes: Genes, scores: Reals) -> None:
     """One evaluation. `scores` gets the chosen objectives, then the violation."""
     chosen = search.archive.chosen
     copy_into(simulator.genes, genes)
@@ -53,7 +57,7 @@ def score_genes(simulator: Any, search: Search, genes: Genes, scores: Reals) -> 
 
 
 @kernel
-def evaluate_rows(simulator: Any, search: Search, pool: Genes2, rows: Ints, scores: Reals2) -> int:
+def evaluate_rows(simulator: Simulator, search: Search, pool: Genes2, rows: Ints, scores: Reals2) -> int:
     """Score rows of the pool until the meter pauses, and count them."""
     done = 0
     while done < len(rows) and search.meter.spent < search.meter.pause:
@@ -86,7 +90,7 @@ def aim_at_random(search: Search) -> None:
         total += search.direction[objective]
     for objective in range(len(search.direction)):
         search.direction[objective] /= total
-    aim(search, 0.1)
+    aim(search, _LEAST_RANGE)
 
 
 @kernel
@@ -111,7 +115,7 @@ def best_member(search: Search, bend: float) -> int:
 
 
 @kernel
-def load_member(simulator: Any, search: Search, member: int) -> None:
+def load_member(simulator: Simulator, search: Search, member: int) -> None:
     copy_into(simulator.genes, search.archive.genes[search.archive.slots[member]])
     evaluate(simulator)
 
@@ -123,4 +127,4 @@ def distance(archive: Archive, scores: Reals, weights: Reals) -> tuple[float, fl
     for objective in range(len(weights)):
         excess = (scores[objective] - archive.ideal[objective]) / archive.spans[objective]
         largest, total = max(largest, weights[objective] * excess), total + excess
-    return scores[-1], largest + 0.01 * total
+    return scores[-1], largest + _TIE_BREAK * total

@@ -1,15 +1,16 @@
 """A local search from one solution, which offers all that it meets to the archive."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from ..problems.jit import Reals, Record, kernel, roulette, uniform
-from ..problems.simulation import propose, settle, steer
+from ..problems.simulation import Simulator, propose, settle, steer
 from .archive import offer
 from .run import Run
 from .search import Search
+
+_HOPELESS = 20  # temperatures. A larger rise is accepted once in 500 million tries, so no number is drawn for it
 
 
 class Walker(Record):
@@ -39,7 +40,7 @@ def walk_until(run: Run, walker: Walker, until: float = 1.0) -> None:
 
 
 @kernel
-def walk(simulator: Any, search: Search, walker: Walker) -> None:
+def walk(simulator: Simulator, search: Search, walker: Walker) -> None:
     """Try moves until the meter pauses. Less violation always wins; then Metropolis' rule decides."""
     meter, rng = search.meter, search.rng
     walker.value = steer(simulator, search.goal)
@@ -56,7 +57,7 @@ def walk(simulator: Any, search: Search, walker: Walker) -> None:
             keep = True
             success |= rise < -1e-12
         else:
-            keep = rise < 20 * walker.temperature and uniform(rng) < math.exp(-rise / walker.temperature)
+            keep = rise < _HOPELESS * walker.temperature and uniform(rng) < math.exp(-rise / walker.temperature)
             walker.uphill += 1
             walker.climbs += keep
         settle(simulator, keep)

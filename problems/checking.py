@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from .errors import CheckError, InputError, located
+from .files.result import Result, Row
 from .instance import Instance
 from .registry import get_problem
-from .result import Result, Row
 
 TIME_ROUNDING = 2e-6  # between two times that are written to six decimals
 

@@ -3,34 +3,39 @@
 import importlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
 from .dispatching import Dispatch
 from .errors import InputError, unknown
-from .fields import Node
+from .files.fields import Node
+from .files.result import Row
+from .files.tokens import Tokens
 from .genome import Genome
 from .instance import Instance
-from .result import Row
 from .simulation import Simulator
-from .tokens import Tokens
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+OwnInstance = TypeVar("OwnInstance", bound=Instance)
+OwnSimulator = TypeVar("OwnSimulator", bound=Simulator)
 Sizes = Mapping[str, Callable[[np.random.Generator], dict[str, Any]]]  # each gives the generator's parameters
 
 
 @dataclass(frozen=True)
-class Operator:
+class Operator(Generic[OwnInstance]):
     """One kind of move. `share` is how often `auto` tries it, relative to the others."""
 
     name: str
     share: float = 1.0
-    usable: Callable[[Any], bool] = lambda instance: True
+    usable: Callable[[OwnInstance], bool] = lambda instance: True
     stepped: bool = True  # False for one that came after its problem's Operators-v0, whose rows must stay as they are
 
 
 @dataclass(frozen=True, kw_only=True)
-class Problem:
+class Problem(Generic[OwnInstance, OwnSimulator]):
     """Everything that the rest of the project knows about a problem."""
 
     name: str
@@ -38,28 +43,28 @@ class Problem:
     objectives: tuple[str, ...]  # all minimised, in the order of `Simulator.scores`
     default_objectives: tuple[str, ...]
 
-    parse: Callable[[Node, str], Instance]  # checks the JSON fields; the second argument is the name
+    parse: Callable[[Node, str], OwnInstance]  # checks the JSON fields; the second argument is the name
     # Text layouts, each read into the JSON fields.
     layouts: Mapping[str, Callable[[Tokens], dict[str, Any]]] = field(default_factory=dict)
-    adapt: Callable[..., Instance] = lambda instance: instance  # its keywords are the options of `load`
-    obstacle: Callable[[Any], str | None] = lambda instance: None  # a quick proof that nothing is feasible
-    builtins: Mapping[str, Callable[[], Instance]] = field(default_factory=dict)
-    generate: Callable[..., Instance]  # (generator, name, *, named parameters)
+    adapt: Callable[..., OwnInstance] = lambda instance: instance  # its keywords are the options of `load`
+    obstacle: Callable[[OwnInstance], str | None] = lambda instance: None  # a quick proof that nothing is feasible
+    builtins: Mapping[str, Callable[[], OwnInstance]] = field(default_factory=dict)
+    generate: Callable[..., OwnInstance]  # (generator, name, *, named parameters)
     sizes: Sizes
 
-    genome: Callable[[Any], Genome]
-    simulator: Callable[[Any], Simulator]
-    operators: tuple[Operator, ...]  # in the order that `propose` numbers them; the first is always usable
-    dispatch: Callable[[Any, int], Dispatch]  # (instance, length of the shortlist)
+    genome: Callable[[OwnInstance], Genome]
+    simulator: Callable[[OwnInstance], OwnSimulator]
+    operators: tuple[Operator[OwnInstance], ...]  # as `propose` numbers them; the first is always usable
+    dispatch: Callable[[OwnInstance, int], Dispatch]  # (instance, length of the shortlist)
     features: tuple[str, ...]  # the columns that `describe` fills
     rules: tuple[str, ...]  # in the order that `Dispatch.rule` numbers them; the first is "shortlist"
 
-    schedule: Callable[[Any, Any], list[Row]]  # (instance, a simulator that has evaluated its genes)
-    check: Callable[[Any, Sequence[Row]], dict[str, float]]  # shares no code with the simulator
-    draw: Callable[[Any, Sequence[Row], Any], None]  # (instance, schedule, matplotlib figure)
+    schedule: Callable[[OwnInstance, OwnSimulator], list[Row]]  # the simulator has evaluated its genes
+    check: Callable[[OwnInstance, Sequence[Row]], dict[str, float]]  # shares no code with the simulator
+    draw: Callable[[OwnInstance, Sequence[Row], "Figure"], None]
 
     @property
-    def stepped_operators(self) -> tuple[Operator, ...]:
+    def stepped_operators(self) -> tuple[Operator[OwnInstance], ...]:
         """Those of the Operators environment. They come first in `operators`."""
         return tuple(operator for operator in self.operators if operator.stepped)
 
@@ -81,7 +86,7 @@ class Problem:
     def positions(self, objectives: Sequence[str]) -> np.ndarray:
         return np.array([self.objectives.index(name) for name in objectives])
 
-    def rows(self, instance: Instance, genes: np.ndarray) -> list[Row]:
+    def rows(self, instance: OwnInstance, genes: np.ndarray) -> list[Row]:
         """The schedule that `genes` stand for."""
         simulator = self.simulator(instance)
         simulator.load(genes)
@@ -89,7 +94,10 @@ class Problem:
 
 
 def from_folder(package: str, **own: Any) -> Problem:
-    """The problem in a folder that has the usual files. `own` gives what they do not, and the optional parts."""
+    """The problem in a folder that has the usual files. `own` gives what they do not, and the optional parts.
+
+    It is kept for the problems that were written with it. A new one calls `Problem`, whose parts mypy can check.
+    """
 
     def part(file: str, name: str) -> Any:
         return getattr(importlib.import_module(f".{file}", package), name)

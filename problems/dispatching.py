@@ -7,14 +7,16 @@ import numpy as np
 
 from .jit import Floats2, Ints, Ints2, Reals, Record, hook, inlined, kernel
 from .jit.arrays import copy_into
-from .simulation import evaluate
+from .simulation import Simulator, evaluate
 
 _LANES = 16  # keys that vector code compares in one round
+_LEAST_EXCESS = 0.1  # of an objective's scale: how much worse any infeasible end is; set by hand
 
 
 class Dispatch(Record):
-    """A schedule in the making. A subclass adds `simulator`, whose genes its decisions fill in."""
+    """A schedule in the making. A subclass names its own class of `simulator`."""
 
+    simulator: Simulator  # the decisions fill in its genes
     weights: Reals  # [objective] the trade-off; they sum to 1
     rule: int = 0  # what ranks the shortlist: an index into `Problem.rules`
     estimates: Reals  # [objective] of the final scores; at the end, the scores, or more than any feasible ones
@@ -30,8 +32,9 @@ class Dispatch(Record):
     ties: Ints
 
     @property
-    def scorer(self) -> Any:
-        return vars(self)["simulator"]
+    def scorer(self) -> Simulator:
+        """Another name for `simulator`, which released programs use."""
+        return self.simulator
 
 
 def dispatch_fields(objectives: int, rows: int) -> dict[str, Any]:
@@ -50,22 +53,22 @@ def dispatch_fields(objectives: int, rows: int) -> dict[str, Any]:
 
 
 @hook
-def restart(state: Any) -> None:
+def restart(state: Dispatch) -> None:
     """Go back to an empty schedule. At least one decision must remain."""
 
 
 @hook
-def shortlist(state: Any) -> None:
+def shortlist(state: Dispatch) -> None:
     """`nominate` each possible decision, at least one, and update `estimates` and `progress`."""
 
 
 @hook
-def describe(state: Any, table: Floats2) -> None:
+def describe(state: Dispatch, table: Floats2) -> None:
     """Write the features of the shortlist's rows from column 1 on. Values are clipped to [-1, 1] later."""
 
 
 @hook
-def decide(state: Any, row: int) -> bool:
+def decide(state: Dispatch, row: int) -> bool:
     """Carry out a row of the shortlist, and tell whether that finished the schedule."""
     raise NotImplementedError
 
@@ -117,36 +120,42 @@ def _rank(state: Dispatch) -> None:
 
 
 @kernel
-def _list_anew(state: Any) -> None:
+def _list_anew(state: Dispatch) -> None:
     state.count = state.waiting = 0
     shortlist(state)
     _rank(state)
 
 
 @kernel
-def begin(state: Any) -> None:
+def begin(state: Dispatch) -> None:
     restart(state)
     _list_anew(state)
 
 
 @kernel
-def advance(state: Any, row: int) -> None:
+def advance(state: Dispatch, row: int) -> None:
     finished = decide(state, row)
     state.count = 0
     if finished:
-        evaluate(state.simulator)
-        simulator = state.simulator
-        copy_into(state.estimates, simulator.scores)
-        for objective in range(len(state.estimates) if simulator.violation > 0 else 0):
-            excess = simulator.scales[objective] * (0.1 + squash(math.log1p(simulator.violation)))
-            state.estimates[objective] = max(state.estimates[objective], state.ceilings[objective]) + excess
-        state.progress = 1.0
+        _finish(state)
     else:
         _list_anew(state)
 
 
 @kernel
-def follow_rule(state: Any) -> None:
+def _finish(state: Dispatch) -> None:
+    """The estimates become the scores or, for an infeasible schedule, more than any feasible one's."""
+    simulator = state.simulator
+    evaluate(simulator)
+    copy_into(state.estimates, simulator.scores)
+    for objective in range(len(state.estimates) if simulator.violation > 0 else 0):
+        excess = simulator.scales[objective] * (_LEAST_EXCESS + squash(math.log1p(simulator.violation)))
+        state.estimates[objective] = max(state.estimates[objective], state.ceilings[objective]) + excess
+    state.progress = 1.0
+
+
+@kernel
+def follow_rule(state: Dispatch) -> None:
     """Build a whole schedule, always taking the shortlist's first row."""
     begin(state)
     while state.count:

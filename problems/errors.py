@@ -3,7 +3,7 @@
 import difflib
 import inspect
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
@@ -32,9 +32,9 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
-def ignored(setting: str, reason: str) -> None:
+def ignored(setting: str, reason: str, say: Callable[[str], None] = warn) -> None:
     """Say that a setting which was given has no effect. It is no error, since scripts pass one set to many runs."""
-    warn(f"{setting} has no effect {reason}")
+    say(f"{setting} has no effect {reason}")
 
 
 @contextmanager

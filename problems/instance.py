@@ -8,7 +8,8 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from .files import PathLike, write_json
+from .files.paths import PathLike
+from .files.writing import write_json
 
 INSTANCE_FORMAT = "shopgym-instance"
 INSTANCE_VERSION = 1

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from .errors import InputError, unknown
-from .fields import Node
+from .files.fields import Node
 from .instance import MAX_FACTORIES, MAX_NUMBER
 
 

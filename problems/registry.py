@@ -1,8 +1,9 @@
 """Which problems exist. A problem's code is imported only when it is asked for."""
 
 import importlib
+from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import gymnasium
 
@@ -13,19 +14,33 @@ if TYPE_CHECKING:
 
 ENV_KINDS = ("Dispatch", "Operators")
 
-_problems: dict[str, tuple[str, str]] = {}  # name: (title, module)
+
+class Registration(NamedTuple):
+    """The arguments of `register_problem`. Modules are given by name, so that none is imported before it is needed."""
+
+    name: str
+    title: str
+    module: str
+    solvers: str | None
 
 
-def register_problem(name: str, title: str, module: str) -> None:
+_problems: dict[str, Registration] = {}
+
+
+def register_problem(name: str, title: str, module: str, solvers: str | None = None) -> None:
     """Add the problem that `module` describes as `PROBLEM`, and its two environments.
 
-    Their ids are `shopgym/<title>Dispatch-v0` and `shopgym/<title>Operators-v0`.
+    Their ids are `shopgym/<title>Dispatch-v0` and `shopgym/<title>Operators-v0`. If the problem has solvers of its own,
+    `solvers` is the module that lists them as `SOLVERS`.
     """
     if name in _problems:
-        if _problems[name] != (title, module):
-            raise InputError(f"the problem {name!r} is registered already, from {_problems[name][1]}")
+        if _problems[name] != (name, title, module, solvers):
+            raise InputError(f"the problem {name!r} is registered already, from {_problems[name].module}")
         return
-    _problems[name] = (title, module)
+    for other in _problems.values():
+        if other.title == title:
+            raise InputError(f"the problem {other.name!r} has the title {title!r} already")
+    _problems[name] = Registration(name, title, module, solvers)
     for kind in ENV_KINDS:
         gymnasium.register(
             env_id(name, kind),
@@ -38,9 +53,9 @@ def register_problem(name: str, title: str, module: str) -> None:
         )
 
 
-def registration(name: str) -> tuple[str, str, str]:
+def registration(name: str) -> Registration:
     """The arguments with which another process can register the same problem."""
-    return name, *_problems[name]
+    return _problems[name]
 
 
 def problem_names() -> list[str]:
@@ -50,16 +65,27 @@ def problem_names() -> list[str]:
 def get_problem(name: str) -> "Problem":
     if not isinstance(name, str) or name not in _problems:
         raise unknown("problem", name, _problems)
-    return _load(_problems[name][1])
+    return _load(_problems[name].module)
 
 
 @cache
 def _load(module: str) -> "Problem":
-    return importlib.import_module(module).PROBLEM
+    return _declared(module, "PROBLEM")
+
+
+def own_solvers(name: str) -> Mapping[str, Any]:
+    module = _problems[name].solvers
+    return {} if module is None else _declared(module, "SOLVERS")
+
+
+def _declared(module: str, name: str) -> Any:
+    if not hasattr(found := importlib.import_module(module), name):
+        raise InputError(f"the module {module} has no {name}")
+    return getattr(found, name)
 
 
 def env_id(problem: str, kind: str) -> str:
-    return f"shopgym/{_problems[problem][0]}{kind}-v0"
+    return f"shopgym/{_problems[problem].title}{kind}-v0"
 
 
 def env_ids() -> dict[str, tuple[str, str]]:
@@ -67,8 +93,8 @@ def env_ids() -> dict[str, tuple[str, str]]:
     return {env_id(name, kind): (name, kind) for name in _problems for kind in ENV_KINDS}
 
 
-register_problem("nowait", "NoWait", f"{__package__}.nowait")
-register_problem("jobshop", "JobShop", f"{__package__}.jobshop")
-register_problem("batching", "Batching", f"{__package__}.batching")
-register_problem("tariff", "Tariff", f"{__package__}.tariff")
-register_problem("planning", "Planning", f"{__package__}.planning")
+register_problem("nowait", "NoWait", "shopgym.problems.nowait", "shopgym.solvers.nowait")
+register_problem("jobshop", "JobShop", "shopgym.problems.jobshop", "shopgym.solvers.jobshop")
+register_problem("batching", "Batching", "shopgym.problems.batching", "shopgym.solvers.batching")
+register_problem("tariff", "Tariff", "shopgym.problems.tariff", "shopgym.solvers.tariff")
+register_problem("planning", "Planning", "shopgym.problems.planning", "shopgym.solvers.planning")

@@ -43,12 +43,12 @@ class Goal(Record):
 
 
 @hook
-def evaluate(simulator: Any) -> None:
+def evaluate(simulator: Simulator) -> None:
     """Score `genes` from scratch, set `scores` and `violation`, and keep the solution."""
 
 
 @hook
-def propose(simulator: Any, operator: int, goal: Goal, allowance: int, rng: Rng) -> int:
+def propose(simulator: Simulator, operator: int, goal: Goal, allowance: int, rng: Rng) -> int:
     """Change the kept solution by one move of `operator`, and score it. `settle` must come next.
 
     Returns the evaluations used, from 1 to `allowance`. Each neighbour scored counts as one.
@@ -57,12 +57,12 @@ def propose(simulator: Any, operator: int, goal: Goal, allowance: int, rng: Rng)
 
 
 @hook
-def settle(simulator: Any, keep: bool) -> None:
+def settle(simulator: Simulator, keep: bool) -> None:
     """Keep the move on trial, or take it back."""
 
 
 @hook
-def steer(simulator: Any, goal: Goal) -> float:
+def steer(simulator: Simulator, goal: Goal) -> float:
     """What a local search minimises: without smoothing, the weighted sum of the scores."""
     raise NotImplementedError
 

@@ -14,8 +14,8 @@ def check(
     """Check every schedule of a result, and the objective values claimed for it."""
     from ..problems.checking import check_result
     from ..problems.errors import CheckError, located
-    from ..problems.loading import load
-    from ..problems.result import load_result
+    from ..problems.files.loading import load
+    from ..problems.files.result import load_result
 
     result = load_result(path)
     instance = load(source, **reading | {"problem": reading["problem"] or result.problem})

@@ -32,7 +32,7 @@ def compare(
     """Run several solvers on the same budget, by default 5 seconds. Runs that the folder holds are not repeated."""
     from ..evaluation.comparing.best_known import best_known_values
     from ..evaluation.comparing.experiment import Execution, Experiment
-    from ..problems.loading import load_all
+    from ..problems.files.loading import load_all
 
     execution, instances = Execution(jobs, scheduler, timeout, keep, retry_failed), load_all(sources, **reading)
     known = best_known_values(best_known, instances, sources)

@@ -8,8 +8,8 @@ def convert(
     reading: options.Reading,
 ) -> None:
     """Write a benchmark file or a built-in instance as JSON."""
-    from ..problems.files import require_apart
-    from ..problems.loading import load
+    from ..problems.files.loading import load
+    from ..problems.files.paths import require_apart
 
     instance = load(source, **reading)
     require_apart(reading["prices"], out)

@@ -13,7 +13,7 @@ def generate(
     settings: options.Settings = None,
 ) -> None:
     """Write a random instance."""
-    from ..problems import loading
+    from ..problems.files import loading
     from ..problems.parameters import parse_settings
 
     instance = loading.generate_with(problem, size, seed, parse_settings(settings or []))

@@ -7,8 +7,8 @@ from typer import Option
 
 def listing(as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False) -> None:
     """List the problems, environments, solvers and built-in instances."""
-    from ..evaluation.solvers import solver_names
     from ..problems.registry import ENV_KINDS, env_id, env_ids, get_problem, problem_names
+    from ..solvers.catalogue import solver_names
 
     problems: dict[str, dict[str, Any]] = {}
     for name in problem_names():

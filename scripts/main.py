@@ -28,12 +28,21 @@ for command in (
 
 @app.callback(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
 def options(
-    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    modules: Annotated[
+        list[str] | None,
+        typer.Option("--import", metavar="MODULE", help="First import a module that registers a problem of your own."),
+    ] = None,
 ) -> None:
     """Learning agents, metaheuristics and exact solvers for production scheduling."""
     if version or context.invoked_subcommand is None:
         print(f"shopgym {metadata.version('shopgym')}" if version else context.get_help())
         raise typer.Exit
+    for module in modules or []:
+        from ..evaluation.own_code import import_module
+
+        import_module(module)
 
 
 def run(arguments: list[str]) -> int:

@@ -24,7 +24,7 @@ def reproduce(
     from ..evaluation.papers import reproducing
     from ..evaluation.papers.study import QUESTIONS, Protocol
     from ..problems.errors import InputError, unknown
-    from ..problems.files import require_writable
+    from ..problems.files.paths import require_writable
 
     if quick and protocol not in (None, "quick"):
         raise InputError(f"give either --quick or --protocol {protocol}, not both")

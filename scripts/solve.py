@@ -7,7 +7,7 @@ from . import options
 from .terminal import print_table, progress_bar, say
 
 if TYPE_CHECKING:
-    from ..problems.result import Result
+    from ..problems.files.result import Result
 
 _SHOWN = 12
 
@@ -33,9 +33,9 @@ def solve(
     from ..evaluation.plots import plot_front, plot_gantt
     from ..evaluation.solving import Interrupted, new_task
     from ..metaheuristics.budget import Budget
-    from ..problems.files import require_apart, require_writable
-    from ..problems.gantt import require_picture
-    from ..problems.loading import load
+    from ..problems.files.loading import load
+    from ..problems.files.paths import require_apart, require_writable
+    from ..problems.gantt.figures import require_picture
     from ..problems.parameters import parse_settings
 
     instance = load(source, **reading)

@@ -7,7 +7,9 @@ from .terminal import progress_bar, say
 
 
 def train(
-    env_id: Annotated[str, Argument(metavar="ENV_ID", help="Such as shopgym/NoWaitDispatch-v0.")],
+    env_id: Annotated[
+        str, Argument(metavar="ENV_ID", help="Such as shopgym/NoWaitDispatch-v0, or a recipe: a .toml file.")
+    ],
     out: options.Folder,
     algo: Annotated[
         str | None, Option(metavar="A", help="maskable-ppo (the default), ppo, a2c, dqn or q-learning.")
@@ -23,11 +25,11 @@ def train(
     settings: options.Settings = None,
 ) -> None:
     """Train an agent. The solver `agent:DIR` then plays its best checkpoint."""
-    from ..agents.training import Checkpoint, Training
+    from ..agents.training.run import Checkpoint, new_training
     from ..problems.parameters import parse_settings
 
-    given = {"algo": algo, "size": size, "objectives": objectives} | parse_settings(settings or [])
-    training = Training(env_id, out, steps, seconds, seed, resume, given)
+    given = {"algo": algo, "size": size, "objectives": objectives, "steps": steps, "seconds": seconds, "seed": seed}
+    training = new_training(env_id, out, resume, given | parse_settings(settings or []))
 
     def report(point: Checkpoint) -> None:
         print(

@@ -18,7 +18,7 @@ reproduce batching --quick --dry-run --out paper
 """
 CHECKS = """
 import sys, shopgym
-from shopgym.agents.shipped import shipped_agent
+from shopgym.agents.playing.shipped import shipped_agent
 from shopgym.problems.registry import env_ids
 assert shopgym.__file__.startswith(sys.prefix), shopgym.__file__
 assert [shipped_agent(*parts).env_id for parts in env_ids().values()] == list(env_ids())

@@ -75,6 +75,20 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
+def run_problem_page(page, more, folder):
+    """Write the problem that a page builds into the folder, and run the page's last block and `more` there.
+
+    A block belongs to the file that its first line names, or else to `toy.py`.
+    """
+    *parts, use = blocks(page, "python")
+    for part in parts:
+        path = folder / (named[1] if (named := re.match(r"# (\S+\.py)\n", part)) else "toy.py")
+        path.parent.mkdir(exist_ok=True)
+        with path.open("a") as file:
+            file.write(part)
+    return python(use + more, folder)
+
+
 def wait_until(condition):
     """Its first true value. The limit is there only to end a test that has gone wrong."""
     for _ in range(3000):

@@ -1,5 +1,8 @@
 """The docs' code runs, and their tables name what the code has."""
 
+import ast
+import importlib
+import inspect
 import re
 import shlex
 from itertools import pairwise
@@ -7,8 +10,10 @@ from itertools import pairwise
 import pytest
 
 import shopgym
-from shopgym.evaluation.solvers import solver_names
+from feature_tables import MODULES, with_table
+from released.observing import PROBLEM_KIT
 from shopgym.problems.registry import get_problem
+from shopgym.solvers.catalogue import solver_names
 from support import ROOT, blocks
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -37,8 +42,15 @@ def test_a_problems_page_names_all_its_parts(problem):
     )
     solvers = [name for name in solver_names(problem) if not name.startswith("rule:")]
     operators = [operator.name for operator in described.operators]
-    parts = [*described.objectives, *described.features, *described.rules[1:], *described.layouts, *described.sizes]
+    parts = [*described.objectives, *described.rules[1:], *described.layouts, *described.sizes]
     assert [name for name in (*parts, *solvers, *operators) if f"`{name}`" not in text] == []
+
+
+@pytest.mark.parametrize("page", MODULES, ids=lambda page: page.stem)
+def test_a_feature_table_is_that_of_the_code_which_writes_each_feature_by_its_name(page):
+    assert page.read_text(encoding="utf-8") == with_table(page), "run `make format`"
+    written = re.findall(r"table\[[\w.]+, COLUMN\.(\w+)\] = ", inspect.getsource(MODULES[page]))
+    assert sorted(written) == sorted(MODULES[page].COLUMN._fields)
 
 
 def test_the_problems_pages_have_one_order(problem):
@@ -51,3 +63,15 @@ def test_the_public_names_are_those_that_the_docs_list():
     section = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("## Public names")[1].split("##")[0]
     cells = " ".join(line.split("|")[2] for line in section.splitlines() if line.startswith("|"))
     assert sorted(re.findall(r"`(\w+)`", cells)) == sorted(shopgym.__all__)
+
+
+def test_a_new_problem_needs_only_the_public_names_that_its_page_lists():
+    page = ROOT / "docs" / "adding-a-problem.md"
+    rows = re.findall(r"^\| `shopgym\.problems\.([\w.]+)` \| (.*) \|$", page.read_text(encoding="utf-8"), re.MULTILINE)
+    listed = {module: set(re.findall(r"`(\w+)`", names)) for module, names in rows}
+    assert listed == {module: set(names.split()) for module, names in PROBLEM_KIT.items()}
+    for module, names in listed.items():
+        assert names <= set(vars(importlib.import_module(f"shopgym.problems.{module}")))
+    for node in ast.walk(ast.parse("".join(blocks(page, "python")))):
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("shopgym"):
+            assert {each.name for each in node.names} <= listed[node.module.removeprefix("shopgym.problems.")]

@@ -12,13 +12,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import shopgym
-from shopgym.agents.shipped import folder_of
+from shopgym.agents.playing.shipped import folder_of
 from shopgym.evaluation.comparing.best_known import best_known_values
-from shopgym.evaluation.solvers import entries, find_solver, solver_names
+from shopgym.evaluation.solvers import find_solver
 from shopgym.problems.checking import check_result
-from shopgym.problems.files import read_text
+from shopgym.problems.files.reading import read_text
 from shopgym.problems.parameters import parameter_hints
 from shopgym.problems.registry import env_id, get_problem
+from shopgym.solvers.catalogue import entries, solver_names
 from support import EXAMPLES, ROOT, example, tiny
 
 MANY = settings(max_examples=3 * settings().max_examples)
@@ -248,11 +249,7 @@ def test_a_damaged_comparison(tmp_path, data):
 @MANY
 @given(data=st.data(), value=ARGUMENTS)
 def test_an_absurd_argument_of_solve(problem, data, value):
-    solver = data.draw(
-        st.sampled_from(
-            [name for name in solver_names(problem) if not getattr(entries(problem).get(name), "exact", False)]
-        )
-    )
+    solver = data.draw(st.sampled_from([name for name in solver_names(problem) if not entries(problem)[name].exact]))
     own = list(parameter_hints(find_solver(solver, problem).function))
     name = data.draw(st.sampled_from([*own, *own, "instance", "solver", "seconds", "seed", "objectives", "colour"]))
     with refusals():

@@ -1,11 +1,12 @@
 import ast
+import graphlib
 import importlib.util
 import tomllib
 
 import shopgym
 from support import ROOT, python
 
-FOLDERS = ["problems", "metaheuristics", "exact", "envs", "agents", "evaluation", "scripts"]
+FOLDERS = ["problems", "metaheuristics", "exact", "envs", "agents", "solvers", "evaluation", "scripts"]
 
 
 def imports(path):
@@ -23,6 +24,15 @@ def test_a_folder_imports_only_from_those_above_it():
     for rank, folder in enumerate(FOLDERS):
         for path in (ROOT / folder).rglob("*.py"):
             assert {name[1] for name in imports(path)} <= set(FOLDERS[: rank + 1]), path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = [path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py") if path.stem != "__init__"]
+    graph = {
+        ("shopgym", *path.relative_to(ROOT).with_suffix("").parts): set(map(tuple, imports(path))) for path in paths
+    }
+    graph["shopgym", "problems", "registry"].remove(("shopgym", "problems", "contract"))  # only for mypy
+    assert set(graphlib.TopologicalSorter(graph).static_order()) >= graph.keys()
 
 
 def test_checkers_share_no_code_with_simulators():

@@ -1,13 +1,16 @@
-"""docs/adding-a-problem.md is all that a new problem needs. It runs in a process of its own."""
+"""docs/adding-a-problem.md is all that a new problem needs. It runs outside the repository."""
 
-from support import ROOT, blocks, python
+import subprocess
+import sys
+
+from support import ROOT, run_problem_page
 
 TRIALS = """
-import itertools, pickle
+import itertools, pickle, toy
 from gymnasium.utils.env_checker import check_env
-from shopgym.evaluation.solvers import solver_names
+from shopgym.solvers.catalogue import solver_names
 from shopgym.problems.checking import check_result
-from shopgym.scripts.main import run
+from shopgym.problems.contract import from_folder
 
 assert set(comparison.runs["status"]) == {"feasible"}, comparison.runs["error"]
 for kind in ("Dispatch", "Operators"):
@@ -22,17 +25,20 @@ least = min(
 for solver in solver_names("toy"):
     result = shopgym.solve(tiny, solver, evaluations=5000)
     check_result(tiny, result)
-    assert solver.startswith("rule:") or result.best().objectives["tardiness"] == least, solver
+    assert "rule" in solver or result.best().objectives["tardiness"] == least, solver
 
-tiny.save("tiny.json")
-assert run("solve tiny.json --evaluations 100 --out result.json --gantt gantt.png".split()) == 0
-assert run("check tiny.json result.json".split()) == 0
+toy.features.FEATURES = toy.features.COLUMN._fields
+assert from_folder("toy", summary=toy.PROBLEM.summary, objectives=("tardiness",)) == toy.PROBLEM
 print("solvers:", len(solver_names("toy")))
 """
 
 
-def test_the_toy_problem_gets_both_environments_every_general_solver_training_and_comparison(tmp_path):
-    *module, use = blocks(ROOT / "docs" / "adding-a-problem.md", "python")
-    (tmp_path / "toy.py").write_text("\n".join(module))
-    assert python(use + TRIALS, tmp_path).splitlines()[-1] == "solvers: 12"
+def test_the_toy_problem_gets_both_environments_every_general_solver_training_comparison_and_the_command(tmp_path):
+    page = ROOT / "docs" / "adding-a-problem.md"
+    assert run_problem_page(page, TRIALS, tmp_path).splitlines()[-1] == "solvers: 13"
     assert (tmp_path / "toy-runs" / "report.html").exists()
+    lines = [line for line in page.read_text(encoding="utf-8").splitlines() if line.startswith("shopgym --import")]
+    for line in lines:
+        done = subprocess.run([sys.executable, "-m", *line.split()], cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+    assert (tmp_path / "gantt.png").exists()

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...problems.errors import InputError, located, unknown
-from ...problems.fields import Node
-from ...problems.files import PathLike, read_text
+from ...problems.files.fields import Node
+from ...problems.files.paths import PathLike
+from ...problems.files.reading import read_text
 from ...problems.instance import Instance
 from ...problems.registry import get_problem
 

@@ -9,9 +9,11 @@ from concurrent.futures import CancelledError
 from itertools import islice
 from typing import Any
 
+from ...exact.threads import GLANCE
 from ...problems.errors import InputError
 from .jobs import Done, Job, Key, failure
-from .processes import WAKE_EVERY, Parcel, Worker
+from .parcels import Parcel, parcels_of
+from .processes import Worker
 
 _IDLE_SECONDS = 30.0  # after which a process ends unasked, since a comparison that is killed cannot ask
 
@@ -82,7 +84,7 @@ def on_cluster(jobs: Iterable[Job], client: Any) -> Generator[Done, None, None]:
 def _gather(jobs: Iterable[Job], client: Any, comparison: str) -> Generator[Done, None, None]:
     from distributed import KilledWorker
 
-    parcels, ended = map(Parcel.of, jobs), queue.SimpleQueue[Any]()
+    parcels, ended = parcels_of(jobs), queue.SimpleQueue[Any]()
     sent: dict[Any, Key] = {}
     while True:
         try:
@@ -93,7 +95,7 @@ def _gather(jobs: Iterable[Job], client: Any, comparison: str) -> Generator[Done
                 future.add_done_callback(ended.put)
             if not sent:
                 return
-            key = sent.pop(future := ended.get(timeout=WAKE_EVERY))
+            key = sent.pop(future := ended.get(timeout=GLANCE))
             done = future.result()
         except queue.Empty:
             continue

@@ -11,17 +11,18 @@ from typing import Literal
 
 from ...metaheuristics.budget import Budget
 from ...problems.errors import InputError, ignored, unknown, warn
-from ...problems.fields import Node
-from ...problems.files import PathLike
+from ...problems.files.fields import Node
+from ...problems.files.loading import Source, load_all
+from ...problems.files.paths import PathLike
 from ...problems.instance import Instance
-from ...problems.loading import Source, load_all
 from ...problems.registry import get_problem
 from ..solvers import Solver, SolverLike, find_solver, split_solvers
 from ..solving import Task
 from . import cluster
 from .best_known import BestKnown, best_known_values
 from .folder import MAX_SEEDS, Case, Folder, Plan, digest
-from .jobs import Done, Job, Patience, pack, perform
+from .jobs import Done, Job, Patience, perform
+from .parcels import pack
 from .processes import in_processes
 from .report import write_report
 from .summary import Comparison, summarise
@@ -125,7 +126,7 @@ class Experiment:
     ) -> Comparison:
         """On Ctrl-C, the runs that have ended are reported before the interrupt is passed on."""
         for solver in (solver for each in self._solvers.values() for solver in each.values() if execution.jobs):
-            pack(solver, solver)
+            pack(solver)  # so that one which cannot travel is refused before any run
         with contextlib.ExitStack() as stack:
             engine = execution.engine(stack)
             folder = Folder(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...problems.gantt import colour_of, describe_values, literal, new_figure, schedule_figure
-from ...problems.loading import load
-from ...problems.result import load_result
+from ...problems.files.loading import load
+from ...problems.files.result import load_result
+from ...problems.gantt import colour_of
+from ...problems.gantt.figures import describe_values, literal, new_figure, schedule_figure
 from ..plots import MARKERS, front_figure, spread_figure
 from .folder import Folder, slug
 from .jobs import Key

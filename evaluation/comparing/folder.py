@@ -15,8 +15,10 @@ import numpy as np
 
 from ...metaheuristics.budget import UNLIMITED, Budget
 from ...problems.errors import InputError, located
-from ...problems.fields import Node
-from ...problems.files import PathLike, as_path, parse_json, read_text, require_writable, write_json, writing
+from ...problems.files.fields import Node
+from ...problems.files.paths import PathLike, as_path, require_writable
+from ...problems.files.reading import parse_json, read_text
+from ...problems.files.writing import write_json, writing
 from ...problems.instance import Instance
 from ...problems.registry import get_problem
 from .jobs import Key, Outcome

@@ -1,25 +1,22 @@
-"""One run of a comparison: how it travels to a worker, and what comes back."""
+"""One run of a comparison: what is asked, and what comes back."""
 
 import io
 import math
-import pickle
 import random
 import sys
-import sysconfig
 import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import cloudpickle
 import numpy as np
 
 from ...metaheuristics.run import Run
 from ...problems.checking import check_result
 from ...problems.errors import CheckError, InputError
+from ...problems.files.result import Result
 from ..indicators import points
-from ..solvers import Solver
 from ..solving import Task
 
 MARKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75)  # the shares of the budget at which the front is noted
@@ -85,46 +82,58 @@ def perform(
     job: Job, on_start: Callable[[Run], None] = lambda run: None, on_end: Callable[[], None] = lambda: None
 ) -> Done:
     """Solve and check. Any error of the solver's is its failure; only Ctrl-C is passed on."""
-    outcome = Outcome("failed")
-    warnings: list[str] = []
-    runs: list[Run] = []
-
-    def note_violation(share: float) -> None:
-        if 0 < (violation := runs[0].least_violation()) < math.inf:
-            outcome.violations.append((round(share, 4), violation))
-
-    def note_progress(share: float) -> None:
-        outcome.trace.append((round(share, 4), runs[0].front().tolist()))
-        note_violation(share)
-
-    def watch(run: Run) -> None:
-        outcome.operators, run.on_warning = run.operator_use, warnings.append
-        runs.append(run)
-        run.clock.watch(MARKS, note_progress)
-        on_start(run)
-
+    log = _Log(on_start)
     try:
-        result = job.task.execute(watch)
+        result = job.task.execute(log.watch)
         on_end()
-        note_violation(1.0)
         check_result(job.task.instance, result)
-        outcome.status, outcome.seconds, outcome.evaluations = result.status, result.seconds, result.evaluations
-        outcome.front, budget = points(result).tolist(), job.task.budget
-        by_time = (result.seconds or 0) / (budget.seconds or math.inf)
-        by_count = 1.0 if job.task.solver.exact else (result.evaluations or 0) / (budget.evaluations or 1)
-        outcome.share = round(min(max(by_time, by_count if budget.evaluations else 0), 1.0), 4)
-        if not job.keep_all and len(result.solutions) > 1:
-            best = {id(result.best(name)) for name in result.objectives}
-            note = f"holds each objective's best of the {len(result.solutions)} solutions found"
-            result = replace(
-                result, solutions=[each for each in result.solutions if id(each) in best], note=note, status="feasible"
-            )
-        result.write_json(text := io.StringIO())
+        outcome = log.close(job.task, result)
+        (result if job.keep_all else _only_the_best(result)).write_json(text := io.StringIO())
     except CheckError as error:
         return failure(job.key, f"the checker refused its schedule: {error}")
     except (Exception, SystemExit) as error:
         return failure(job.key, describe_error(error))
-    return Done(job.key, outcome, text.getvalue(), warnings)
+    return Done(job.key, outcome, text.getvalue(), log.warnings)
+
+
+class _Log:
+    """Notes how a run goes."""
+
+    def __init__(self, on_start: Callable[[Run], None]) -> None:
+        self._on_start, self._outcome = on_start, Outcome("failed")
+        self.warnings: list[str] = []
+
+    def watch(self, run: Run) -> None:
+        self._run, self._outcome.operators, run.on_warning = run, run.operator_use, self.warnings.append
+        run.clock.watch(MARKS, self._note_progress)
+        self._on_start(run)
+
+    def _note_progress(self, share: float) -> None:
+        self._outcome.trace.append((round(share, 4), self._run.front().tolist()))
+        self._note_violation(share)
+
+    def _note_violation(self, share: float) -> None:
+        if 0 < (violation := self._run.least_violation()) < math.inf:
+            self._outcome.violations.append((round(share, 4), violation))
+
+    def close(self, task: Task, result: Result) -> Outcome:
+        self._note_violation(1.0)
+        outcome = self._outcome
+        outcome.status, outcome.seconds, outcome.evaluations = result.status, result.seconds, result.evaluations
+        outcome.front = points(result).tolist()
+        # An exact solver counts only its warm start, so its evaluations say nothing of how far it came.
+        counted = task.budget.evaluations if task.solver.exact else result.evaluations
+        outcome.share = round(task.budget.share(result.seconds or 0, counted or 0), 4)
+        return outcome
+
+
+def _only_the_best(result: Result) -> Result:
+    if len(result.solutions) <= 1:
+        return result
+    best = {id(result.best(name)) for name in result.objectives}
+    kept = [each for each in result.solutions if id(each) in best]
+    note = f"holds each objective's best of the {len(result.solutions)} solutions found"
+    return replace(result, solutions=kept, note=note, status="feasible")
 
 
 def describe_error(error: BaseException) -> str:
@@ -140,24 +149,3 @@ def seed_globals(seed: int) -> None:
     np.random.seed(seed)
     if "torch" in sys.modules:
         sys.modules["torch"].manual_seed(seed)
-
-
-def pack(value: Any, solver: Solver) -> bytes:
-    """A worker may not see the user's files, so the solver's module travels by value unless it is installed."""
-    module = sys.modules.get(solver.module or "")
-    file = getattr(module, "__file__", None)
-    homes = (sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
-    if module is not None and file and not any(Path(file).is_relative_to(home) for home in homes):
-        cloudpickle.register_pickle_by_value(module)
-        try:
-            return cloudpickle.dumps(value)
-        except (pickle.PicklingError, TypeError):
-            pass  # it holds an open file or the like, so the worker has to import it
-        finally:
-            cloudpickle.unregister_pickle_by_value(module)
-    try:
-        return cloudpickle.dumps(value)
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(
-            f"{solver.name}: cannot be sent to a worker ({error}); jobs=0 runs it in this process"
-        ) from None

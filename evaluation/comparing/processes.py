@@ -13,30 +13,15 @@ import threading
 import time
 from collections.abc import Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from ...problems.registry import registration
-from .jobs import Done, Job, Key, Patience, failure, pack
+from ...exact.threads import GLANCE
+from .jobs import Done, Job, failure
+from .parcels import Parcel, parcels_of
 
 _THREADS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
-WAKE_EVERY = 0.5  # seconds; on Windows, Ctrl-C does not end a wait
 _OFF_THE_CLOCK = 3600  # seconds that any one spell of starting, compiling or checking may take
-
-
-@dataclass(frozen=True)
-class Parcel:
-    """A job, packed. Whoever carries it need not be able to unpickle the solver."""
-
-    key: Key
-    patience: Patience
-    registration: tuple[str, str, str]  # of its problem
-    payload: bytes
-
-    @classmethod
-    def of(cls, job: Job) -> "Parcel":
-        return cls(job.key, job.patience, registration(job.task.instance.problem), pack(job, job.task.solver))
 
 
 class Worker:
@@ -116,14 +101,14 @@ def _listen(process: Any, answers: "queue.SimpleQueue[tuple[str, Any]]") -> None
 
 def in_processes(jobs: Iterable[Job], count: int) -> Generator[Done, None, None]:
     """Yields each run as it ends. A job is drawn only when a worker is free for it."""
-    parcels, workers = map(Parcel.of, jobs), [Worker() for _ in range(count)]
+    parcels, workers = parcels_of(jobs), [Worker() for _ in range(count)]
     busy: dict[Future[Done], Worker] = {}
     with ThreadPoolExecutor(count) as threads:
         try:
             for worker, parcel in zip(workers, parcels, strict=False):
                 busy[threads.submit(worker.perform, parcel)] = worker
             while busy:
-                for future in wait(busy, WAKE_EVERY, FIRST_COMPLETED).done:
+                for future in wait(busy, GLANCE, FIRST_COMPLETED).done:
                     worker, done = busy.pop(future), future.result()
                     for parcel in islice(parcels, 1):
                         busy[threads.submit(worker.perform, parcel)] = worker

@@ -9,9 +9,9 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from ...problems.files import write_json, writing
-from ...problems.gantt import save_figure
-from ...problems.result import library_versions
+from ...problems.files.result import library_versions
+from ...problems.files.writing import write_json, writing
+from ...problems.gantt.figures import save_figure
 from .figures import SHOWN, pictures
 from .folder import Folder, Plan
 from .summary import Comparison

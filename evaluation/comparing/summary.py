@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...problems.files import PathLike
+from ...problems.files.paths import PathLike
 from ..indicators import REFERENCE, Scale, coverage, front_indicators, percent_above, reference_front
 from ..statistics import Statistics, analyse
 from .folder import Folder, Plan

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...problems.files import writing
+from ...problems.files.writing import writing
 from .summary import Comparison
 
 _LATEX = {

@@ -15,7 +15,6 @@ from typing import Any, BinaryIO
 from numba.core import event
 
 from ...metaheuristics.run import Run
-from ...problems.registry import register_problem
 from .jobs import describe_error, failure, perform, seed_globals
 
 
@@ -74,8 +73,7 @@ def main() -> None:
     while True:
         parcel = inbox.get()
         try:
-            register_problem(*parcel.registration)
-            job = pickle.loads(parcel.payload)
+            job = parcel.open()
             seed_globals(parcel.key.seed)
             answer = "done", perform(job, reporter.set_run, reporter.set_run)
         except KeyboardInterrupt:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ...problems.files.loading import generate
 from ...problems.instance import Instance
-from ...problems.loading import generate
 from ..comparing.jobs import Key
 from ..indicators import Scale
 from .claims import NOT_TRIED, Alike, AtMost, Beats

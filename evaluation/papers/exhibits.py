@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...problems.gantt import new_figure
+from ...problems.gantt.figures import new_figure
 from ..plots import MARKERS
 from .findings import Findings, Measure
 

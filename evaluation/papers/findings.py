@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ...problems.files.result import Result, load_result
 from ...problems.instance import Instance
-from ...problems.result import Result, load_result
 from ..comparing.folder import Folder, Plan
 from ..comparing.jobs import Key, Outcome
 from ..comparing.summary import Comparison

@@ -1,8 +1,6 @@
 """Running a paper's studies, and setting each claim beside what was measured."""
 
 import base64
-import importlib
-import pkgutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,27 +8,30 @@ from typing import Any
 import pandas as pd
 
 from ...problems.errors import unknown
-from ...problems.files import PathLike, require_writable
-from ...problems.gantt import save_figure
-from ...problems.registry import problem_names
+from ...problems.files.paths import PathLike, require_writable
+from ...problems.gantt.figures import save_figure
 from ..comparing.experiment import Execution
 from ..comparing.folder import Folder
 from ..comparing.report import render
 from ..comparing.tables import write_csv, write_latex
+from . import batching, jobshop, nowait, planning, tariff
 from .exhibits import Exhibit, as_figure, as_table
 from .findings import Findings
 from .study import QUESTIONS, Protocol, Study
 
-
-def paper_names() -> list[str]:
-    modules = {module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])}
-    return [name for name in problem_names() if name in modules]
+PAPERS = {
+    "nowait": nowait.studies,
+    "jobshop": jobshop.studies,
+    "batching": batching.studies,
+    "tariff": tariff.studies,
+    "planning": planning.studies,
+}
 
 
 def studies_of(paper: str, protocol: Protocol) -> list[Study]:
-    if paper not in paper_names():
-        raise unknown("paper", paper, paper_names())
-    return importlib.import_module(f".{paper}", __package__).studies(protocol)
+    if paper not in PAPERS:
+        raise unknown("paper", paper, PAPERS)
+    return PAPERS[paper](protocol)
 
 
 def reproduce(

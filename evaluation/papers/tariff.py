@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...exact.tariff.branching import COST_WEIGHT, PAPERS_ALPHAS
+from ...problems.files.loading import generate
 from ...problems.instance import Instance
-from ...problems.loading import generate
+from ...solvers.tariff.branching import COST_WEIGHT, PAPERS_ALPHAS
 from ..comparing.jobs import Key
 from .claims import NOT_TRIED, Beats
 from .exhibits import Exhibit, Factors, by_factor, by_setting

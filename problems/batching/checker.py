@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ..checking import TIME_ROUNDING, before, differ, job_tasks
 from ..errors import CheckError
-from ..result import Row
+from ..files.result import Row
 from .instance import BatchingInstance
 
 _FIELDS = ("batch", "job", "start", "end")

@@ -5,13 +5,21 @@ import math
 import numpy as np
 
 from ..dispatching import Dispatch, decide, dispatch_fields, nominate, restart, shortlist
-from ..jit import Ints, Reals, Reals2, kernel
+from ..jit import Ints, Reals, Reals2, inlined, kernel
 from ..jit.arrays import fill, find, shift
 from .instance import BatchingInstance
-from .simulator import LATE_JOBS, SETUP, Mill, follow, late_jobs, simulator
+from .simulator import LATE_JOBS, OBJECTIVES, SETUP, Mill, follow, late_jobs, simulator
 
 RULES = ("shortlist", "edd", "least_setup", "release", "slack")
 SHORTLIST, EDD, LEAST_SETUP, RELEASE, SLACK = range(len(RULES))
+TIE_WEIGHT = 1e-6  # of the late jobs, so that they break ties when they have no weight
+
+# These were tuned by hand, on generated instances. They are part of Dispatch-v0, so a change needs a new id.
+_REACH = 0.2  # of the work that is left: a job with about this much slack is a quarter at risk
+_LOST = 0.5  # the share of the jobs at risk that are expected to be late
+_WASTE_PRICE = 0.6  # the late jobs that the idle time of one mean job is taken to cost
+_ENTRY_REBATE = 0.5  # the share of the cheapest setup into a family that is not held against entering it
+_RETURN_CHANCE = 0.3  # that a family which is left unfinished costs another setup
 
 
 class Plan(Dispatch):
@@ -36,7 +44,7 @@ class Plan(Dispatch):
 
 def dispatch(instance: BatchingInstance, rows: int) -> Plan:
     return Plan(
-        **dispatch_fields(2, rows),
+        **dispatch_fields(len(OBJECTIVES), rows),
         simulator=simulator(instance),
         earliest_due=np.minimum.reduceat(instance.due, instance.first_job[:-1]),
         family_left=np.zeros(instance.families, np.int64),
@@ -83,33 +91,50 @@ def at_risk(mill: Mill, batch: int, start: float, reach: float) -> float:
 
 @shortlist.implement
 def shortlist_decisions(plan: Plan) -> None:
-    """The shortlist and `slack` weigh the time that a batch wastes against its jobs at risk per unit of its time."""
-    mill, waiting = plan.simulator, plan.simulator.genes[plan.placed :]
-    reach = mill.mean_duration + 0.2 * plan.work_left
-    jobs_per_time = len(mill.breakpoints) / len(mill.genes) / mill.mean_duration
+    mill = plan.simulator
+    plan.estimates[LATE_JOBS] = plan.late + _assess_risks(plan)
+    plan.estimates[SETUP] = plan.setups + _setups_left(plan)
+    plan.progress = plan.placed / len(mill.genes)
+    _list_batches(plan)
+
+
+@inlined
+def _assess_risks(plan: Plan) -> float:
+    """Set the urgencies. Returns how many jobs of the waiting batches are expected to be late."""
+    mill, expected = plan.simulator, 0.0
+    reach = mill.mean_duration + _REACH * plan.work_left
     fill(plan.family_urgency, 0.0)
-    expected_late = 0.0
-    for batch in waiting:
+    for batch in mill.genes[plan.placed :]:
         start = follow(mill, plan.family, plan.end, batch)[1]
         risk = at_risk(mill, batch, start, reach)
         plan.urgency[batch] = risk * 2 * mill.mean_duration / (mill.duration[batch] + mill.mean_duration)
         plan.family_urgency[mill.family[batch]] += plan.urgency[batch]
-        expected_late += late_jobs(mill, batch, start) + 0.5 * risk
-    expected_setup = 0.0
-    for family in range(len(plan.entry)):
-        expected_setup += plan.entry[family] * (plan.family_left[family] > 0)
-    plan.estimates[SETUP], plan.estimates[LATE_JOBS] = plan.setups + expected_setup, plan.late + expected_late
-    plan.progress = plan.placed / len(mill.genes)
+        expected += late_jobs(mill, batch, start) + _LOST * risk
+    return expected
 
+
+@inlined
+def _setups_left(plan: Plan) -> float:
+    """The cheapest way into each family that is left."""
+    total = 0.0
+    for family in range(len(plan.entry)):
+        total += plan.entry[family] * (plan.family_left[family] > 0)
+    return total
+
+
+@inlined
+def _list_batches(plan: Plan) -> None:
+    """The shortlist and `slack` weigh the time that a batch wastes against its jobs at risk per unit of its time."""
+    mill = plan.simulator
+    jobs_per_time = len(mill.breakpoints) / len(mill.genes) / mill.mean_duration
     setup_price = plan.weights[SETUP] / mill.scales[SETUP]
-    late_price = (plan.weights[LATE_JOBS] + 1e-6) / mill.scales[LATE_JOBS]
-    for batch in waiting:
+    late_price = (plan.weights[LATE_JOBS] + TIE_WEIGHT) / mill.scales[LATE_JOBS]
+    for batch in mill.genes[plan.placed :]:
         setup, start = follow(mill, plan.family, plan.end, batch)
         family = mill.family[batch]
-        key = 0.6 * jobs_per_time * (start - plan.end) - plan.urgency[batch]
+        key = _WASTE_PRICE * jobs_per_time * (start - plan.end) - plan.urgency[batch]
         if plan.rule == SHORTLIST:
-            # Leaving a family unfinished costs another setup into it later.
-            extra = setup - 0.5 * plan.entry[family] if family != plan.family else -_return_setup(plan)
+            extra = setup - _ENTRY_REBATE * plan.entry[family] if family != plan.family else -_return_setup(plan)
             key = setup_price * extra + late_price * key
         elif plan.rule == EDD:
             key = plan.earliest_due[batch]
@@ -125,7 +150,7 @@ def _return_setup(plan: Plan) -> float:
     setups, total = plan.simulator.setups, 0.0
     for other in range(len(plan.entry)):
         total += setups[other, plan.family]
-    return 0.3 * total / len(plan.entry)
+    return _RETURN_CHANCE * total / len(plan.entry)
 
 
 @decide.implement

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..fields import Node
+from ..files.fields import Node
 from ..instance import MAX_OPERATIONS, Instance, neat, plain
 
 MAX_FAMILIES = 2_000

@@ -7,14 +7,20 @@ from ..jit import Rng, below, kernel, uniform
 from ..jit.arrays import exchange, reverse, shift
 from ..simulation import Goal, propose
 from .instance import BatchingInstance
-from .simulator import LATE_JOBS, SETUP, Mill, late_jobs, rescore, try_places
+from .simulator import END, LATE_JOBS, SETUP, TIME_PRICE, Mill, late_jobs, rescore, try_places
+
+# These were tuned by hand, on generated instances. They are part of Operators-v0, so a change needs a new id.
+_HEAD, _TAIL, _LONGER = 0.15, 0.3, 0.6  # a draw below these moves a block's head, its tail, or later blocks with it
+_MOST_CARRIED = 8  # batches that a longer move reaches beyond its block
+_MOST_PLACES = 64  # that one insertion tries
 
 
 def _has_relatives(instance: BatchingInstance) -> bool:
     return len(set(instance.family.tolist())) < instance.batches
 
 
-OPERATORS = (
+# The shares were tuned by hand, on generated instances.
+OPERATORS: tuple[Operator[BatchingInstance], ...] = (
     Operator("insert", 2),
     Operator("swap", 1),
     Operator("best_insert", 0.1),
@@ -113,10 +119,10 @@ def _move_blocks(mill: Mill, operator: int, one: int, other: int, rng: Rng) -> N
     other_start, other_stop = _block(mill, _relative(mill, one, rng) if operator == MERGE_BLOCKS else other)
     if operator in (MOVE_BLOCK, MERGE_BLOCKS):
         draw = uniform(rng)
-        if draw < 0.3:  # only its head or its tail
-            start, stop = (start, one + 1) if draw < 0.15 else (one, stop)
-        elif draw < 0.6 and operator == MOVE_BLOCK:  # with some blocks after it
-            stop = _block(mill, min(stop + below(rng, 8), len(mill.genes) - 1))[1]
+        if draw < _TAIL:
+            start, stop = (start, one + 1) if draw < _HEAD else (one, stop)
+        elif draw < _LONGER and operator == MOVE_BLOCK:
+            stop = _block(mill, min(stop + below(rng, _MOST_CARRIED), len(mill.genes) - 1))[1]
         _move_stretch(mill, start, stop, other_start if uniform(rng) < 0.5 else other_stop)
         return
     if other_start < start:
@@ -157,14 +163,14 @@ def _pull_late(mill: Mill, place: int, rng: Rng) -> None:
 @kernel
 def _insert_best(mill: Mill, count: int, goal: Goal, allowance: int, rng: Rng) -> int:
     """The batch at `count` takes its best place among those ahead of it, or in a random stretch of them."""
-    tried = min(count + 1, allowance, 64)
+    tried = min(count + 1, allowance, _MOST_PLACES)
     first = below(rng, count + 2 - tried)
     try_places(mill, mill.genes[:count], mill.genes[count], first, first + tried)
     best, least = first, math.inf
     for place in range(first, first + tried):
         outcome = mill.outcomes[place]
-        value = goal.weights[SETUP] * outcome[0] + goal.weights[LATE_JOBS] * (
-            outcome[1] + 0.5 * outcome[2] / mill.mean_duration
+        value = goal.weights[SETUP] * outcome[SETUP] + goal.weights[LATE_JOBS] * (
+            outcome[LATE_JOBS] + TIME_PRICE * outcome[END] / mill.mean_duration
         )
         value *= 1 + 1e-9 * uniform(rng)
         if value < least:

@@ -5,15 +5,18 @@ import math
 
 import numpy as np
 
+from ..files.result import Row
 from ..genome import Genome, Permutation, lay_out
 from ..instance import neat
 from ..jit import Genes, Ints, Reals, Reals2, kernel
 from ..jit.arrays import copy_into
-from ..result import Row
 from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
 from .instance import BatchingInstance
 
-SETUP, LATE_JOBS = range(2)
+OBJECTIVES = ("setup", "late_jobs")
+SETUP, LATE_JOBS = range(len(OBJECTIVES))
+TIME_PRICE = 0.5  # the late jobs that a batch's worth of lost time counts as; tuned by hand
+END = len(OBJECTIVES)  # the column of `Mill.outcomes` that follows the objectives
 _ON_TIME = 1e-6  # so that rounding cannot make a job late that ends exactly at its due time
 
 
@@ -56,7 +59,7 @@ def simulator(instance: BatchingInstance) -> Mill:
         mean_duration=instance.time.sum() / batches or 1.0,
         start=np.zeros(batches),
         kept_start=np.zeros(batches),
-        outcomes=np.zeros((batches, 3)),
+        outcomes=np.zeros((batches, END + 1)),
         spare=np.zeros(batches, np.int32),
     )
     batch_of_job = np.arange(batches).repeat(instance.first_job[1:] - instance.first_job[:-1])
@@ -114,14 +117,14 @@ def try_places(mill: Mill, order: Genes, batch: int, first: int, stop: int) -> N
     for place in range(stop):
         if place >= first:
             outcome = mill.outcomes[place]
-            last, time, outcome[0], outcome[1] = family, end, setups, late
+            last, time, outcome[SETUP], outcome[LATE_JOBS] = family, end, setups, late
             for index in range(place - 1, len(order)):
                 following = order[index] if index >= place else batch
                 setup, start = follow(mill, last, time, following)
                 last, time = mill.family[following], start + mill.duration[following]
-                outcome[0] += setup
-                outcome[1] += late_jobs(mill, following, start)
-            outcome[2] = time
+                outcome[SETUP] += setup
+                outcome[LATE_JOBS] += late_jobs(mill, following, start)
+            outcome[END] = time
         if place < len(order):
             setup, start = follow(mill, family, end, order[place])
             family, end = mill.family[order[place]], start + mill.duration[order[place]]
@@ -147,11 +150,11 @@ def settle_mill(mill: Mill, keep: bool) -> None:
 
 @steer.implement
 def steer_mill(mill: Mill, goal: Goal) -> float:
-    """Smoothing counts a batch's worth of lost time as up to half a late job."""
+    """Smoothing counts a batch's worth of lost time as part of a late job."""
     last = mill.genes[-1]
     stretch = (mill.start[last] + mill.duration[last] - mill.opening) / mill.mean_duration
     return goal.weights[SETUP] * mill.scores[SETUP] + goal.weights[LATE_JOBS] * (
-        mill.scores[LATE_JOBS] + 0.5 * goal.smoothing * stretch
+        mill.scores[LATE_JOBS] + TIME_PRICE * goal.smoothing * stretch
     )
 
 

@@ -24,7 +24,7 @@ import numpy as np
 import platformdirs
 from numba.core import bytecode, caching, compiler, serialize
 
-from ..files import replacing
+from ..files.writing import replacing
 from .fingerprint import Untraceable, code_digest, fingerprint
 
 _PROJECT = __name__.partition(".")[0]

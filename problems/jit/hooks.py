@@ -5,34 +5,39 @@ disk cache, which a kernel that takes other kernels as arguments is not.
 """
 
 from collections.abc import Callable
-from typing import Any, Generic, ParamSpec, TypeVar, get_type_hints
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, get_type_hints
 
 from numba import types
 from numba.core.imputils import lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
-from .compiling import Function, kernel
+from .compiling import kernel
+from .records import Record
 
+Subject = TypeVar("Subject", bound=Record)  # the base class that a hook is declared for
+Own = TypeVar("Own", bound=Record)  # the subclass that a body is written for
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
 
-class hook(Generic[Arguments, Returned]):
+class hook(Generic[Subject, Arguments, Returned]):
     """Declare a function whose body depends on the class of its first argument, a record."""
 
-    def __init__(self, declaration: Callable[Arguments, Returned]) -> None:
+    def __init__(self, declaration: Callable[Concatenate[Subject, Arguments], Returned]) -> None:
         self.__name__, self.__doc__ = declaration.__name__, declaration.__doc__
         self.bodies: dict[Any, Any] = {}  # by the type of the record
         _teach_numba(self)
 
-    def implement(self, function: Function) -> Function:
+    def implement(
+        self, function: Callable[Concatenate[Own, Arguments], Returned]
+    ) -> Callable[Concatenate[Own, Arguments], Returned]:
         """Make `function` a kernel, and the hook's body for the class that annotates its first argument."""
         record_class = next(iter(get_type_hints(function).values()))
         compiled = self.bodies[record_class._numba_type_] = kernel(function)
         return compiled
 
-    def __call__(self, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
-        return self.body(getattr(arguments[0], "_numba_type_", None))(*arguments, **keywords)
+    def __call__(self, record: Subject, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+        return self.body(getattr(record, "_numba_type_", None))(record, *arguments, **keywords)
 
     def body(self, record_type: Any) -> Any:
         if record_type not in self.bodies:
@@ -40,7 +45,7 @@ class hook(Generic[Arguments, Returned]):
         return self.bodies[record_type]
 
 
-def _teach_numba(declared: hook[..., Any]) -> None:
+def _teach_numba(declared: hook[Any, ..., Any]) -> None:
     def callee(arguments: Any) -> Any:
         return types.Dispatcher(declared.body(arguments[0]))
 

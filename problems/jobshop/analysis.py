@@ -4,6 +4,8 @@ from ..jit import Flags, Genes, Ints, Reals, Rng, below, kernel, uniform
 from ..jit.arrays import copy_into, fill, sort_by
 from .simulator import Shop
 
+JOB_DRAWS = 8  # the tries at finding a job that suits a move; set by hand
+
 TIE = 1e-9
 
 

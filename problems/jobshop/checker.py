@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ..checking import Task, before, index, job_tasks, require_no_overlap
 from ..errors import CheckError
-from ..result import Row
+from ..files.result import Row
 from .instance import JobShopInstance
 
 _FIELDS = ("job", "operation", "factory", "machine", "start", "end")

@@ -1,184 +1,202 @@
-"""What an agent sees of each (operation, machine) pair. docs/problems/jobshop.md explains the columns."""
+"""What an agent sees of each (operation, machine) pair."""
 
 import math
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from ..dispatching import describe
-from ..jit import Floats2, inlined, kernel
-from .dispatch import Plan
+from ..features import numbered
+from ..jit import Floats2, inlined
+from .offers import ELSEWHERE, OTHER_BOUND, START, TAIL, TIME, list_offers, rivals
+from .plan import Plan
 from .tables import options_of
 
-FEATURES = (
-    "rule_gap",
-    "delay",
-    "time",
-    "time_lost",
-    "elsewhere",
-    "machine_idle",
-    "job_wait",
-    "work_left",
-    "operations_left",
-    "job_bound",
-    "job_slack",
-    "machine_bound",
-    "machine_backlog",
-    "machine_queue",
-    "next_time",
-    "next_wait",
-    "next_queue",
-    "next_bound",
-    "bottleneck_ahead",
-    "rivals",
-    "rival_delay",
-    "rival_bound",
-    "precedence",
-    "flexibility",
-    "opens_job",
-    "factory_lead",
-    "early",
-    "late",
-    "crowding",
-    "job_tightness",
-    "machine_tightness",
-    "time_left",
-    "machine_price",
-    "extra_cost",
-    "relief",
-)
-_START, _TIME, _TAIL, _ELSEWHERE, _OTHER_BOUND = range(5)  # the columns of `Plan.offers`
+
+class Columns(NamedTuple):
+    rule_gap: Annotated[int, "How far the shortlist ranks it behind row 0"]
+    delay: Annotated[int, "Its start, after the soonest on the list"]
+    time: Annotated[int, "Its processing time"]
+    time_lost: Annotated[int, "The time that its job loses here, against its fastest machines"]
+    elsewhere: Annotated[int, "How much later the operation's best other machine would finish it"]
+    machine_idle: Annotated[int, "The gap that it leaves on the machine"]
+    job_wait: Annotated[int, "How long the job waits for the machine"]
+    work_left: Annotated[int, "The least time that its job needs after it"]
+    operations_left: Annotated[int, "The number of its job's later operations"]
+    job_bound: Annotated[int, "The soonest that its job could end, against the highest bound"]
+    job_slack: Annotated[int, "The same, for each operation that the job has left"]
+    machine_bound: Annotated[int, "The soonest that its machine could be done, against the highest bound"]
+    machine_backlog: Annotated[int, "The other work that its machine still expects"]
+    machine_queue: Annotated[int, "The part of that work which is next in its jobs"]
+    next_time: Annotated[int, "The least time of the job's next operation"]
+    next_wait: Annotated[int, "How long that operation would wait for a machine"]
+    next_queue: Annotated[int, "The same, behind all that is queuing for that machine"]
+    next_bound: Annotated[int, "That machine's bound against the highest"]
+    bottleneck_ahead: Annotated[int, "The job's later time on busy machines"]
+    rivals: Annotated[int, "The number of other rows that want the machine before it would be done"]
+    rival_delay: Annotated[int, "The delay that it causes those rivals"]
+    rival_bound: Annotated[int, "The highest bound that it forces on a rival's job"]
+    precedence: Annotated[int, "How much worse that bound is than its own would be behind the rival"]
+    flexibility: Annotated[int, "The operation's number of other machines in the factory"]
+    opens_job: Annotated[int, "Whether it is the job's first operation, and so fixes its factory"]
+    factory_lead: Annotated[int, "The factory's work against the mean"]
+    early: Annotated[int, "How far the job's bound lies before its due window"]
+    late: Annotated[int, "How far the job's bound lies after its due window"]
+    crowding: Annotated[int, "The number of jobs for each machine"]
+    job_tightness: Annotated[int, "The jobs' mean bound against the highest"]
+    machine_tightness: Annotated[int, "The machines' mean bound against the highest"]
+    time_left: Annotated[int, "The time until the highest bound"]
+    machine_price: Annotated[int, "The price of the machine's time, among prices that level the machines' loads"]
+    extra_cost: Annotated[int, "Its cost at those prices, above the operation's cheapest machine"]
+    relief: Annotated[int, "The bound of its best other machine against this one's"]
 
 
-@kernel
-def _list_offers(plan: Plan) -> tuple[float, float]:
-    """Fill in `offers`, and chain the rows of each machine. Returns the rows' soonest start and mean time."""
-    tables, offers = plan.simulator.tables, plan.offers
-    soonest, total = math.inf, 0.0
-    for row in range(plan.count):
-        plan.first_row[np.uint32(tables.machine[np.uint32(plan.picks[row, 1])])] = -1
-    for row in range(plan.count):
-        operation, option = np.uint32(plan.picks[row, 0]), np.uint32(plan.picks[row, 1])
-        machine, time = np.uint32(tables.machine[option]), tables.time[option]
-        ready, factory = plan.ready[np.uint32(tables.job_of[operation])], np.uint32(tables.factory_of_machine[machine])
-        first, stop = options_of(tables, operation, factory)
-        elsewhere = other_bound = math.inf
-        for other in range(first, stop if stop > first + 1 else first):
-            if other != option:
-                second = np.uint32(tables.machine[other])
-                end = max(ready, plan.free[second]) + tables.time[other]
-                elsewhere = min(elsewhere, end)
-                other_bound = min(other_bound, end + plan.backlog[second] - plan.forecast.share[other])
-        offers[row, _OTHER_BOUND] = other_bound
-        start, tail = max(ready, plan.free[machine]), tables.work_left[operation, factory] - tables.time[first]
-        offers[row, _START], offers[row, _TIME], offers[row, _TAIL], offers[row, _ELSEWHERE] = (
-            start,
-            time,
-            tail,
-            elsewhere,
-        )
-        plan.next_row[row], plan.first_row[machine] = plan.first_row[machine], row
-        soonest, total = min(soonest, start), total + time
-    return soonest, total / plan.count
+COLUMN = numbered(Columns)
+_FAR = 1e6  # in place of infinity, which cannot be squashed
 
 
-@inlined
-def _rivals(plan: Plan, row: int, machine: np.uint32) -> tuple[float, float, float, float]:
-    """Of the rows that want the machine before this one would be done with it.
+class _Usual(NamedTuple):
+    """What the features are measured against."""
 
-    Returns their number, the delay that it causes them, the highest bound that it forces on one of their jobs, and the
-    most by which that exceeds what the other order forces on its own job. A job goes elsewhere if that is quicker.
-    """
-    offers = plan.offers
-    start, time = offers[row, _START], offers[row, _TIME]
-    end = start + time
-    count = delay = 0.0
-    bound = precedence = -math.inf
-    link = plan.first_row[machine]
-    while link >= 0:
-        other = np.uint32(link)
-        if link != row and offers[other, _START] < end:
-            first_end = offers[other, _START] + offers[other, _TIME]
-            behind = min(end + offers[other, _TIME], offers[other, _ELSEWHERE])
-            own = min(max(first_end, start) + time, offers[row, _ELSEWHERE]) + offers[row, _TAIL]
-            count, delay = count + 1, delay + behind - min(first_end, offers[other, _ELSEWHERE])
-            bound = max(bound, behind + offers[other, _TAIL])
-            precedence = max(precedence, behind + offers[other, _TAIL] - own)
-        link = plan.next_row[other]
-    return count, delay, bound, precedence if count else 0.0
+    soonest: float  # of the rows' starts
+    horizon: float  # the highest bound
+    factory_work: float  # the mean
+    per_time: float  # 1 / a typical processing time
+    per_left: float  # 1 / the time until the horizon
+    per_gap: float  # 1 / a typical gap between two bounds, which drift apart like a random walk
+
+
+class _Pick(NamedTuple):
+    """A row of the shortlist. The numbers are unsigned, so that indexing need not test for a negative one."""
+
+    row: int
+    operation: Any
+    option: Any
+    job: Any
+    machine: Any
+    factory: Any
+    steps_left: int
+    start: float
+    time: float
+    end: float
+    tail: float  # the least time that its job needs after it
 
 
 @describe.implement
 def describe_decisions(plan: Plan, table: Floats2) -> None:
     """Each value is first a plain ratio. All are squashed at the end, in a loop that compiles to vector code."""
-    tables, offers, horizon = plan.simulator.tables, plan.offers, plan.bound
-    soonest, mean_time = _list_offers(plan)
-    per_time = 2 / (mean_time + tables.mean_time)
-    per_left = 1 / (horizon - soonest + tables.mean_time)
-    per_gap = math.sqrt(2 * per_time * per_left)  # bounds drift apart like a random walk
-    mean_work = 0.0
-    for work in plan.factory_work:
-        mean_work += work / len(plan.factory_work)
-    crowding, time_left = len(plan.ready) / len(plan.free) / 2, 0.1 * per_time / per_left
-    job_tightness = 2 * (plan.mean_job_bound - horizon) * per_left
-    machine_tightness = 3 * (plan.mean_machine_bound - horizon) * per_left
-
+    soonest, mean_time = list_offers(plan)
+    usual = _usual(plan, soonest, mean_time)
     for row in range(plan.count):
-        operation, option = np.uint32(plan.picks[row, 0]), np.uint32(plan.picks[row, 1])
-        job, machine = np.uint32(tables.job_of[operation]), np.uint32(tables.machine[option])
-        factory = np.uint32(tables.factory_of_machine[machine])
-        start, time, tail = offers[row, _START], offers[row, _TIME], offers[row, _TAIL]
-        end, backlog = start + time, plan.backlog[machine] - plan.forecast.share[option]
-        first, stop = options_of(tables, operation, factory)
-        steps_left = tables.first_operation[np.uint32(job + 1)] - np.int64(operation) - 1
-        next_time = next_wait = next_queue = next_bound = 0.0
-        if steps_left:
-            fastest, last = options_of(tables, operation + 1, factory)
-            best, free = np.uint32(fastest), math.inf
-            for other in range(fastest, last):
-                done = plan.free[np.uint32(tables.machine[np.uint32(other)])] + tables.time[np.uint32(other)]
-                best, free = (np.uint32(other), done) if done < free else (best, free)
-            onward, next_time = np.uint32(tables.machine[best]), tables.time[np.uint32(fastest)]
-            next_wait = free - next_time - end - tables.transfer[operation]
-            next_queue, next_bound = next_wait + plan.queue[onward], plan.free[onward] + plan.backlog[onward] - horizon
-        rivals, rival_delay, rival_bound, precedence = _rivals(plan, row, machine)
-
-        table[row, 1] = (plan.keys[row] - plan.keys[0]) * per_time * 2
-        table[row, 2] = (start - soonest) * per_time * 2
-        table[row, 3] = time * per_time - 1
-        table[row, 4] = (time + tail - plan.work_left[job]) * per_time * 2
-        table[row, 5] = min((offers[row, _ELSEWHERE] - end) * per_time * 2, 1e6)
-        table[row, 6] = (start - plan.free[machine]) * per_time * 2
-        table[row, 7] = (start - plan.ready[job]) * per_time
-        table[row, 8] = 3 * tail * per_left - 1
-        table[row, 9] = steps_left * 0.25
-        table[row, 10] = (end + tail - horizon) * per_gap
-        table[row, 11] = (end + tail - horizon) * per_time / (steps_left + 1)
-        table[row, 12] = (end + backlog - horizon) * per_gap
-        table[row, 13] = 3 * backlog * per_left - 1.5
-        table[row, 14] = (plan.queue[machine] - plan.forecast.share[option]) * per_time
-        table[row, 15] = next_time * per_time - 1
-        table[row, 16] = next_wait * per_time
-        table[row, 17] = next_queue * per_time
-        table[row, 18] = next_bound * per_gap
-        table[row, 19] = plan.forecast.bottleneck_ahead[operation, factory] * per_time
-        table[row, 20] = rivals
-        table[row, 21] = rival_delay * per_time
-        table[row, 22] = max((rival_bound - horizon) * per_gap, -1e6)
-        table[row, 23] = precedence * per_time
-        table[row, 24] = stop - first - 1
-        table[row, 25] = plan.factory[job] < 0
-        table[row, 26] = (plan.factory_work[factory] - mean_work) * per_time
-        table[row, 27] = max(tables.due[job, 0] - end - tail, 0.0) * per_left
-        table[row, 28] = max((end + tail - tables.due[job, 1]) * per_gap, -1e6)
-        table[row, 29], table[row, 30], table[row, 31], table[row, 32] = (
-            crowding,
-            job_tightness,
-            machine_tightness,
-            time_left,
-        )
-        table[row, 33] = 3 * (plan.forecast.price[machine] - 1)
-        table[row, 34] = plan.forecast.extra_cost[option] * per_time * 3
-        table[row, 35] = min((offers[row, _OTHER_BOUND] - end - backlog) * per_time, 1e6)
+        pick = _pick(plan, row)
+        _describe_operation(plan, table, pick, usual)
+        _describe_job(plan, table, pick, usual)
+        _describe_machine(plan, table, pick, usual)
+        _describe_next_operation(plan, table, pick, usual)
+        _describe_rivals(plan, table, pick, usual)
+    _describe_shop(plan, table, usual)
     cells = table.reshape(table.size)
     for cell in range(plan.count * table.shape[1]):
         cells[cell] /= np.float32(1) + abs(cells[cell])
+
+
+@inlined
+def _usual(plan: Plan, soonest: float, mean_time: float) -> _Usual:
+    per_time = 2 / (mean_time + plan.simulator.tables.mean_time)
+    per_left = 1 / (plan.bound - soonest + plan.simulator.tables.mean_time)
+    mean_work = 0.0
+    for work in plan.factory_work:
+        mean_work += work / len(plan.factory_work)
+    return _Usual(soonest, plan.bound, mean_work, per_time, per_left, math.sqrt(2 * per_time * per_left))
+
+
+@inlined
+def _pick(plan: Plan, row: int) -> _Pick:
+    tables, offers = plan.simulator.tables, plan.offers
+    operation, option = np.uint32(plan.picks[row, 0]), np.uint32(plan.picks[row, 1])
+    job, machine = np.uint32(tables.job_of[operation]), np.uint32(tables.machine[option])
+    factory = np.uint32(tables.factory_of_machine[machine])
+    steps_left = tables.first_operation[np.uint32(job + 1)] - np.int64(operation) - 1
+    start, time, tail = offers[row, START], offers[row, TIME], offers[row, TAIL]
+    return _Pick(row, operation, option, job, machine, factory, steps_left, start, time, start + time, tail)
+
+
+@inlined
+def _describe_operation(plan: Plan, table: Floats2, pick: _Pick, usual: _Usual) -> None:
+    row, per_time = pick.row, usual.per_time
+    first, stop = options_of(plan.simulator.tables, pick.operation, pick.factory)
+    table[row, COLUMN.rule_gap] = (plan.keys[row] - plan.keys[0]) * per_time * 2
+    table[row, COLUMN.delay] = (pick.start - usual.soonest) * per_time * 2
+    table[row, COLUMN.time] = pick.time * per_time - 1
+    table[row, COLUMN.time_lost] = (pick.time + pick.tail - plan.work_left[pick.job]) * per_time * 2
+    table[row, COLUMN.elsewhere] = min((plan.offers[row, ELSEWHERE] - pick.end) * per_time * 2, _FAR)
+    table[row, COLUMN.flexibility] = stop - first - 1
+    table[row, COLUMN.extra_cost] = plan.forecast.extra_cost[pick.option] * per_time * 3
+
+
+@inlined
+def _describe_job(plan: Plan, table: Floats2, pick: _Pick, usual: _Usual) -> None:
+    row, job, due, bound = pick.row, pick.job, plan.simulator.tables.due, pick.end + pick.tail
+    table[row, COLUMN.job_wait] = (pick.start - plan.ready[job]) * usual.per_time
+    table[row, COLUMN.work_left] = 3 * pick.tail * usual.per_left - 1
+    table[row, COLUMN.operations_left] = pick.steps_left / 4
+    table[row, COLUMN.job_bound] = (bound - usual.horizon) * usual.per_gap
+    table[row, COLUMN.job_slack] = (bound - usual.horizon) * usual.per_time / (pick.steps_left + 1)
+    table[row, COLUMN.bottleneck_ahead] = plan.forecast.bottleneck_ahead[pick.operation, pick.factory] * usual.per_time
+    table[row, COLUMN.opens_job] = plan.factory[job] < 0
+    table[row, COLUMN.early] = max(due[job, 0] - pick.end - pick.tail, 0.0) * usual.per_left
+    table[row, COLUMN.late] = max((bound - due[job, 1]) * usual.per_gap, -_FAR)
+
+
+@inlined
+def _describe_machine(plan: Plan, table: Floats2, pick: _Pick, usual: _Usual) -> None:
+    row, machine, share = pick.row, pick.machine, plan.forecast.share[pick.option]
+    backlog = plan.backlog[machine] - share
+    table[row, COLUMN.machine_idle] = (pick.start - plan.free[machine]) * usual.per_time * 2
+    table[row, COLUMN.machine_bound] = (pick.end + backlog - usual.horizon) * usual.per_gap
+    table[row, COLUMN.machine_backlog] = 3 * backlog * usual.per_left - 1.5
+    table[row, COLUMN.machine_queue] = (plan.queue[machine] - share) * usual.per_time
+    table[row, COLUMN.machine_price] = 3 * (plan.forecast.price[machine] - 1)
+    table[row, COLUMN.relief] = min((plan.offers[row, OTHER_BOUND] - pick.end - backlog) * usual.per_time, _FAR)
+    table[row, COLUMN.factory_lead] = (plan.factory_work[pick.factory] - usual.factory_work) * usual.per_time
+
+
+@inlined
+def _describe_next_operation(plan: Plan, table: Floats2, pick: _Pick, usual: _Usual) -> None:
+    """It is taken to go to the machine that would finish it first."""
+    tables = plan.simulator.tables
+    time = wait = queue = bound = 0.0
+    if pick.steps_left:
+        fastest, last = options_of(tables, pick.operation + 1, pick.factory)
+        best, free = np.uint32(fastest), math.inf
+        for other in range(fastest, last):
+            done = plan.free[np.uint32(tables.machine[np.uint32(other)])] + tables.time[np.uint32(other)]
+            best, free = (np.uint32(other), done) if done < free else (best, free)
+        onward, time = np.uint32(tables.machine[best]), tables.time[np.uint32(fastest)]
+        wait = free - time - pick.end - tables.transfer[pick.operation]
+        queue, bound = wait + plan.queue[onward], plan.free[onward] + plan.backlog[onward] - usual.horizon
+    table[pick.row, COLUMN.next_time] = time * usual.per_time - 1
+    table[pick.row, COLUMN.next_wait] = wait * usual.per_time
+    table[pick.row, COLUMN.next_queue] = queue * usual.per_time
+    table[pick.row, COLUMN.next_bound] = bound * usual.per_gap
+
+
+@inlined
+def _describe_rivals(plan: Plan, table: Floats2, pick: _Pick, usual: _Usual) -> None:
+    count, delay, bound, precedence = rivals(plan, pick.row, pick.machine)
+    table[pick.row, COLUMN.rivals] = count
+    table[pick.row, COLUMN.rival_delay] = delay * usual.per_time
+    table[pick.row, COLUMN.rival_bound] = max((bound - usual.horizon) * usual.per_gap, -_FAR)
+    table[pick.row, COLUMN.precedence] = precedence * usual.per_time
+
+
+@inlined
+def _describe_shop(plan: Plan, table: Floats2, usual: _Usual) -> None:
+    crowding, time_left = len(plan.ready) / len(plan.free) / 2, 0.1 * usual.per_time / usual.per_left
+    job_tightness = 2 * (plan.mean_job_bound - usual.horizon) * usual.per_left
+    machine_tightness = 3 * (plan.mean_machine_bound - usual.horizon) * usual.per_left
+    for row in range(plan.count):
+        table[row, COLUMN.crowding] = crowding
+        table[row, COLUMN.job_tightness] = job_tightness
+        table[row, COLUMN.machine_tightness] = machine_tightness
+        table[row, COLUMN.time_left] = time_left

@@ -10,7 +10,13 @@ from ..jit.arrays import fill, highest
 from .instance import JobShopInstance
 from .tables import Tables, options_of, tables
 
+# These were tuned by hand, on generated instances. They are part of Dispatch-v0, so a change needs a new id.
 _ROUNDS = 10
+_PRICE_OFFSET, _PRICE_STEP = 0.2, 0.4  # a round multiplies a price by (its share of the top backlog + offset) ** step
+_LEAST_PRICE = 0.1
+_CHOOSINESS = 6  # the power by which a cheaper machine is preferred
+_FADING = 0.7  # what is left of a bottleneck's weight for each operation that comes before it
+_BOTTLENECK_POWER = 4  # the higher, the less any but the busiest machines count
 
 
 class Forecast(Record):
@@ -47,10 +53,10 @@ def _balance(forecast: Forecast) -> None:
         if round:
             per_backlog = 1 / (backlog[highest(backlog)] + 1e-9)
             for machine in range(len(price)):
-                price[machine] *= (backlog[machine] * per_backlog + 0.2) ** 0.4
+                price[machine] *= (backlog[machine] * per_backlog + _PRICE_OFFSET) ** _PRICE_STEP
             top = price[highest(price)]
             for machine in range(len(price)):
-                price[machine] = max(price[machine] / top, 0.1)
+                price[machine] = max(price[machine] / top, _LEAST_PRICE)
         _share_out(forecast)
 
 
@@ -65,7 +71,7 @@ def _share_out(forecast: Forecast) -> None:
             cost = forecast.extra_cost[option] = forecast.price[tables.machine[option]] * tables.time[option] + 1e-9
             least = min(least, cost)
         for option in range(first, stop):
-            share[option] = (least / forecast.extra_cost[option]) ** 6
+            share[option] = (least / forecast.extra_cost[option]) ** _CHOOSINESS
             forecast.extra_cost[option] -= least
             total += share[option]
         for option in range(first, stop):
@@ -105,7 +111,9 @@ def _look_for_bottlenecks(forecast: Forecast) -> None:
             ahead = 0.0
             for operation in range(tables.first_operation[job + 1] - 1, tables.first_operation[job] - 1, -1):
                 forecast.bottleneck_ahead[operation, factory] = ahead
-                ahead *= 0.7
+                ahead *= _FADING
                 fastest, stop = options_of(tables, operation, factory)
                 for option in range(fastest, stop):
-                    ahead += forecast.share[option] * (backlog[tables.machine[option]] * per_backlog) ** 4
+                    ahead += (
+                        forecast.share[option] * (backlog[tables.machine[option]] * per_backlog) ** _BOTTLENECK_POWER
+                    )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..tokens import Tokens
+from ..files.tokens import Tokens
 
 _MAX_MACHINES = 100_000
 

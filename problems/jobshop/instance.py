@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..errors import InputError
-from ..fields import Node
+from ..files.fields import Node
 from ..instance import MAX_FACTORIES, MAX_OPERATIONS, Instance, neat
 from ..parameters import Factories
 

@@ -5,10 +5,14 @@ import math
 from ..jit import Rng, below, kernel, uniform
 from ..jit.arrays import highest
 from ..simulation import Goal
-from .analysis import end_of, latest_job, machine_of, neighbour, trace_path
+from .analysis import JOB_DRAWS, end_of, latest_job, machine_of, neighbour, trace_path
 from .machine_moves import option_on, time_added, time_price, time_weight
 from .simulator import EARLINESS_TARDINESS, Shop, job_penalty, set_factory, set_option
 from .tables import options_of
+
+# These were tuned by hand, on generated instances. They are part of Operators-v0, so a change needs a new id.
+_CRITICAL = 0.3  # the chance that a troubled job is taken from a critical path
+_REHOMED = 0.3  # the chance that a rebuilt job draws its factory anew
 
 
 @kernel
@@ -16,11 +20,11 @@ def troubled_job(shop: Shop, goal: Goal, rng: Rng) -> int:
     """A job that misses its window, one on a critical path, or any."""
     jobs = len(shop.home)
     if goal.weights[EARLINESS_TARDINESS] > 0 and uniform(rng) < 0.5:
-        for _ in range(8):
+        for _ in range(JOB_DRAWS):
             job = below(rng, jobs)
             if job_penalty(shop.tables, job, shop.kept.completion[job]) > 0:
                 return job
-    if uniform(rng) < 0.3:
+    if uniform(rng) < _CRITICAL:
         return shop.tables.job_of[shop.path[below(rng, trace_path(shop, latest_job(shop.kept.end, rng), rng))]]
     return below(rng, jobs)
 
@@ -32,7 +36,7 @@ def change_factory(shop: Shop, swap: bool, rng: Rng) -> None:
     jobs = len(factory)
     job = below(rng, jobs)
     if swap:
-        for _ in range(8):
+        for _ in range(JOB_DRAWS):
             other = below(rng, jobs)
             if factory[other] != factory[job]:
                 set_factory(shop, job, factory[other])
@@ -97,7 +101,7 @@ def rebuild_job(shop: Shop, job: int, goal: Goal, rng: Rng) -> None:
         shop.spare[count] = operation
         count += tables.job_of[operation] != job
     others = shop.spare[:count]
-    if uniform(rng) < 0.3:
+    if uniform(rng) < _REHOMED:
         shop.home[job] = below(rng, tables.home_count[job])
     factory = tables.homes[job, shop.home[job]]
     reach = kept.end[highest(kept.end)] * uniform(rng) ** 2

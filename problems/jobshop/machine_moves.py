@@ -9,6 +9,14 @@ from .analysis import end_of, is_critical, machine_of, move_past, neighbour, rea
 from .simulator import MAKESPAN, TOTAL_WORKLOAD, WORKLOAD, Shop, set_option
 from .tables import options_of
 
+# These were tuned by hand, on generated instances. They are part of Operators-v0, so a change needs a new id.
+_FAR_PARTNER = 0.3  # the chance that the partner in an exchange is drawn from anywhere on its machine
+_STRAIGHT_SWAP = 0.8  # the chance that it takes the machine which the other has left
+_JITTER = 0.3  # mean times: the noise on the value of a place
+_HIGHEST_PRICE = 10.0  # of processing time, in units of makespan
+_MAKESPAN_SHARE = 0.01  # how much of a longer processing time is expected to reach the makespan
+_SHIFT_PRICE = 0.2  # of a difference between two starts, in units of processing time
+
 
 @kernel
 def choices(shop: Shop, operation: int) -> tuple[int, int]:
@@ -95,12 +103,12 @@ def exchange_machines(shop: Shop, operation: int, rng: Rng) -> None:
     set_option(shop, operation, option)
     step = 2 * below(rng, 2) - 1
     partner = neighbour(shop, shop.order, shop.place[operation] + step, step, shop.tables.machine[option])
-    if partner >= 0 and uniform(rng) < 0.3:
+    if partner >= 0 and uniform(rng) < _FAR_PARTNER:
         further = neighbour(shop, shop.order, below(rng, len(shop.order)), step, shop.tables.machine[option])
         partner = further if further >= 0 else partner
     if partner < 0 or partner == operation:
         return
-    back = option_on(shop, partner, machine_of(shop, operation)) if uniform(rng) < 0.8 else -1
+    back = option_on(shop, partner, machine_of(shop, operation)) if uniform(rng) < _STRAIGHT_SWAP else -1
     set_option(shop, partner, back if back >= 0 else _other_option(shop, partner, rng))
 
 
@@ -138,7 +146,7 @@ def reinsert(shop: Shop, operation: int, goal: Goal, allowance: int, rng: Rng) -
                 used += 1
                 length = max(ready, end_of(shop, ahead) if ahead >= 0 else 0.0) + time
                 length += max(rest, shop.tail[behind] if behind >= 0 else 0.0)
-                length += price * time + 0.3 * tables.mean_time * uniform(rng)
+                length += price * time + _JITTER * tables.mean_time * uniform(rng)
                 if length < least:
                     best_option, best_place, least = option, place, length
             if behind < 0:
@@ -153,13 +161,13 @@ def reinsert(shop: Shop, operation: int, goal: Goal, allowance: int, rng: Rng) -
 def time_price(goal: Goal) -> float:
     """What a unit of processing time costs, in units of makespan."""
     weights = goal.weights
-    return min((weights[WORKLOAD] + weights[TOTAL_WORKLOAD]) / (weights[MAKESPAN] + 1e-300), 10.0)
+    return min((weights[WORKLOAD] + weights[TOTAL_WORKLOAD]) / (weights[MAKESPAN] + 1e-300), _HIGHEST_PRICE)
 
 
 @kernel
 def time_weight(goal: Goal) -> float:
     """The goal's own weight on processing time, and a little for its effect on the makespan."""
-    return goal.weights[WORKLOAD] + goal.weights[TOTAL_WORKLOAD] + 0.01 * goal.weights[MAKESPAN]
+    return goal.weights[WORKLOAD] + goal.weights[TOTAL_WORKLOAD] + _MAKESPAN_SHARE * goal.weights[MAKESPAN]
 
 
 @kernel
@@ -180,7 +188,8 @@ def exchange_slots(shop: Shop, tries: int, rng: Rng) -> None:
         machine = shop.tables.machine[_other_option(shop, operation, rng)]
         other = neighbour(shop, shop.order, shop.place[operation] + step, step, machine)
         if other >= 0 and option_on(shop, other, machine_of(shop, operation)) >= 0:
-            value = time_added(shop, operation, other) + 0.2 * abs(shop.kept.start[operation] - shop.kept.start[other])
+            apart = abs(shop.kept.start[operation] - shop.kept.start[other])
+            value = time_added(shop, operation, other) + _SHIFT_PRICE * apart
             if value < least:
                 best, partner, least = operation, other, value
     if best >= 0:

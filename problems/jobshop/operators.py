@@ -6,7 +6,7 @@ from ..contract import Operator
 from ..jit import Rng, below, kernel, uniform
 from ..jit.arrays import find
 from ..simulation import Goal, propose
-from .analysis import begin_move, is_public, latest_job, machine_of, move_past, trace_path
+from .analysis import JOB_DRAWS, begin_move, is_public, latest_job, machine_of, move_past, trace_path
 from .instance import JobShopInstance
 from .job_moves import best_partner, change_factory, rebuild_job, swap_jobs, troubled_job
 from .machine_moves import (
@@ -34,7 +34,8 @@ def _can_be_early(instance: JobShopInstance) -> bool:
     return bool(np.any(instance.due[:, 0] * instance.earliness_weight))
 
 
-OPERATORS = (
+# The shares were tuned by hand, on generated instances.
+OPERATORS: tuple[Operator[JobShopInstance], ...] = (
     Operator("block_swap", 0.5),  # III
     Operator("block_end_inward", 0.5),  # III, Insert I
     Operator("block_member_outward", 1),  # III, Insert II
@@ -124,7 +125,7 @@ def _tries(allowance: int, rng: Rng) -> int:
 def _some_path(shop: Shop, goal: Goal, rng: Rng) -> int:
     """Trace a critical path or, where tardiness counts, at times the path that makes some job late."""
     if goal.weights[EARLINESS_TARDINESS] > 0 and (goal.weights[MAKESPAN] == 0 or uniform(rng) < 0.5):
-        for _ in range(8):
+        for _ in range(JOB_DRAWS):
             job = below(rng, len(shop.kept.end))
             if shop.kept.end[job] > shop.tables.due[job, 1]:
                 return trace_path(shop, job, rng)

@@ -4,17 +4,18 @@ import math
 
 import numpy as np
 
+from ..files.result import Row
 from ..genome import Choices, Genome, Permutation, lay_out
 from ..instance import neat
 from ..jit import Flags, Genes, Indices, Ints, Reals, Record, kernel
 from ..jit.arrays import copy_into, fill, soft_excess
-from ..result import Row
 from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
 from .instance import JobShopInstance
 from .tables import OVERRUNS, Tables, options_of, tables
 
 OBJECTIVES = ("makespan", "workload", "earliness_tardiness", "total_workload", "max_workload")
 MAKESPAN, WORKLOAD, EARLINESS_TARDINESS, TOTAL_WORKLOAD, MAX_WORKLOAD = range(len(OBJECTIVES))
+_SOFTNESS = 0.5  # mean times: the width of the soft maxima at full smoothing; tuned by hand
 
 
 class Timing(Record):
@@ -284,7 +285,7 @@ def steer_shop(shop: Shop, goal: Goal) -> float:
     weights, value = goal.weights, 0.0
     for objective in range(len(weights)):
         value += weights[objective] * shop.scores[objective]
-    width = 0.5 * goal.smoothing * shop.tables.mean_time
+    width = _SOFTNESS * goal.smoothing * shop.tables.mean_time
     if width > 0 and weights[MAKESPAN] > 0:
         value += weights[MAKESPAN] * soft_excess(shop.now.end, width)
     if width > 0 and weights[WORKLOAD] + weights[MAX_WORKLOAD] > 0:

@@ -1,13 +1,26 @@
 """The energy-efficient distributed assembly no-wait flow shop of Zhao et al. (2022)."""
 
-from ..contract import from_folder
-from . import formats, generator, instance
+from ..contract import Problem
+from . import chart, checker, dispatch, features, formats, generator, instance, operators, plan, simulator
 
-PROBLEM = from_folder(
-    __name__,
+PROBLEM = Problem(
+    name="nowait",
     summary="distributed assembly no-wait flow shop with speed levels",
-    objectives=("makespan", "energy", "imbalance"),
+    objectives=simulator.OBJECTIVES,
+    default_objectives=simulator.OBJECTIVES,
+    parse=instance.parse,
     layouts=formats.LAYOUTS,
     adapt=instance.adapt,
     builtins=generator.BUILTINS,
+    generate=generator.generate,
+    sizes=generator.SIZES,
+    genome=simulator.genome,
+    simulator=simulator.simulator,
+    operators=operators.OPERATORS,
+    dispatch=plan.new_plan,
+    features=features.COLUMN._fields,
+    rules=dispatch.RULES,
+    schedule=simulator.schedule,
+    check=checker.check,
+    draw=chart.draw,
 )

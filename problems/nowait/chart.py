@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..files.result import Row
 from ..gantt import Bar, draw_lanes
-from ..result import Row
 from .instance import NoWaitInstance
 
 

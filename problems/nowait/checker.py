@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..checking import before, differ, index, number, require_fields, require_no_overlap
 from ..errors import CheckError
-from ..result import Row
+from ..files.result import Row
 from .instance import NoWaitInstance
 
 _FIELDS = ("job", "product", "factory", "machine", "start", "end", "speed")

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ..files.tokens import Tokens
 from ..instance import MAX_FACTORIES
-from ..tokens import Tokens
 from .instance import PAPER_ENERGY
 
 

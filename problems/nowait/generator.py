@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..fields import Node
+from ..files.fields import Node
 from ..instance import MAX_OPERATIONS
 from ..parameters import Count, Factories
 from .formats import flow_shop

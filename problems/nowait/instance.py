@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..fields import Node
+from ..files.fields import Node
 from ..instance import MAX_FACTORIES, MAX_OPERATIONS, Instance, plain
 from ..parameters import Factories
 

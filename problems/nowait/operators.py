@@ -31,7 +31,8 @@ def _geared(instance: NoWaitInstance) -> bool:
     return len(instance.speeds) > 1
 
 
-OPERATORS = (
+# The shares were tuned by hand, on generated instances.
+OPERATORS: tuple[Operator[NoWaitInstance], ...] = (
     Operator("critical_insert", 0.3),
     Operator("critical_swap", 0.3),
     Operator("critical_insert_elsewhere", 0.1, _distributed),

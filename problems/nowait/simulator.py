@@ -4,16 +4,18 @@ import math
 
 import numpy as np
 
+from ..files.result import Row
 from ..genome import Choices, Genome, Permutation, lay_out
 from ..jit import Flags, Genes, Genes2, Ints, Reals, Reals2, kernel
 from ..jit.arrays import copy_into, soft_excess
-from ..result import Row
 from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
 from .instance import NoWaitInstance
 
-MAKESPAN, ENERGY, IMBALANCE = range(3)
+OBJECTIVES = ("makespan", "energy", "imbalance")
+MAKESPAN, ENERGY, IMBALANCE = range(len(OBJECTIVES))
 UNPLACED = -1  # the factory of a product that a ruin has taken out
 _LARGEST_TABLE = 2000  # jobs; the table of delays then takes 32 MB
+_ROUNDED_TIP = 4  # mean operation times: how far full smoothing rounds off the imbalance; tuned by hand
 
 
 class Shop(Simulator):
@@ -326,7 +328,7 @@ def steer_shop(shop: Shop, goal: Goal) -> float:
     excess = 0.0
     if width > 0 and len(shop.finish) > 1:
         excess = soft_excess(shop.finish, width)
-        imbalance = math.sqrt(imbalance**2 + (4 * width) ** 2)
+        imbalance = math.sqrt(imbalance**2 + (_ROUNDED_TIP * width) ** 2)
     energy = shop.scores[ENERGY] + standby_energy(shop, excess)
     weights = goal.weights
     return weights[MAKESPAN] * (makespan + excess) + weights[ENERGY] * energy + weights[IMBALANCE] * imbalance

@@ -30,7 +30,9 @@ from .model import Model
 STOCK, SUBSTITUTE, LOT, LONG_LOT, NOTHING = range(5)
 KINDS = 5
 ALL_OPTIONS = -1
+# These two were tuned by hand, on generated instances. They are part of both environments.
 _KEPT_WORTH = 0.7  # the share of its worth that stock keeps by being left for later
+_FULLEST = 0.8  # of a store; the rest is kept for what later lots leave over
 _MOST_UNITS = 2.0**48  # a product paired with its own component feeds its demand, which would grow until it overflowed
 
 
@@ -252,11 +254,12 @@ def _list_lots(builder: Builder, wanted: int, must_fit: bool) -> None:
 
 @kernel
 def _units_that_fit(builder: Builder, plant: int) -> int:
-    """In the plant's store, of which a fifth is kept for what later lots leave over."""
+    """In the plant's store, as far as it may be filled."""
     ledger, model, volume = builder.ledger, builder.ledger.model, 0.0
     for member in members(model, builder.product):
         volume += model.per_unit[member] * model.space[member, plant]
-    return int(min(max(0.8 * model.storage[plant] - ledger.volume[plant], 0.0) / volume, 1e15)) if volume else 10**15
+    room = _FULLEST * model.storage[plant] - ledger.volume[plant]
+    return int(min(max(room, 0.0) / volume, 1e15)) if volume else 10**15
 
 
 @kernel

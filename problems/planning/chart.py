@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import CheckError
+from ..files.result import Row
 from ..gantt import Bar, colour_of, draw_lanes
-from ..result import Row
 from .checker import audit
 from .instance import PlanningInstance
 

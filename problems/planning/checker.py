@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..checking import index, number, require_fields
 from ..errors import CheckError
-from ..result import Row
+from ..files.result import Row
 from .instance import PlanningInstance
 
 _EXTRA = {"make": ["machine"], "ship": ["to_plant"], "substitute": ["substitute"], "deliver": []}

@@ -1,65 +1,93 @@
-"""What an agent sees of each way to cover a demand. docs/problems/planning.md explains the columns."""
+"""What an agent sees of each way to cover a demand."""
 
 import math
+from typing import Annotated, NamedTuple
 
 from ..dispatching import describe, squash
-from ..jit import Floats2
-from .builder import LONG_LOT, LOT, carriage, kind_of, source_of
+from ..features import numbered
+from ..jit import Floats2, inlined
+from .builder import LONG_LOT, LOT, NOTHING, STOCK, SUBSTITUTE, carriage, kind_of, source_of
 from .dispatch import Planner
 from .ledger import members, spare_stock
 
-FEATURES = (
-    "is_stock",
-    "is_substitute",
-    "is_lot",
-    "is_long_lot",
-    "is_nothing",
-    "rule_gap",
-    "unit_cost",
-    "carriage",
-    "covers",
-    "surplus",
-    "hour_price",
-    "hours_left",
-    "store_used",
-    "joins_lot",
-    "for_customers",
-    "ahead",
-    "later_need",
-    "paired",
-    "periods_left",
-)
+
+class Columns(NamedTuple):
+    is_stock: Annotated[int, "1 if it takes stock, here or from another plant"]
+    is_substitute: Annotated[int, "1 if it takes a substitute"]
+    is_lot: Annotated[int, "1 if it makes a lot for this period"]
+    is_long_lot: Annotated[int, "1 if it makes a lot for later periods too"]
+    is_nothing: Annotated[int, "1 if it makes nothing ahead"]
+    rule_gap: Annotated[int, "How far the shortlist ranks it behind row 0"]
+    unit_cost: Annotated[int, "Its cost for one unit"]
+    carriage: Annotated[int, "The transport in that cost"]
+    covers: Annotated[int, "The share of the demand that it meets"]
+    surplus: Annotated[int, "What its lot leaves over, against the later need"]
+    hour_price: Annotated[int, "The price of its machine's hours"]
+    hours_left: Annotated[int, "The share of its machine's hours that would be left"]
+    store_used: Annotated[int, "How full its plant's store would be"]
+    joins_lot: Annotated[int, "1 if it enlarges a lot that is already planned"]
+    for_customers: Annotated[int, "1 if the demand is an order"]
+    ahead: Annotated[int, "1 if the decision is whether to make ahead"]
+    later_need: Annotated[int, "The product's need in later periods, against this demand"]
+    paired: Annotated[int, "1 if the product is one of a pair"]
+    periods_left: Annotated[int, "The number of later periods"]
+
+
+COLUMN = numbered(Columns)
 
 
 @describe.implement
 def describe_decisions(planner: Planner, table: Floats2) -> None:
-    builder = planner.simulator.builder
-    ledger, model, product, plants = builder.ledger, builder.ledger.model, builder.product, len(builder.ledger.volume)
+    ledger, product = planner.simulator.builder.ledger, planner.simulator.builder.product
     per_cost = 4 / (ledger.delivered_worth[product] + 1e-9)
     later = max(ledger.later[product] - max(spare_stock(ledger, product), 0), 0.0)
     for row in range(planner.count if planner.slot >= 0 else 0):
-        option, cells = planner.picks[row, 0], table[row]
-        kind, (plant, route) = kind_of(builder.codes[option])[0], source_of(builder, option)
-        cells[1 + kind] = 1.0
-        cells[6] = squash((planner.keys[row] - planner.keys[0]) * per_cost)
-        cells[7] = squash(builder.keys[option] * per_cost / 4)
-        cells[8] = squash(carriage(builder, plant) * per_cost)
-        cells[9] = builder.covers[option] / builder.quantity
-        volume = ledger.volume[plant]
-        if kind in (LOT, LONG_LOT):
-            machine, have = model.route_machine[route], ledger.units[model.group[product], plant]
-            made = (builder.sizes[option] - have) * model.per_unit[product]
-            surplus = made - builder.covers[option] * (builder.target <= plants)
-            volume += surplus * model.space[product, plant]
-            hours = model.machine_hours[machine]
-            cells[10] = squash(surplus / (later + model.per_unit[product]))
-            cells[11] = squash(ledger.prices[machine] * model.route_time[route] * per_cost)
-            cells[12] = (
-                1.0 if hours == math.inf else (ledger.hours[machine] - made * model.route_time[route]) / (hours + 1e-9)
-            )
-            cells[14] = have > 0
-        cells[13] = volume / (model.storage[plant] + 1e-9)
-        cells[15], cells[16] = builder.target == plants, builder.target > plants
-        cells[17] = squash(later / builder.quantity / 2)
-        cells[18] = len(members(model, product)) > 1
-        cells[19] = squash((model.orders.shape[1] - 1 - ledger.period) / 2)
+        _describe_option(planner, table, row, per_cost, later)
+        _describe_demand(planner, table, row, later)
+
+
+@inlined
+def _describe_option(planner: Planner, table: Floats2, row: int, per_cost: float, later: float) -> None:
+    builder, option = planner.simulator.builder, planner.picks[row, 0]
+    kind, plant = kind_of(builder.codes[option])[0], source_of(builder, option)[0]
+    table[row, COLUMN.is_stock] = kind == STOCK
+    table[row, COLUMN.is_substitute] = kind == SUBSTITUTE
+    table[row, COLUMN.is_lot] = kind == LOT
+    table[row, COLUMN.is_long_lot] = kind == LONG_LOT
+    table[row, COLUMN.is_nothing] = kind == NOTHING
+    table[row, COLUMN.rule_gap] = squash((planner.keys[row] - planner.keys[0]) * per_cost)
+    table[row, COLUMN.unit_cost] = squash(builder.keys[option] * per_cost / 4)
+    table[row, COLUMN.carriage] = squash(carriage(builder, plant) * per_cost)
+    table[row, COLUMN.covers] = builder.covers[option] / builder.quantity
+    volume = builder.ledger.volume[plant]
+    if kind in (LOT, LONG_LOT):
+        volume += _describe_lot(planner, table, row, per_cost, later)
+    table[row, COLUMN.store_used] = volume / (builder.ledger.model.storage[plant] + 1e-9)
+
+
+@inlined
+def _describe_lot(planner: Planner, table: Floats2, row: int, per_cost: float, later: float) -> float:
+    """Returns the space that its surplus takes."""
+    builder, option = planner.simulator.builder, planner.picks[row, 0]
+    ledger, model, product = builder.ledger, builder.ledger.model, builder.product
+    plant, route = source_of(builder, option)
+    machine, have = model.route_machine[route], ledger.units[model.group[product], plant]
+    made = (builder.sizes[option] - have) * model.per_unit[product]
+    surplus = made - builder.covers[option] * (builder.target <= len(ledger.volume))
+    hours, spare = model.machine_hours[machine], ledger.hours[machine] - made * model.route_time[route]
+    table[row, COLUMN.surplus] = squash(surplus / (later + model.per_unit[product]))
+    table[row, COLUMN.hour_price] = squash(ledger.prices[machine] * model.route_time[route] * per_cost)
+    table[row, COLUMN.hours_left] = 1.0 if hours == math.inf else spare / (hours + 1e-9)
+    table[row, COLUMN.joins_lot] = have > 0
+    return surplus * model.space[product, plant]
+
+
+@inlined
+def _describe_demand(planner: Planner, table: Floats2, row: int, later: float) -> None:
+    builder = planner.simulator.builder
+    model, plants = builder.ledger.model, len(builder.ledger.volume)
+    table[row, COLUMN.for_customers] = builder.target == plants
+    table[row, COLUMN.ahead] = builder.target > plants
+    table[row, COLUMN.later_need] = squash(later / builder.quantity / 2)
+    table[row, COLUMN.paired] = len(members(model, builder.product)) > 1
+    table[row, COLUMN.periods_left] = squash((model.orders.shape[1] - 1 - builder.ledger.period) / 2)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..errors import InputError
-from ..fields import Node
+from ..files.fields import Node
 from ..instance import Instance, neat, plain
 
 MAX_CELLS = 5_000_000  # periods x products x plants x plants

@@ -11,12 +11,22 @@ from .ledger import members
 from .portions import PORTIONS, WHOLE
 from .simulator import DARINGS, PRICES, THRIFTS, Works, rescore
 
+# These were tuned by hand, on generated instances. They are part of Operators-v0, so a change needs a new id.
+_CHANGES_LEAD = 0.8  # the chance that a change of deliveries is to their lead, where they may be early
+_SPENDS_ALL = 0.7  # the chance that a product which saves some of its slack goes back to spending it all
+_BACK_TO_WHOLE = 0.25  # the chance that a resized portion is dropped
+_PRICE_STEP = 24  # the most that a price changes by
+_ALL_PRICES = 0.1  # the chance that every machine's price changes
+_OTHER_STOCK = 0.3  # the chance that stock is rerouted to other stock, and not to a lot
+_ROUTE_DRAWS = 8  # for each route that there is
+
 
 def _limited(instance: PlanningInstance) -> bool:
     return bool(np.isfinite(instance.machine_hours).any())
 
 
-OPERATORS = (
+# The shares were tuned by hand, on generated instances.
+OPERATORS: tuple[Operator[PlanningInstance], ...] = (
     Operator("move_machine", 2),
     Operator("move_plant", 2, lambda instance: instance.plants > 1),
     Operator("move_period", 1, lambda instance: instance.periods > 1 and _limited(instance)),
@@ -74,16 +84,16 @@ def propose_move(works: Works, operator: int, goal: Goal, allowance: int, rng: R
 
 @kernel
 def _change_deliveries(works: Works, product: int, rng: Rng) -> None:
-    if len(works.lead) and uniform(rng) < 0.8:
+    if len(works.lead) and uniform(rng) < _CHANGES_LEAD:
         works.lead[product] = below(rng, len(works.choice))
     else:
-        works.thrift[product] = 0 if works.thrift[product] and uniform(rng) < 0.7 else below(rng, THRIFTS)
+        works.thrift[product] = 0 if works.thrift[product] and uniform(rng) < _SPENDS_ALL else below(rng, THRIFTS)
 
 
 @kernel
 def _other_portion(portion: int, rng: Rng) -> int:
     """A step of any size or, now and then, back to the whole."""
-    if portion and uniform(rng) < 0.25:
+    if portion and uniform(rng) < _BACK_TO_WHOLE:
         return 0
     step = int(WHOLE ** uniform(rng)) * (2 * below(rng, 2) - 1)
     return min(max((portion or WHOLE) + step, 1), PORTIONS - 1)
@@ -92,8 +102,8 @@ def _other_portion(portion: int, rng: Rng) -> int:
 @kernel
 def _change_prices(works: Works, rng: Rng) -> None:
     """Of one machine, or now and then of all."""
-    hours, step = works.builder.ledger.model.machine_hours, int(24 ** uniform(rng)) * (2 * below(rng, 2) - 1)
-    chosen, every = below(rng, len(hours)), uniform(rng) < 0.1
+    hours, step = works.builder.ledger.model.machine_hours, int(_PRICE_STEP ** uniform(rng)) * (2 * below(rng, 2) - 1)
+    chosen, every = below(rng, len(hours)), uniform(rng) < _ALL_PRICES
     while hours[chosen] == np.inf:
         chosen = below(rng, len(hours))
     for machine in range(len(hours)):
@@ -139,24 +149,31 @@ def _other_option(works: Works, operator: int, gene: int, rng: Rng) -> int:
         return code_of(
             SUBSTITUTE, below(rng, substitutes) * plants + (target if target < plants else below(rng, plants))
         )
-    if operator == REROUTE and (kind != STOCK or uniform(rng) < 0.3):
+    if operator == REROUTE and (kind != STOCK or uniform(rng) < _OTHER_STOCK):
         return code_of(STOCK, below(rng, plants))
-    # Of two routes that are allowed, the cheaper.
+    rank = _cheap_route(works, operator, product, index if is_lot else -1, rng)
+    if rank < 0:
+        return 0
+    if not is_lot or operator == MOVE_PERIOD:
+        kind = LOT + below(rng, 2) * (operator == MOVE_PERIOD)
+    return code_of(kind, rank)
+
+
+@kernel
+def _cheap_route(works: Works, operator: int, product: int, present: int, rng: Rng) -> int:
+    """The rank of the cheaper of two routes that the operator allows, or -1. `present` is -1 if there is no lot yet."""
+    model, values = works.builder.ledger.model, works.builder.ledger.route_value
     first, count = model.first_route[product], model.first_route[product + 1] - model.first_route[product]
     best, found = -1, 0
-    for _ in range(8 * count):
+    for _ in range(_ROUTE_DRAWS * count):
         rank = below(rng, count)
-        if is_lot and operator <= MOVE_PLANT:
-            same_plant = model.route_plant[first + rank] == model.route_plant[first + index]
-            if rank == index or same_plant != (operator == MOVE_MACHINE):
+        if present >= 0 and operator <= MOVE_PLANT:
+            same_plant = model.route_plant[first + rank] == model.route_plant[first + present]
+            if rank == present or same_plant != (operator == MOVE_MACHINE):
                 continue
-        if best < 0 or works.builder.ledger.route_value[first + rank] < works.builder.ledger.route_value[first + best]:
+        if best < 0 or values[first + rank] < values[first + best]:
             best = rank
         found += 1
         if found == 2:
             break
-    return (
-        code_of(kind if is_lot and operator != MOVE_PERIOD else LOT + below(rng, 2) * (operator == MOVE_PERIOD), best)
-        if found
-        else 0
-    )
+    return best

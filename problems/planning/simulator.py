@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..files.result import Row
 from ..genome import Choices, Genome, lay_out
 from ..jit import Genes, Genes2, Ints, Ints2, Reals, kernel
 from ..jit.arrays import copy_into
-from ..result import Row
 from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
 from .builder import Builder, code_counts, list_options, new_builder, next_demand, start_period, take_option
 from .instance import PlanningInstance
@@ -14,6 +14,7 @@ from .model import Model, model
 from .plan import assess, rows
 from .portions import PORTIONS, apportion
 
+OBJECTIVES = ("cost",)
 PRICES, THRIFTS, DARINGS = 64, 8, 16  # the values of those genes
 TRIES = 3  # decisions on one demand that genes can steer; any more take the best option
 

@@ -1,13 +1,26 @@
 """Networked industrial chains under time-of-use prices, of Li et al. (2024)."""
 
-from ..contract import from_folder
-from . import formats, instance, prices
+from ..contract import Problem
+from . import chart, checker, dispatch, features, formats, generator, instance, operators, prices, simulator
 
-PROBLEM = from_folder(
-    __name__,
+PROBLEM = Problem(
+    name="tariff",
     summary="chains of identical machines under time-of-use electricity prices",
-    objectives=("makespan", "cost"),
+    objectives=simulator.OBJECTIVES,
+    default_objectives=simulator.OBJECTIVES,
+    parse=instance.parse,
     layouts=formats.LAYOUTS,
     adapt=prices.adapt,
     obstacle=instance.obstacle,
+    generate=generator.generate,
+    sizes=generator.SIZES,
+    genome=simulator.genome,
+    simulator=simulator.simulator,
+    operators=operators.OPERATORS,
+    dispatch=dispatch.dispatch,
+    features=features.COLUMN._fields,
+    rules=dispatch.RULES,
+    schedule=simulator.schedule,
+    check=checker.check,
+    draw=chart.draw,
 )

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..files.result import Row
 from ..gantt import Bar, draw_lanes
-from ..result import Row
 from .instance import TariffInstance
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..checking import Task, index, job_tasks, require_no_overlap
 from ..errors import CheckError
-from ..result import Row
+from ..files.result import Row
 from .instance import TariffInstance
 
 _FIELDS = ("job", "operation", "chain", "machine", "start", "end")

@@ -5,14 +5,34 @@ import math
 import numpy as np
 
 from ..dispatching import Dispatch, decide, dispatch_fields, nominate, restart, shortlist
-from ..jit import Ints, Ints2, Reals, kernel
+from ..jit import Ints, Ints2, Reals, inlined, kernel
 from ..jit.arrays import copy_into, fill
 from .instance import TariffInstance
-from .simulator import COST, FULL_REACH, MAKESPAN, Network, occupy, paid_until, running_cost, simulator, soonest_free
+from .simulator import (
+    COST,
+    FULL_REACH,
+    MAKESPAN,
+    OBJECTIVES,
+    Network,
+    occupy,
+    paid_until,
+    running_cost,
+    simulator,
+    soonest_free,
+)
 
 RULES = ("shortlist", "fifo", "spt", "mwkr", "cheapest")
 SHORTLIST, FIFO, SPT, MWKR, CHEAPEST = range(len(RULES))
+# The columns of `Plan.starts`: the earliest, and then later ones that are cheaper.
+_EARLIEST, _FIRST_CHEAPER, _BEST_SUITED, CHEAPEST_START = range(4)
+_STALE = -1  # as the earliest start: the others have not been worked out
+_TIE_BREAK = 1e-7  # the weight of a classic rule's value beside a start time
+
+# These were tuned by hand, on generated instances. They are part of Dispatch-v0, so a change needs a new id.
 _LOOKAHEAD = 96  # slots
+_WAIT_PASSED_ON = 0.5  # the share of an operation's wait that is expected to lengthen the makespan
+_MARGIN = 0.25  # of the time that is left: what is kept in reserve before the deadline
+_SETBACK = 0.5  # mean times by which each start that is not the wanted one ranks behind the one before
 
 
 class Plan(Dispatch):
@@ -29,9 +49,7 @@ class Plan(Dispatch):
     chain_free: Ints  # [chain] when its first machine is
     chain_work: Reals  # [chain] still to do, per machine
     chain_end: Reals  # [chain] when it would be done, were it never idle again
-    # For each job's next operation: its earliest start, and later ones that are cheaper: the first, the one
-    # that suits the weights best, and the cheapest.
-    starts: Ints2  # [job, 4]
+    starts: Ints2  # [job, column] of its next operation
     cost: float = 0.0  # above standby, so far
     energy_left: float = 0.0  # above standby, in kW slots
     horizon: float = 0.0  # the highest bound on the makespan
@@ -43,7 +61,7 @@ def dispatch(instance: TariffInstance, rows: int) -> Plan:
     prices = instance.prices * instance.slot_hours
     mean_price = prices.sum() / len(prices)  # `mean` and `std` would take a tenth of a small episode
     plan = Plan(
-        **dispatch_fields(2, rows),
+        **dispatch_fields(len(OBJECTIVES), rows),
         simulator=network,
         work_left=instance.work_left,
         mean_price=mean_price,
@@ -64,15 +82,27 @@ def dispatch(instance: TariffInstance, rows: int) -> Plan:
 
 @restart.implement
 def restart_plan(plan: Plan) -> None:
+    plan.simulator.reach[0] = FULL_REACH
+    _unplace_jobs(plan)
+    _price_waiting(plan)
+
+
+@kernel
+def _unplace_jobs(plan: Plan) -> None:
     network = plan.simulator
-    plan.placed, plan.cost, plan.energy_left, network.reach[0] = 0, 0.0, 0.0, FULL_REACH
+    plan.placed, plan.cost, plan.energy_left = 0, 0.0, 0.0
     copy_into(plan.next_operation, network.first_operation[:-1])
     for values in (plan.ready, plan.free, plan.chain_free):
         fill(values, 0)
     fill(plan.chain_work, 0.0)
     for operation in range(len(network.time)):
         _add_work(plan, operation, 1)
-        plan.starts[network.job_of[operation], 0] = -1
+        plan.starts[network.job_of[operation], _EARLIEST] = _STALE
+
+
+@kernel
+def _price_waiting(plan: Plan) -> None:
+    network = plan.simulator
     per_slot = plan.weights[MAKESPAN] / network.scales[MAKESPAN] / (plan.weights[COST] / network.scales[COST] + 1e-300)
     plan.wait_price = min(per_slot + network.standby_power * max(plan.mean_price, 0.0), 1e100) / len(plan.free)
 
@@ -94,75 +124,93 @@ def _look_ahead(plan: Plan, job: int, operation: int, earliest: int) -> None:
     for start in range(earliest + 1, min(earliest + min(network.period, _LOOKAHEAD), network.horizon)):
         cost = running_cost(network, operation, start)
         if cost < cheapest - 1e-9:
-            if starts[1] in (earliest, start - 1):
-                starts[1] = start
-            starts[3], cheapest = start, cost
+            if starts[_FIRST_CHEAPER] in (earliest, start - 1):
+                starts[_FIRST_CHEAPER] = start
+            starts[CHEAPEST_START], cheapest = start, cost
             if cost + plan.wait_price * (start - earliest) < best:
-                starts[2], best = start, cost + plan.wait_price * (start - earliest)
+                starts[_BEST_SUITED], best = start, cost + plan.wait_price * (start - earliest)
 
 
 @kernel
 def spare_time(plan: Plan, operation: int, start: int, earliest: int) -> float:
     """What would be left until the deadline, by the bounds of its job and of the chains, with a margin."""
     network = plan.simulator
-    end = max(start + plan.work_left[operation], plan.horizon + 0.5 * (start - earliest))
-    return network.deadline - end - 0.25 * (end - start)
+    end = max(start + plan.work_left[operation], plan.horizon + _WAIT_PASSED_ON * (start - earliest))
+    return network.deadline - end - _MARGIN * (end - start)
 
 
 @shortlist.implement
 def shortlist_decisions(plan: Plan) -> None:
-    """Operations rank by their earliest start. Of each one's starts, the one that suits the weights comes first."""
     network = plan.simulator
-    _estimate(plan)
+    plan.horizon = plan.estimates[MAKESPAN] = max(_bound_chains(plan), _bound_jobs(plan))
+    plan.estimates[COST] = _expected_cost(plan)
     for job in range(len(plan.ready)):
         operation = plan.next_operation[job]
         if operation == network.first_operation[job + 1]:
             continue
-        earliest, starts = max(plan.ready[job], plan.chain_free[network.chain[operation]]), plan.starts[job]
+        earliest = max(plan.ready[job], plan.chain_free[network.chain[operation]])
         if plan.rule in (FIFO, SPT, MWKR):
-            tie = (
-                plan.ready[job]
-                if plan.rule == FIFO
-                else network.time[operation]
-                if plan.rule == SPT
-                else -plan.work_left[operation]
-            )
-            nominate(plan, earliest + 1e-7 * tie, operation, earliest, earliest)
-            continue
-        if starts[0] != earliest:
-            _look_ahead(plan, job, operation, earliest)
-        wanted = starts[3 if plan.rule == CHEAPEST else 2]
-        wanted = wanted if spare_time(plan, operation, wanted, earliest) >= 0 else earliest
-        key = earliest - network.mean_time * plan.work_left[operation] / (plan.horizon - earliest + network.mean_time)
-        for index in range(len(starts)):
-            start = starts[index]
-            is_new = index == 0 or (
-                start != starts[0] and start != starts[index - 1] and (index < 3 or start != starts[1])
-            )
-            if is_new and (index == 0 or start + plan.work_left[operation] <= network.deadline):
-                nominate(
-                    plan, key + (start != wanted) * (1 + index) * 0.5 * network.mean_time, operation, start, earliest
-                )
+            nominate(plan, earliest + _TIE_BREAK * _classic_value(plan, job, operation), operation, earliest, earliest)
+        else:
+            _list_starts(plan, job, operation, earliest)
     plan.progress = plan.placed / len(network.time)
 
 
-@kernel
-def _estimate(plan: Plan) -> None:
-    network, horizon = plan.simulator, 0.0
+@inlined
+def _classic_value(plan: Plan, job: int, operation: int) -> int:
+    if plan.rule == FIFO:
+        return plan.ready[job]
+    return plan.simulator.time[operation] if plan.rule == SPT else -plan.work_left[operation]
+
+
+@inlined
+def _list_starts(plan: Plan, job: int, operation: int, earliest: int) -> None:
+    """Operations rank by their earliest start. Of each one's starts, the one that suits the weights comes first."""
+    network, starts = plan.simulator, plan.starts[job]
+    if starts[_EARLIEST] != earliest:
+        _look_ahead(plan, job, operation, earliest)
+    wanted = starts[CHEAPEST_START if plan.rule == CHEAPEST else _BEST_SUITED]
+    wanted = wanted if spare_time(plan, operation, wanted, earliest) >= 0 else earliest
+    key = earliest - network.mean_time * plan.work_left[operation] / (plan.horizon - earliest + network.mean_time)
+    for column in range(len(starts)):
+        start = starts[column]
+        is_new = start != earliest and start != starts[column - 1]
+        is_new &= column < CHEAPEST_START or start != starts[_FIRST_CHEAPER]
+        if column == _EARLIEST or (is_new and start + plan.work_left[operation] <= network.deadline):
+            setback = (start != wanted) * (1 + column) * _SETBACK * network.mean_time
+            nominate(plan, key + setback, operation, start, earliest)
+
+
+@inlined
+def _bound_chains(plan: Plan) -> float:
+    """Set `chain_end`, and return the latest."""
+    network, latest = plan.simulator, 0.0
     for chain in range(len(plan.chain_end)):
         machines = plan.free[network.first_machine[chain] : network.first_machine[chain + 1]]
         plan.chain_end[chain] = plan.chain_work[chain]
         for free in machines:
             plan.chain_end[chain] += free / len(machines)
-        horizon = max(horizon, plan.chain_end[chain])
+        latest = max(latest, plan.chain_end[chain])
+    return latest
+
+
+@inlined
+def _bound_jobs(plan: Plan) -> float:
+    """The latest end, were no job to wait again after its next start."""
+    network, latest = plan.simulator, 0.0
     for job in range(len(plan.ready)):
         operation = plan.next_operation[job]
         left = plan.work_left[operation] if operation < network.first_operation[job + 1] else 0
         start = max(plan.ready[job], plan.chain_free[network.chain[operation]]) if left else plan.ready[job]
-        horizon = max(horizon, start + left)
-    plan.horizon = plan.estimates[MAKESPAN] = horizon
-    standby = network.standby_power * paid_until(network, math.ceil(horizon))
-    plan.estimates[COST] = plan.cost + plan.energy_left * plan.mean_price + standby
+        latest = max(latest, start + left)
+    return latest
+
+
+@inlined
+def _expected_cost(plan: Plan) -> float:
+    """The work that is left is priced at the mean."""
+    standby = plan.simulator.standby_power * paid_until(plan.simulator, math.ceil(plan.horizon))
+    return plan.cost + plan.energy_left * plan.mean_price + standby
 
 
 @decide.implement
@@ -172,7 +220,8 @@ def take_decision(plan: Plan, row: int) -> bool:
     network.order[plan.placed], network.wish[operation] = operation, start * (start > plan.picks[row, 2])
     occupy(network, plan.free, operation, start)
     plan.chain_free[chain] = soonest_free(network, plan.free, chain)
-    plan.ready[job], plan.next_operation[job], plan.starts[job, 0] = start + network.time[operation], operation + 1, -1
+    plan.ready[job], plan.next_operation[job] = start + network.time[operation], operation + 1
+    plan.starts[job, _EARLIEST] = _STALE
     plan.cost += running_cost(network, operation, start)
     _add_work(plan, operation, -1)
     plan.placed += 1

@@ -1,63 +1,85 @@
-"""What an agent sees of each (operation, start) pair. docs/problems/tariff.md explains the columns."""
+"""What an agent sees of each (operation, start) pair."""
+
+from typing import Annotated, NamedTuple
 
 from ..dispatching import describe, squash
-from ..jit import Floats2
-from .dispatch import Plan, spare_time
+from ..features import numbered
+from ..jit import Floats2, inlined
+from .dispatch import CHEAPEST_START, Plan, spare_time
 from .simulator import NO_DEADLINE, paid_until, running_cost
 
-FEATURES = (
-    "rule_gap",
-    "delay",
-    "wait",
-    "time",
-    "power",
-    "price",
-    "price_after",
-    "saving",
-    "saving_forgone",
-    "machine_idle",
-    "work_left",
-    "job_bound",
-    "chain_bound",
-    "machines",
-    "deadline_room",
-    "standby_share",
-)
+
+class Columns(NamedTuple):
+    rule_gap: Annotated[int, "How far the shortlist ranks it behind row 0"]
+    delay: Annotated[int, "Its earliest start, after the soonest on the list"]
+    wait: Annotated[int, "How long it waits beyond its earliest start"]
+    time: Annotated[int, "Its length"]
+    power: Annotated[int, "Its power above standby"]
+    price: Annotated[int, "The price while it runs, against the mean"]
+    price_after: Annotated[int, "The price just after it, against the mean"]
+    saving: Annotated[int, "The cost that it saves against its earliest start"]
+    saving_forgone: Annotated[int, "The cost that its cheapest start would save in addition"]
+    machine_idle: Annotated[int, "How long its machine stands idle before it"]
+    work_left: Annotated[int, "Its job's work from this operation on"]
+    job_bound: Annotated[int, "The soonest that its job could end, against the highest bound"]
+    chain_bound: Annotated[int, "The soonest that its chain could be done, against the highest bound"]
+    machines: Annotated[int, "0 if its chain has one machine, and near 1 if it has many"]
+    deadline_room: Annotated[int, "The time that would be left to spare before the deadline"]
+    standby_share: Annotated[int, "A machine's standby power against the working power"]
+
+
+COLUMN = numbered(Columns)
 
 
 @describe.implement
 def describe_decisions(plan: Plan, table: Floats2) -> None:
-    network, soonest = plan.simulator, NO_DEADLINE
+    network, soonest, mean_power = plan.simulator, NO_DEADLINE, 1e-9
     for row in range(plan.count):
         soonest = min(soonest, plan.picks[row, 2])
-    per_time, per_horizon = 1 / network.mean_time, 1 / (plan.horizon - soonest + network.mean_time)
-    mean_power = 1e-9
-    for row in range(plan.count):
         mean_power += abs(network.extra_power[plan.picks[row, 0]]) / plan.count
-    per_cost = per_time / (mean_power * plan.price_spread)
     for row in range(plan.count):
-        operation, start, earliest = plan.picks[row, 0], plan.picks[row, 1], plan.picks[row, 2]
-        chain, time, cost = network.chain[operation], network.time[operation], running_cost(network, operation, start)
-        machines = network.first_machine[chain + 1] - network.first_machine[chain]
-        during = (paid_until(network, start + time) - paid_until(network, start)) / time
-        after = (paid_until(network, start + 2 * time) - paid_until(network, start + time)) / time
-        cheapest = max(plan.starts[network.job_of[operation], 3], earliest)
-        cells = table[row]
-        cells[1] = squash((plan.keys[row] - plan.keys[0]) * per_time)
-        cells[2] = squash((earliest - soonest) * per_time)
-        cells[3] = squash((start - earliest) * per_time / 2)
-        cells[4] = squash(time * per_time)
-        cells[5] = squash(network.extra_power[operation] / mean_power)
-        cells[6] = squash((during - plan.mean_price) / plan.price_spread)
-        cells[7] = squash((after - plan.mean_price) / plan.price_spread)
-        cells[8] = squash((running_cost(network, operation, earliest) - cost) * per_cost)
-        cells[9] = squash((cost - running_cost(network, operation, cheapest)) * per_cost)
-        cells[10] = squash((start - plan.chain_free[chain]) * per_time)
-        cells[11] = plan.work_left[operation] * per_horizon
-        cells[12] = squash((start + plan.work_left[operation] - plan.horizon) * per_horizon)
-        cells[13] = squash(
-            (plan.chain_end[chain] + (start - plan.chain_free[chain]) / machines - plan.horizon) * per_horizon
-        )
-        cells[14] = 1 - 1 / machines
-        cells[15] = squash(spare_time(plan, operation, start, earliest) * per_horizon)
-        cells[16] = squash(network.standby_power / len(plan.free) / mean_power * 4)
+        _describe_times(plan, table, row, soonest)
+        _describe_bounds(plan, table, row, soonest)
+        _describe_costs(plan, table, row, mean_power)
+
+
+@inlined
+def _describe_times(plan: Plan, table: Floats2, row: int, soonest: int) -> None:
+    network, per_time = plan.simulator, 1 / plan.simulator.mean_time
+    operation, start, earliest = plan.picks[row, 0], plan.picks[row, 1], plan.picks[row, 2]
+    table[row, COLUMN.rule_gap] = squash((plan.keys[row] - plan.keys[0]) * per_time)
+    table[row, COLUMN.delay] = squash((earliest - soonest) * per_time)
+    table[row, COLUMN.wait] = squash((start - earliest) * per_time / 2)
+    table[row, COLUMN.time] = squash(network.time[operation] * per_time)
+    table[row, COLUMN.machine_idle] = squash((start - plan.chain_free[network.chain[operation]]) * per_time)
+
+
+@inlined
+def _describe_bounds(plan: Plan, table: Floats2, row: int, soonest: int) -> None:
+    network = plan.simulator
+    operation, start, earliest = plan.picks[row, 0], plan.picks[row, 1], plan.picks[row, 2]
+    chain, per_horizon = network.chain[operation], 1 / (plan.horizon - soonest + network.mean_time)
+    machines = network.first_machine[chain + 1] - network.first_machine[chain]
+    chain_end = plan.chain_end[chain] + (start - plan.chain_free[chain]) / machines
+    table[row, COLUMN.work_left] = plan.work_left[operation] * per_horizon
+    table[row, COLUMN.job_bound] = squash((start + plan.work_left[operation] - plan.horizon) * per_horizon)
+    table[row, COLUMN.chain_bound] = squash((chain_end - plan.horizon) * per_horizon)
+    table[row, COLUMN.machines] = 1 - 1 / machines
+    table[row, COLUMN.deadline_room] = squash(spare_time(plan, operation, start, earliest) * per_horizon)
+
+
+@inlined
+def _describe_costs(plan: Plan, table: Floats2, row: int, mean_power: float) -> None:
+    network = plan.simulator
+    operation, start, earliest = plan.picks[row, 0], plan.picks[row, 1], plan.picks[row, 2]
+    time, cost = network.time[operation], running_cost(network, operation, start)
+    per_cost = 1 / network.mean_time / (mean_power * plan.price_spread)
+    during = (paid_until(network, start + time) - paid_until(network, start)) / time
+    after = (paid_until(network, start + 2 * time) - paid_until(network, start + time)) / time
+    cheapest = max(plan.starts[network.job_of[operation], CHEAPEST_START], earliest)
+    table[row, COLUMN.power] = squash(network.extra_power[operation] / mean_power)
+    table[row, COLUMN.price] = squash((during - plan.mean_price) / plan.price_spread)
+    table[row, COLUMN.price_after] = squash((after - plan.mean_price) / plan.price_spread)
+    table[row, COLUMN.saving] = squash((running_cost(network, operation, earliest) - cost) * per_cost)
+    table[row, COLUMN.saving_forgone] = squash((cost - running_cost(network, operation, cheapest)) * per_cost)
+    table[row, COLUMN.standby_share] = squash(network.standby_power / len(plan.free) / mean_power * 4)

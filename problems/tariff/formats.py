@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from ..files.tokens import Tokens
 from ..jobshop.formats import read_routes
-from ..tokens import Tokens
 from .instance import MAX_MACHINES
 
 POWER, STANDBY_POWER = 10, 1  # kW

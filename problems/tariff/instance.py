@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..errors import InputError
-from ..fields import Node
+from ..files.fields import Node
 from ..instance import MAX_NUMBER, MAX_OPERATIONS, Instance, frozen, neat
 
 # The paper's tariff, hour by hour.

@@ -4,10 +4,17 @@ from ..contract import Operator
 from ..jit import Rng, below, kernel, uniform
 from ..jit.arrays import copy_into, exchange, fill, find, shift, sort_by
 from ..simulation import Goal, propose
+from .instance import TariffInstance
 from .retiming import adopt_plan, count_usage, pull_in, rebuild_jobs, shift_operation
 from .simulator import FULL_REACH, MAKESPAN, NO_DEADLINE, Network, rescore
 
-OPERATORS = (
+# These were tuned by hand, on generated instances. They are part of Operators-v0, so a change needs a new id.
+_LONGEST_SEGMENT = 8  # operations
+_REORDERS = 0.8  # the chance that a critical move changes the order, where it could also end a wait
+_MOST_EXTRA_JOBS = 4  # that are rebuilt together with one
+
+# The shares were tuned by hand, on generated instances.
+OPERATORS: tuple[Operator[TariffInstance], ...] = (
     Operator("insert", 1),
     Operator("exchange_segments", 0.3),
     Operator("critical_move", 1),
@@ -69,7 +76,8 @@ def _reorder(network: Network, operator: int, rng: Rng) -> None:
     if operator == INSERT:
         shift(order, one, min(max(one + _step(count, rng) * (2 * below(rng, 2) - 1), 0), count - 1))
     elif operator == EXCHANGE_SEGMENTS:
-        exchange(order, max(one - _step(8, rng), 0), one, min(one + _step(8, rng), count))
+        first = max(one - _step(_LONGEST_SEGMENT, rng), 0)
+        exchange(order, first, one, min(one + _step(_LONGEST_SEGMENT, rng), count))
     elif operator == CRITICAL_MOVE:
         _advance_critical(network, rng)
     elif operator == COMPACT:
@@ -98,7 +106,7 @@ def _advance_critical(network: Network, rng: Rng) -> None:
                 if below(rng, found) == 0:
                     source, target = follower, place
             follower, end = operation, kept.start[operation]
-    if found and (uniform(rng) < 0.8 or not kept.waited[follower]):
+    if found and (uniform(rng) < _REORDERS or not kept.waited[follower]):
         shift(order, find(order, source), target)
     else:
         network.wish[follower] = 0
@@ -134,7 +142,9 @@ def _retime(network: Network, operator: int, goal: Goal, allowance: int, rng: Rn
         count_usage(network, min(max(limit, makespan), network.horizon))
         if operator == SHIFT_OPERATION:
             return shift_operation(network, operation, limit, allowance, rng)
-        return rebuild_jobs(network, 1 if operator == REBUILD_JOB else 1 + _step(4, rng), goal, limit, rng)
+        return rebuild_jobs(
+            network, 1 if operator == REBUILD_JOB else 1 + _step(_MOST_EXTRA_JOBS, rng), goal, limit, rng
+        )
     return 1
 
 

@@ -7,6 +7,11 @@ from ..jit.arrays import copy_into, fill, sort_by
 from ..simulation import Goal
 from .simulator import COST, MAKESPAN, NO_DEADLINE, Network, paid_until, running_cost
 
+# These were tuned by hand, on generated instances. They are part of Operators-v0, so a change needs a new id.
+_LAST_JOB = 0.15  # the chance that the job to rebuild is the one that starts last
+_LEAN, _LEANS_LATE = 0.02, 0.3  # the size of the lean, as a share of the makespan's weight, and its chance to go late
+_CELLS = 8  # of the dynamic programme, for each operation: the work that counts as one evaluation
+
 _UNPLANNED = -1
 
 
@@ -80,7 +85,7 @@ def rebuild_jobs(network: Network, count: int, goal: Goal, limit: int, rng: Rng)
     jobs, firsts, removed = len(network.ready), network.first_operation, network.next_operation
     count, cells = min(count, jobs), 0
     for index in range(count):
-        job = network.job_of[network.kept.sequence[-1]] if uniform(rng) < 0.15 else below(rng, jobs)
+        job = network.job_of[network.kept.sequence[-1]] if uniform(rng) < _LAST_JOB else below(rng, jobs)
         while network.planned[firsts[job]] == _UNPLANNED:
             job = below(rng, jobs)
         removed[index] = job
@@ -93,7 +98,7 @@ def rebuild_jobs(network: Network, count: int, goal: Goal, limit: int, rng: Rng)
         for operation in range(firsts[job], firsts[job + 1]):
             _use(network, operation, 1)
         cells += (firsts[job + 1] - firsts[job]) * limit
-    return 1 + cells // (8 * len(network.planned))
+    return 1 + cells // (_CELLS * len(network.planned))
 
 
 @kernel
@@ -105,7 +110,7 @@ def _plan_job(network: Network, job: int, goal: Goal, limit: int, rng: Rng) -> b
         if network.planned[stop - 1] != _UNPLANNED:
             others = max(others, network.planned[stop - 1] + network.time[stop - 1])
     # A slight lean, mostly towards early, decides between equally cheap slots and so keeps the search moving.
-    lean = (uniform(rng) - 0.3) * 0.02 * (goal.weights[MAKESPAN] + 1e-9) / steps
+    lean = (uniform(rng) - _LEANS_LATE) * _LEAN * (goal.weights[MAKESPAN] + 1e-9) / steps
     for step in range(steps):
         operation, values = first + step, network.values[step]
         usage, machines, time = (

@@ -4,16 +4,18 @@ from itertools import accumulate
 
 import numpy as np
 
+from ..files.result import Row
 from ..genome import Choices, Genome, Permutation, lay_out
 from ..instance import MAX_NUMBER
 from ..jit import Flags, Genes, Genes2, Ints, Reals, Reals2, Record, kernel
 from ..jit.arrays import copy_into, fill, soft_excess
-from ..result import Row
 from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
 from .instance import TariffInstance
 
-MAKESPAN, COST = range(2)
+OBJECTIVES = ("makespan", "cost")
+MAKESPAN, COST = range(len(OBJECTIVES))
 FULL_REACH = 16
+_SOFTNESS = 0.5  # mean times: the width of the soft maximum at full smoothing; tuned by hand
 NO_DEADLINE = 4 * MAX_NUMBER
 
 
@@ -222,7 +224,7 @@ def steer_network(network: Network, goal: Goal) -> float:
     """Smoothing turns the latest end into a soft maximum, which sees progress when several jobs tie for it."""
     makespan = network.scores[MAKESPAN]
     if goal.smoothing > 0:
-        makespan += soft_excess(network.now.end, 0.5 * goal.smoothing * network.mean_time)
+        makespan += soft_excess(network.now.end, _SOFTNESS * goal.smoothing * network.mean_time)
     return goal.weights[MAKESPAN] * makespan + goal.weights[COST] * network.scores[COST]
 
 

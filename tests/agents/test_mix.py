@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import shopgym
-from shopgym.agents.mix import Mix, Teams
-from shopgym.agents.settings import Settings
+from shopgym.agents.training.mix import Mix, Teams
+from shopgym.agents.training.settings import Settings
 from support import legal
 
 

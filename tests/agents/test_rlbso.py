@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import shopgym
-from shopgym.agents.rlbso_selection import SELECTIONS
+from shopgym.agents.online.rlbso_selection import SELECTIONS
 from shopgym.evaluation.indicators import points
 from shopgym.problems.checking import check_result
 from strategies import instance

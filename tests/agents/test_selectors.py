@@ -1,7 +1,8 @@
 import numpy as np
 
-from shopgym.agents.selectors import SlidingWindowUcb
-from shopgym.agents.tabular import QTable, states
+from shopgym.agents.online.q_table import QTable
+from shopgym.agents.online.selectors import SlidingWindowUcb
+from shopgym.agents.playing.tabular import states
 
 
 def test_ucb_tries_every_legal_arm_and_follows_a_change():

@@ -1,27 +1,20 @@
-import shlex
-
 import numpy as np
 import pytest
 
 import shopgym
-from shopgym.agents.settings import Settings
-from shopgym.agents.shipped import FOLDER, folder_of, shipped_agent
-from shopgym.agents.training import Training
-from shopgym.problems.parameters import parse_settings
+from shopgym.agents.playing.shipped import folder_of, shipped_agent
+from shopgym.agents.training.run import new_training
+from shopgym.agents.training.settings import Settings
 from shopgym.problems.registry import env_ids, get_problem
 from support import DATA, bounds, hypervolumes, needs_data, python
 
 
-def test_the_weights_are_small_and_were_trained_by_the_recorded_command(env_id, tmp_path):
-    [line] = [line for line in (FOLDER / "train.sh").read_text().replace("\\\n", " ").splitlines() if env_id in line]
-    words = shlex.split(line)[3:]
-    flags = list(zip(words[::2], words[1::2], strict=True))
-    given = parse_settings([value for flag, value in flags if flag == "--set"]) | {"size": dict(flags)["--size"]}
-    planned = Training(env_id, tmp_path, int(dict(flags)["--steps"]), None, int(dict(flags)["--seed"]), False, given)
+def test_the_weights_are_small_and_were_trained_by_the_recipe_beside_them(env_id, tmp_path):
     agent, folder = shipped_agent(*env_ids()[env_id]), folder_of(*env_ids()[env_id])
-    assert (agent.env_id, agent.seed, dict(flags)["--out"]) == (env_id, planned.seed, folder.name)
+    planned = new_training(folder / "recipe.toml", tmp_path, False, {})
+    assert (agent.env_id, agent.seed) == (planned.env_id, planned.seed)
     assert vars(Settings()) | agent.settings == vars(planned.settings) | {"steps": planned.steps}
-    assert "instance" not in line
+    assert "instance" not in str(agent.settings)
     assert sum(path.stat().st_size for path in folder.iterdir()) < 1_000_000
 
 

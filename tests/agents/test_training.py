@@ -14,8 +14,7 @@ from sb3_contrib import MaskablePPO
 from stable_baselines3 import A2C, DQN, PPO
 
 import shopgym
-from shopgym.agents.learners import new_learner
-from shopgym.agents.training import Training
+from shopgym.agents.training.run import new_learner, new_training
 from shopgym.problems.checking import check_result
 from shopgym.problems.registry import env_ids
 from support import python
@@ -108,7 +107,7 @@ def test_ctrl_c_leaves_a_run_that_resumes(tmp_path):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        Training(DISPATCH, tmp_path, 100_000, None, None, False, QUICK).run(interrupt)
+        new_training(DISPATCH, tmp_path, False, {"steps": 100_000, **QUICK}).run(interrupt)
     assert shopgym.load_agent(tmp_path).steps == 128
     shopgym.train(DISPATCH, out=tmp_path, steps=192, resume=True, **QUICK)
     assert MaskablePPO.load(tmp_path / "model.zip").num_timesteps == 192
@@ -165,7 +164,7 @@ def test_a_cut_off_model_is_refused_with_a_remedy_that_works(algo, name, tmp_pat
 
 
 def test_the_log_is_closed_and_a_saved_q_net_loads(tmp_path):
-    training = Training(DISPATCH, tmp_path, 64, None, 0, False, {"algo": "dqn", **QUICK})
+    training = new_training(DISPATCH, tmp_path, False, {"steps": 64, "algo": "dqn", **QUICK})
     training.run()
     assert not [file for file in psutil.Process().open_files() if file.path.startswith(str(tmp_path))]
     network = DQN.load(tmp_path / "model.zip").q_net
@@ -184,8 +183,8 @@ def test_a_setting_either_changes_what_is_learned_or_is_warned_of(algo, tmp_path
         given = {"algo": algo, "size": "tiny", "envs": 4, "rollout": 16, "validation": 1} | changes
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            settings = Training(DISPATCH, tmp_path, 128, None, 0, False, given).settings
-        with contextlib.closing(new_learner(DISPATCH, settings, 0, tmp_path, False)) as learner:
+            training = new_training(DISPATCH, tmp_path, False, given)
+        with contextlib.closing(new_learner(training.mix, training.settings, 0, tmp_path, False)) as learner:
             for progress in (0.0, 0.5):
                 learner.learn(progress)
         return b"".join(each.tobytes() for each in learner.arrays().values()), [str(each.message) for each in caught]

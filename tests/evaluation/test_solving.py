@@ -11,18 +11,16 @@ from hypothesis import strategies as st
 
 import shopgym
 from shopgym.evaluation.indicators import points
-from shopgym.evaluation.solvers import entries, solver_names, split_solvers
+from shopgym.evaluation.solvers import split_solvers
 from shopgym.metaheuristics import budget
 from shopgym.problems.checking import check_result
 from shopgym.problems.registry import env_id, get_problem, problem_names
+from shopgym.solvers.catalogue import entries, solver_names
 from strategies import INSTANCES
 from support import example, tiny
 
 HEURISTICS = [
-    (problem, name)
-    for problem in problem_names()
-    for name in solver_names(problem)
-    if name not in entries(problem) or not entries(problem)[name].exact
+    (problem, name) for problem in problem_names() for name in solver_names(problem) if not entries(problem)[name].exact
 ]
 SEARCHES = [
     (problem, name)

@@ -14,10 +14,10 @@ from hypothesis import strategies as st
 
 import shopgym
 from shopgym.exact import cpsat, highs
-from shopgym.exact.batching import labels
-from shopgym.exact.planning import program
 from shopgym.problems.checking import check_result
 from shopgym.problems.registry import get_problem
+from shopgym.solvers.batching import labels
+from shopgym.solvers.planning import program
 from strategies import instance
 
 from . import brute_force, extremes

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 import shopgym
 from shopgym.evaluation.indicators import points
-from shopgym.exact.batching import bounds, labels
 from shopgym.problems.batching import PROBLEM
 from shopgym.problems.checking import check_result
+from shopgym.solvers.batching import bounds, labels
 from strategies import batching, instance
 from support import assert_front, example, hypervolumes
 

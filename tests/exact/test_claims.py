@@ -8,11 +8,11 @@ import pytest
 import shopgym
 from shopgym.evaluation.indicators import points
 from shopgym.exact import cpsat, highs
-from shopgym.exact.batching import milp
-from shopgym.exact.planning import program
 from shopgym.metaheuristics import run
 from shopgym.metaheuristics.budget import Budget
 from shopgym.problems.checking import check_result
+from shopgym.solvers.batching import milp
+from shopgym.solvers.planning import program
 from strategies import instance
 from support import example, tiny
 

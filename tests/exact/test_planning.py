@@ -6,15 +6,15 @@ import pytest
 from hypothesis import given, settings
 
 import shopgym
-from shopgym.exact.planning.exact import Incumbent
-from shopgym.exact.planning.program import PlanningProgram
-from shopgym.exact.planning.windows import Windows
 from shopgym.metaheuristics.annealing import anneal
 from shopgym.metaheuristics.budget import Budget
 from shopgym.metaheuristics.run import Run
 from shopgym.problems.checking import check_result
 from shopgym.problems.planning import PROBLEM
 from shopgym.problems.planning.plan import assess
+from shopgym.solvers.planning.exact import Incumbent
+from shopgym.solvers.planning.program import PlanningProgram
+from shopgym.solvers.planning.windows import Windows
 from strategies import planning
 from support import example
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import shopgym
 from shopgym.evaluation.indicators import points
-from shopgym.exact.tariff.branching import PAPERS_ALPHAS
 from shopgym.problems.checking import check_result
 from shopgym.problems.tariff import PROBLEM
+from shopgym.solvers.tariff.branching import PAPERS_ALPHAS
 from strategies import tariff
 from support import DATA, assert_front, bounds, example, hypervolumes, needs_data
 

@@ -6,9 +6,9 @@ import pytest
 import shopgym
 from shopgym.metaheuristics.budget import Budget
 from shopgym.metaheuristics.run import Run
-from shopgym.metaheuristics.tariff import caa
-from shopgym.metaheuristics.tariff.orders import Orders
 from shopgym.problems.tariff import PROBLEM
+from shopgym.solvers.tariff import caa
+from shopgym.solvers.tariff.orders import Orders
 from support import pareto
 
 

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import shopgym
 from shopgym.metaheuristics.budget import Budget
-from shopgym.metaheuristics.jobshop import hptsa, neighbourhoods, shifts
 from shopgym.metaheuristics.run import Run
 from shopgym.metaheuristics.variation import randomise
 from shopgym.problems.jobshop import PROBLEM
 from shopgym.problems.jobshop.simulator import settle_shop
+from shopgym.solvers.jobshop import hptsa, neighbourhoods, shifts
 from strategies import instance, jobshop
 
 SEEDS = st.integers(0, 2**32)

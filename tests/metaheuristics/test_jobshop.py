@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 import shopgym
 from shopgym.evaluation.indicators import points
 from shopgym.metaheuristics.budget import Meter
-from shopgym.metaheuristics.jobshop import tabu_walk
 from shopgym.metaheuristics.variation import randomise
 from shopgym.problems.jit import new_rng
 from shopgym.problems.jobshop import PROBLEM
 from shopgym.problems.jobshop.simulator import set_option
+from shopgym.solvers.jobshop import tabu_walk
 from strategies import jobshop
 from support import DATA, bounds, example, hypervolumes, needs_data
 

@@ -5,8 +5,8 @@ import pytest
 
 import shopgym
 from shopgym.evaluation.indicators import points
-from shopgym.metaheuristics.nowait.tour import is_tour
 from shopgym.problems.nowait.simulator import simulator
+from shopgym.solvers.nowait.tour import is_tour
 from support import assert_front, example, hypervolumes
 
 # Proved optima (Naderi, Ruiz and Roshanaei 2023).

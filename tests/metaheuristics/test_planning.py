@@ -3,10 +3,10 @@ import pytest
 
 import shopgym
 from shopgym.metaheuristics.budget import Budget
-from shopgym.metaheuristics.planning.autoencoder import Autoencoder
-from shopgym.metaheuristics.planning.raw_vector import RawVector
 from shopgym.metaheuristics.run import Run
 from shopgym.problems.checking import check_result
+from shopgym.solvers.planning.autoencoder import Autoencoder
+from shopgym.solvers.planning.raw_vector import RawVector
 from support import example
 
 PAPERS = ["gspae", "ga", "pso", "sapso", "saeo", "sbago"]

@@ -7,9 +7,10 @@ import sys
 import pytest
 from numba.core.dispatcher import Dispatcher
 
-from shopgym.evaluation.solvers import find_solver, solver_names
+from shopgym.evaluation.solvers import find_solver
 from shopgym.problems.jit.fingerprint import fingerprint
 from shopgym.problems.registry import problem_names
+from shopgym.solvers.catalogue import solver_names
 from support import ROOT, python
 
 HEAD = "from shopgym.problems.jit import Record, Reals, hook, kernel\n"

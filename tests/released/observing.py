@@ -11,9 +11,28 @@ import numpy as np
 import typer
 
 import shopgym
-from shopgym.evaluation.solvers import find_solver, solver_names
+from shopgym.evaluation.solvers import find_solver
 from shopgym.problems.registry import get_problem
 from shopgym.scripts.main import app
+from shopgym.solvers.catalogue import solver_names
+
+# The public names of `shopgym.problems`, by module.
+PROBLEM_KIT = {
+    "checking": "before differ index number require_fields require_no_overlap",
+    "contract": "Operator Problem from_folder",
+    "dispatching": "Dispatch decide describe dispatch_fields nominate restart shortlist squash",
+    "errors": "CheckError InputError",
+    "features": "numbered",
+    "files.fields": "Node",
+    "gantt": "Bar draw_lanes",
+    "genome": "Choices Permutation lay_out",
+    "instance": "Instance",
+    "jit": "Ints Ints2 Reals Reals2 below kernel uniform",
+    "jit.arrays": "find shift",
+    "parameters": "Between Count",
+    "registry": "register_problem",
+    "simulation": "Simulator evaluate propose settle settle_genes settle_scores simulator_fields steer",
+}
 
 
 def play(env_id, settings, seed):

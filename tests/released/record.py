@@ -7,24 +7,9 @@ import sys
 from pathlib import Path
 
 import shopgym
-from observing import agent_scores, digest, frames, interface, play
+from observing import PROBLEM_KIT, agent_scores, digest, frames, interface, play
 from shopgym.problems.registry import env_ids, get_problem, problem_names
 
-# What docs/adding-a-problem.md imports.
-IMPORTS = {
-    "checking": "before differ index number require_fields require_no_overlap",
-    "contract": "Operator Problem from_folder",
-    "dispatching": "Dispatch decide describe dispatch_fields nominate restart shortlist squash",
-    "errors": "CheckError",
-    "gantt": "Bar draw_lanes",
-    "genome": "Choices Permutation lay_out",
-    "instance": "Instance",
-    "jit": "Reals below kernel",
-    "jit.arrays": "find shift",
-    "parameters": "Count",
-    "registry": "register_problem",
-    "simulation": "Simulator evaluate propose settle settle_genes settle_scores simulator_fields steer",
-}
 TRAININGS = {
     "maskable-ppo": "shopgym/BatchingDispatch-v0",
     "ppo": "shopgym/BatchingOperators-v0",
@@ -68,11 +53,12 @@ def record_behaviour():
     write("generated.json", generated)
     builtins = [name for problem in problem_names() for name in list(get_problem(problem).builtins)[::17]]
     write("builtins.json", {name: digest(shopgym.load(name)) for name in builtins})
-    imports = [f"shopgym.problems.{module}:{name}" for module, names in IMPORTS.items() for name in names.split()]
+    imports = [f"shopgym.problems.{module}:{name}" for module, names in PROBLEM_KIT.items() for name in names.split()]
     write("interface.json", interface(problem_names(), env_ids(), imports))
 
 
 def record_files():
+    shutil.copy(Path(__file__).parents[2] / "docs" / "adding-a-problem.md", ".")
     for problem in problem_names():
         instance = shopgym.generate(problem, "tiny", 1)
         instance.save(f"instances/{problem}.json")

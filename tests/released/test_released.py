@@ -12,6 +12,7 @@ from stable_baselines3 import DQN, PPO
 import shopgym
 from released.observing import agent_scores, digest, first_table, frames, interface, play
 from shopgym.problems.checking import check_result
+from support import run_problem_page
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
 SB3 = {"maskable-ppo": MaskablePPO, "ppo": PPO, "dqn": DQN}
@@ -84,6 +85,11 @@ def test_every_name_parameter_and_flag_is_still_there(release):
     now = interface(problems, env_ids, imports)
     assert sorted(then.keys() - now.keys()) == []
     assert [(name, why) for name in then for why in broken_calls(now[name], then[name])] == []
+
+
+def test_the_problem_that_its_docs_built_still_works(release, tmp_path):
+    trial = 'print(*sorted(set(comparison.runs["status"])))'
+    assert run_problem_page(release / "adding-a-problem.md", trial, tmp_path).splitlines()[-1] == "feasible"
 
 
 def test_instances_and_results_open_whole(release, tmp_path):

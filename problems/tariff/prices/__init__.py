@@ -9,8 +9,9 @@ from typing import Any, Literal
 import numpy as np
 
 from ...errors import InputError, located, warn
-from ...fields import Node
-from ...files import PathLike, read_text
+from ...files.fields import Node
+from ...files.paths import PathLike
+from ...files.reading import read_text
 from ..instance import TariffInstance, require_size
 from .export import read_export
 from .units import PriceUnit

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import TypeVar
 
 from ...errors import InputError
-from ...files import is_json, parse_json
+from ...files.reading import is_json, parse_json
 from .dates import date_column, find_date, require_no_damaged_date
 from .hours_across import has_hours_across, read_hours_across
 from .json_lists import read_json_lists

@@ -1,0 +1,1 @@
+"""Playing a trained agent or a user's policy. Nothing here needs torch."""

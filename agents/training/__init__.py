@@ -1,0 +1,1 @@
+"""Training an agent, and the folder that a training run keeps."""

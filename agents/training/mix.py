@@ -1,0 +1,103 @@
+"""The episodes that an agent is trained or judged on: environments with different arguments, stepped as one."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ...envs.dispatch import DispatchEpisodes
+from ...envs.episodes import Episodes
+from ...envs.operators import OperatorsEpisodes
+from ...envs.spaces import table_spaces
+from ...problems.errors import InputError
+from ...problems.files.fields import Node
+from ...problems.registry import env_ids
+from .settings import Settings
+
+EPISODES = {"Dispatch": DispatchEpisodes, "Operators": OperatorsEpisodes}
+_PROBE_SEED = 2**60  # apart from the seeds of training, of validation, and of users' tests
+_REWARD_SPREAD = 0.2  # the standard deviation that rewards are scaled to; set by hand
+
+
+class Teams:
+    """Episodes in teams of `twins`. A team plays one instance and trade-off, and restarts when all have ended."""
+
+    def __init__(self, env_id: str, arguments: dict[str, Any], teams: int, twins: int) -> None:
+        problem, kind = env_ids()[env_id]
+        self.episodes: Episodes = EPISODES[kind](teams * twins, problem=problem, **arguments)
+        self.exchange, self._twins = self.episodes.exchange, twins
+
+    def reset(self, seed: Any) -> None:
+        self._generator = np.random.default_rng(seed)
+        for first in range(0, self.episodes.count, self._twins):
+            self._start(first)
+
+    def _start(self, first: int) -> None:
+        self.episodes.reset_alike(range(first, first + self._twins), self._generator)
+
+    def step(self, actions: np.ndarray, restart: bool = True) -> tuple[np.ndarray, np.ndarray]:
+        """The rewards, and whose team has ended."""
+        exchange = self.exchange
+        np.logical_not(exchange.done, out=exchange.active)
+        exchange.actions[:] = actions
+        self.episodes.step()
+        rewards, ended = exchange.rewards * exchange.active, exchange.done.reshape(-1, self._twins).all(axis=1)
+        for team in np.flatnonzero(ended & restart).tolist():
+            self._start(team * self._twins)
+        return rewards, ended.repeat(self._twins)
+
+
+class Mix:
+    """The `count` episodes are dealt to the parts of `settings.mix`, by their shares."""
+
+    def __init__(self, env_id: str, settings: Settings, count: int, twins: int = 1) -> None:
+        self._env_id, self._twins = env_id, twins
+        self.count, self.kind = count, env_ids()[env_id][1]
+        self._arguments = [settings.env | part for part in settings.mix or [{}]]
+        shares = np.cumsum([0, *(Node(each.pop("share", 1), "mix: share").whole(1) for each in self._arguments)])
+        if count % twins:
+            raise InputError(f"envs: {count} is not a multiple of twins, which is {twins}")
+        if count // twins < shares[-1]:
+            raise InputError(
+                f"mix: its shares add up to {shares[-1]}; envs / twins and validation must be at least that"
+            )
+        self._teams = np.diff(shares * (count // twins) // shares[-1])
+        self._groups = [Teams(env_id, *each, twins) for each in zip(self._arguments, self._teams.tolist(), strict=True)]
+        if len({part.exchange.tables.shape[1] for part in self._groups}) > 1:
+            raise InputError("mix: its parts must all have the same max_candidates")
+        firsts = [0, *(twins * self._teams.cumsum()).tolist()]
+        self.parts = [slice(*each) for each in pairwise(firsts)]  # the episodes of each
+        self.observation_space, self.action_space = table_spaces(self._groups[0].exchange.tables)
+        self.feature_names = self._groups[0].episodes.feature_names
+
+    def reset(self, seed: int) -> np.ndarray:
+        for number, part in enumerate(self._groups):
+            part.reset([seed, number])
+        return self._tables()
+
+    def _tables(self) -> np.ndarray:
+        return np.concatenate([part.exchange.tables for part in self._groups])
+
+    def step(self, actions: np.ndarray, restart: bool = True) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The tables, the rewards, and which episodes ended."""
+        shares = [actions[part] for part in self.parts]
+        rewards, done = zip(
+            *(part.step(each, restart) for part, each in zip(self._groups, shares, strict=True)), strict=True
+        )
+        return self._tables(), np.concatenate(rewards), np.concatenate(done)
+
+    @cached_property
+    def factors(self) -> np.ndarray:
+        """[episode] What brings its part's rewards to the size that a critic learns best at.
+
+        They come from a fixed spell of random play, so that a resumed run gets the same.
+        """
+        factors = []
+        for arguments in self._arguments:
+            teams, generator = Teams(self._env_id, arguments, 8, 1), np.random.default_rng(0)
+            teams.reset(_PROBE_SEED)
+            masks = teams.exchange.masks
+            rewards = [teams.step((masks * generator.random(masks.shape)).argmax(axis=1))[0] for _ in range(100)]
+            factors.append(_REWARD_SPREAD / (float(np.std(rewards)) or _REWARD_SPREAD))
+        return np.repeat(factors, self._twins * self._teams)

@@ -1,1 +1,0 @@
-"""The exact solver of the planning problem."""

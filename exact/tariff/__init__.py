@@ -1,1 +1,0 @@
-"""Exact solvers for the tariff problem."""

@@ -1,1 +1,0 @@
-"""Search algorithms written for the batching problem alone."""

@@ -1,0 +1,141 @@
+"""The history of a stepped search, and what an agent sees of it."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from ..problems.contract import Problem
+from ..problems.dispatching import squash
+from ..problems.features import numbered
+from ..problems.jit import Flags, Floats2, Floats3, Reals2, Record, Records, inlined, kernel
+from .search import Search
+from .walk import Walker, new_walker
+
+
+class Columns(NamedTuple):
+    recent_gain: Annotated[int, "The operator's moving mean gain, against the recent mean of all operators"]
+    last_gain: Annotated[int, "Its last gain, against the same mean"]
+    success_rate: Annotated[int, "Its recent share of moves that improved the solution or entered the archive"]
+    since_use: Annotated[int, "The steps since it last ran"]
+    use_share: Annotated[int, "Its share of the steps so far"]
+    untried: Annotated[int, "1 if it has never run"]
+    progress: Annotated[int, "The share of the budget that is spent"]
+    stall: Annotated[int, "The steps since any operator's last gain"]
+    gain_trend: Annotated[int, "The recent gains against the episode's mean"]
+    front_size: Annotated[int, "How full the archive is"]
+    effort: Annotated[int, "The evaluations so far for each gene of a solution, on a log scale"]
+    move_cost: Annotated[int, "0 if each of its moves took one evaluation, and near 1 if they took many"]
+    size: Annotated[int, "The number of a solution's genes, on a log scale"]
+    slice: Annotated[int, "The number of evaluations in a step, on a log scale"]
+
+
+COLUMN = numbered(Columns)
+_FIRST_FLAG = len(COLUMN) + 1  # from this column on, they depend on the problem's objectives and operators
+_GAIN, _LAST_GAIN, _SUCCESS, _LAST_USE, _USES, _MOVE_COST = range(6)  # the columns of `Course.history`
+
+# These were set by hand. They are part of Operators-v0, so a change needs a new id.
+_MEMORY = 0.7  # what is left of an operator's record after each new use
+_LEAST_UPDATE = 0.1  # the weight of the last step in the moving mean of all operators
+
+
+def feature_names(problem: Problem) -> tuple[str, ...]:
+    chosen = (f"{part}_{name}" for part in ("chosen", "aim") for name in problem.objectives)
+    return ("real", *COLUMN._fields, *chosen, *(f"is_{operator.name}" for operator in problem.stepped_operators))
+
+
+class Course(Record):
+    """How the search has gone so far."""
+
+    search: Search
+    walker: Walker
+    usable: Flags  # [operator]
+    history: Reals2  # [operator, column]
+    slice: int
+    steps: int = 0
+    stall: int = 0  # steps since the last gain
+    operator: int = 0  # the last one run
+    gain: float = 0.0  # of the last step
+    total_gain: float = 0.0
+    recent_gain: float = 0.0  # a moving mean over all operators
+    progress: float = 0.0
+
+
+def new_course(search: Search, usable: np.ndarray, slice: int) -> Course:
+    history = np.zeros((len(usable), _MOVE_COST + 1))
+    return Course(search=search, walker=new_walker(np.zeros(len(usable))), usable=usable, history=history, slice=slice)
+
+
+@kernel
+def review(course: Course, table: Floats2) -> None:
+    """Enter the last step in the history, and write the observation."""
+    past = course.history[course.operator]
+    gain = max(course.gain, 0.0)
+    kept = _MEMORY if past[_USES] else 0.0
+    past[_GAIN] = kept * past[_GAIN] + (1 - kept) * gain
+    past[_SUCCESS] = kept * past[_SUCCESS] + (1 - kept) * course.walker.successes / max(course.walker.moves, 1)
+    past[_MOVE_COST] = 1 - course.walker.moves / course.slice
+    course.steps += 1
+    past[_LAST_GAIN], past[_LAST_USE] = gain, course.steps
+    past[_USES] += 1
+    course.stall = 0 if gain > 0 else course.stall + 1
+    course.total_gain += gain
+    course.recent_gain += (gain - course.recent_gain) * max(_LEAST_UPDATE, 1 / course.steps)
+    observe(course, table)
+
+
+@kernel
+def review_all(courses: Records[Course], tables: Floats3, active: Flags) -> None:
+    for index in range(len(courses)):
+        if active[index]:
+            review(courses[index], tables[index])
+
+
+@kernel
+def observe(course: Course, table: Floats2) -> None:
+    for operator in range(len(course.usable)):
+        if course.usable[operator]:
+            _describe_operator(course, table, operator)
+            _flag(course, table, operator)
+    _describe_search(course, table)
+
+
+@inlined
+def _describe_operator(course: Course, table: Floats2, operator: int) -> None:
+    """Gains are shown against the recent mean of all operators, so their scale does not matter."""
+    past, unit = course.history[operator], course.recent_gain + 1e-15
+    table[operator, COLUMN.recent_gain] = squash(past[_GAIN] / unit)
+    table[operator, COLUMN.last_gain] = squash(past[_LAST_GAIN] / unit)
+    table[operator, COLUMN.success_rate] = past[_SUCCESS]
+    table[operator, COLUMN.since_use] = squash((course.steps - past[_LAST_USE]) / len(course.usable))
+    table[operator, COLUMN.use_share] = past[_USES] / max(course.steps, 1)
+    table[operator, COLUMN.untried] = past[_USES] == 0
+    table[operator, COLUMN.move_cost] = past[_MOVE_COST]
+
+
+@inlined
+def _flag(course: Course, table: Floats2, operator: int) -> None:
+    """Mark the row as real, and say which objectives count, how much, and which operator it is."""
+    search, objectives = course.search, len(course.search.goal.weights)
+    table[operator, 0] = 1.0
+    for place, objective in enumerate(search.archive.chosen):
+        table[operator, _FIRST_FLAG + objective] = 1.0
+        table[operator, _FIRST_FLAG + objectives + objective] = search.direction[place]
+    table[operator, _FIRST_FLAG + 2 * objectives + operator] = 1.0
+
+
+@inlined
+def _describe_search(course: Course, table: Floats2) -> None:
+    archive, genes = course.search.archive, course.search.archive.genes.shape[1]
+    trend = squash(course.recent_gain * course.steps / (course.total_gain + 1e-15))
+    effort = squash(math.log((course.search.meter.spent + 1) / genes) / 4)
+    size, slice = squash(math.log(genes / 200) / 2), squash(math.log(course.slice / 100) / 2)
+    for operator in range(len(course.usable)):
+        if course.usable[operator]:
+            table[operator, COLUMN.progress] = course.progress
+            table[operator, COLUMN.stall] = squash(course.stall / 4)
+            table[operator, COLUMN.gain_trend] = trend
+            table[operator, COLUMN.front_size] = archive.count / archive.limit
+            table[operator, COLUMN.effort] = effort
+            table[operator, COLUMN.size] = size
+            table[operator, COLUMN.slice] = slice

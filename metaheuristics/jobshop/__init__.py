@@ -1,1 +1,0 @@
-"""Search algorithms written for the job shop alone."""

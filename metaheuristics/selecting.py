@@ -1,0 +1,45 @@
+"""Running the stepped search to the end of a budget, with something that selects each step's operator."""
+
+from collections.abc import Callable
+from typing import Annotated, Protocol
+
+import numpy as np
+
+from ..problems.parameters import Between
+from .course import feature_names, observe
+from .run import Run
+from .stepped import SteppedSearch
+
+Slice = Annotated[int, Between(1, 10**9)] | None
+
+
+class Selector(Protocol):
+    def choose(self, table: np.ndarray) -> int: ...
+
+    def update(self, operator: int, gain: float, table: np.ndarray) -> None: ...
+
+
+def drive(run: Run, selector: Selector, slice: int | None) -> None:
+    """By default a budget is cut into 100 slices, of 10 to 500 evaluations each."""
+    search = SteppedSearch(run, slice or int(np.clip((run.clock.budget.evaluations or np.inf) / 100, 10, 500)))
+    usable, meter, names = search.course.usable, run.clock.meter, [each.name for each in run.problem.stepped_operators]
+    table = np.zeros((len(usable), len(feature_names(run.problem))), np.float32)
+    observe(search.course, table)
+    while run.proceed():
+        operator = selector.choose(table)
+        operator, before = operator if usable[operator] else 0, meter.spent
+        selector.update(operator, search.step(operator, table), table)
+        run.count_use(names[operator], meter.spent - before)
+
+
+class Fixed:
+    """A selector that learns nothing."""
+
+    def __init__(self, policy: Callable[[np.ndarray], int]) -> None:
+        self._policy = policy
+
+    def choose(self, table: np.ndarray) -> int:
+        return self._policy(table)
+
+    def update(self, operator: int, gain: float, table: np.ndarray) -> None:
+        pass

@@ -1,0 +1,53 @@
+"""Making figures and saving them as pictures."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files.paths import PathLike, require_writable
+from ..files.result import Row
+from ..files.writing import saving
+from ..instance import Instance
+from ..registry import get_problem
+
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+WIDTH = 12  # inches
+
+
+def new_figure(width: float = WIDTH, height: float = 4) -> Any:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(width, height), dpi=100, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def literal(name: str) -> str:
+    """A name from a user's file, kept from being read as matplotlib's mathematics, or from filling the figure."""
+    name = "".join(mark if mark.isprintable() else " " for mark in (name if len(name) <= 120 else f"{name[:117]}..."))
+    return name.replace("$", r"\$")
+
+
+def schedule_figure(instance: Instance, schedule: Sequence[Row], title: str) -> Any:
+    figure = new_figure()
+    get_problem(instance.problem).draw(instance, schedule, figure)
+    figure.suptitle(literal(title), fontsize=11)
+    return figure
+
+
+def require_picture(path: PathLike) -> None:
+    if Path(path).suffix.lower() not in PICTURE_SUFFIXES:
+        raise InputError(f"{path}: a picture's name must end in one of {', '.join(PICTURE_SUFFIXES)}")
+    require_writable(path)
+
+
+def save_figure(figure: Any, path: PathLike) -> None:
+    require_picture(path)
+    with saving(path) as temporary:
+        figure.savefig(temporary, dpi=130)
+
+
+def describe_values(values: dict[str, float]) -> str:
+    return ", ".join(f"{name} {value:.7g}" for name, value in values.items())

@@ -1,0 +1,25 @@
+"""The solvers of the batching problem, beside the general ones."""
+
+from ..entry import Entry, SolverFunction, SolverTable
+from . import auto, nima
+
+
+def _milp() -> SolverFunction:
+    from .milp import milp
+
+    return milp
+
+
+def _exact() -> SolverFunction:
+    from .exact import exact
+
+    return exact
+
+
+SOLVERS: SolverTable = {
+    "auto": auto.auto,
+    "nima": nima.nima,
+    "nmma": nima.nmma,
+    "milp": Entry(_milp, exact=True),
+    "exact": Entry(_exact, exact=True),
+}

@@ -1,0 +1,132 @@
+"""Lower bounds on what the batches that are left will add, by dynamic programming over their subsets."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...exact.effort import require_time
+from ...problems.batching.simulator import Mill, late_jobs
+from ...problems.jit import Ints, Reals, Reals2, Record, kernel
+from .run import BatchingRun
+
+_MOST_FAMILIES = 18
+_TABLE_BYTES = 2**30
+_MOST_DELAYS = 16
+_CHUNK = 2**14  # subsets between looks at the clock
+
+
+class Bounds(Record):
+    """A set of batches or of families is a bit mask. Families are numbered among those that have a batch."""
+
+    mill: Mill
+    rank: Ints  # [batch] its family's number
+    closure: Reals2  # [family, family] the least setup from one to the other, by any detour
+    tours: Reals2  # [set of families, last family] the least setup that visits them all. May be empty
+    # A delay is the time that setups and waiting have added so far. It never falls.
+    delays: Reals  # [level] rising from 0
+    late: Annotated[NDArray[np.uint8], np.uint8, 2]  # [set of batches left, level]. May be empty
+    finish: float  # were there no delay
+
+
+def new_bounds(run: BatchingRun, mill: Mill) -> Bounds:
+    used, rank = np.unique(mill.family, return_inverse=True)
+    closure = mill.setups[np.ix_(used, used)]
+    for via in range(len(used)):
+        closure = np.minimum(closure, closure[:, [via]] + closure[via])
+    sets = 2 ** len(mill.genes)
+    levels = min(_MOST_DELAYS, _TABLE_BYTES // sets) if "late_jobs" in run.objectives else 0
+    finish = mill.opening + float(mill.duration.sum())
+    # No schedule on the front is delayed much more than the heuristic's are.
+    longest = 0.0
+    for member in range(run.archive.count):
+        mill.load(run.archive.member(member))
+        longest = max(longest, float((mill.start + mill.duration).max()) - finish)
+    bounds = Bounds(
+        mill=mill,
+        rank=rank,
+        closure=closure,
+        tours=np.zeros((2 ** len(used) if len(used) <= _MOST_FAMILIES else 0, len(used))),
+        delays=longest * np.linspace(0, 1, levels, endpoint=False) ** 2,
+        late=np.zeros((sets if levels else 0, levels), np.uint8),
+        finish=finish,
+    )
+    _fill_tours(bounds)
+    for first in range(1, len(bounds.late), _CHUNK):
+        require_time(run)
+        _fill_late(bounds, first, min(first + _CHUNK, sets))
+    return bounds
+
+
+@kernel
+def _fill_tours(bounds: Bounds) -> None:
+    sets, families = bounds.tours.shape
+    for left in range(1, sets):
+        for last in range(families):
+            least = math.inf
+            for family in range(families):
+                if left >> family & 1:
+                    least = min(least, bounds.closure[last, family] + bounds.tours[left ^ 1 << family, family])
+            bounds.tours[left, last] = least
+
+
+@kernel
+def _fill_late(bounds: Bounds, first: int, stop: int) -> None:
+    """The fewest late jobs, were the delay never to grow again. Counts are capped at 255."""
+    mill, table, delays = bounds.mill, bounds.late, bounds.delays
+    noise = 1e-9 + 1e-14 * (bounds.finish + delays[-1])  # these sums are taken in another order than a schedule's
+    for left in range(first, stop):
+        now = bounds.finish
+        for batch in range(len(mill.genes)):
+            now -= mill.duration[batch] * (left >> batch & 1)
+        row = table[left]
+        for level in range(len(delays)):
+            row[level] = 255
+        for batch in range(len(mill.genes)):
+            if left >> batch & 1:
+                rest, release = table[left ^ 1 << batch], mill.release[batch]
+                # Waiting for a release raises the delay for all that follow.
+                waited = level_of(bounds, release - now)
+                breakpoint, late = mill.first_job[batch + 1] - 1, 0
+                for level in range(len(delays)):
+                    start = max(now + delays[level], release) - noise
+                    while breakpoint - late >= mill.first_job[batch] and start > mill.breakpoints[breakpoint - late]:
+                        late += 1
+                    row[level] = min(row[level], late + rest[max(level, waited)])
+
+
+@kernel
+def level_of(bounds: Bounds, delay: float) -> int:
+    level = 0
+    while level + 1 < len(bounds.delays) and bounds.delays[level + 1] <= delay:
+        level += 1
+    return level
+
+
+@kernel
+def setup_bound(bounds: Bounds, left: int, batch: int) -> float:
+    """For the batches `left`, after this one."""
+    families = 0
+    for other in range(len(bounds.rank)):
+        families |= (left >> other & 1) << bounds.rank[other]
+    if len(bounds.tours):
+        return bounds.tours[families, bounds.rank[batch]]
+    furthest = 0.0
+    for family in range(len(bounds.closure)):
+        furthest = max(furthest, bounds.closure[bounds.rank[batch], family] * (families >> family & 1))
+    return furthest
+
+
+@kernel
+def late_bound(bounds: Bounds, left: int, end: float) -> int:
+    """For the batches `left`, from the time `end` on."""
+    mill = bounds.mill
+    work, alone = 0.0, 0
+    for batch in range(len(mill.genes)):
+        if left >> batch & 1:
+            work += mill.duration[batch]
+            alone += late_jobs(mill, batch, max(end, mill.release[batch]))
+    if len(bounds.late):
+        return max(alone, bounds.late[left, level_of(bounds, end + work - bounds.finish)])
+    return alone

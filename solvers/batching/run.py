@@ -1,0 +1,7 @@
+"""The type of a run on this problem."""
+
+from ...metaheuristics.run import Run
+from ...problems.batching.instance import BatchingInstance
+from ...problems.batching.simulator import Mill
+
+BatchingRun = Run[BatchingInstance, Mill]

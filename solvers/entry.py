@@ -1,0 +1,18 @@
+"""How a solver is listed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+SolverFunction = Callable[..., Any]  # of a `Run`, and of keyword parameters
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A solver that is loaded only when it is asked for, as one that needs OR-Tools, HiGHS or torch should be."""
+
+    load: Callable[[], SolverFunction]
+    exact: bool = False
+
+
+SolverTable = Mapping[str, SolverFunction | Entry]

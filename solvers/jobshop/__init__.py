@@ -1,0 +1,22 @@
+"""The solvers of the job shop, beside the general ones."""
+
+from ..entry import Entry, SolverFunction, SolverTable
+from . import auto, hptsa, rivals, tabu
+
+
+def _exact() -> SolverFunction:
+    from .exact import exact
+
+    return exact
+
+
+SOLVERS: SolverTable = {
+    "auto": auto.auto,
+    "hptsa": hptsa.hptsa,
+    "dhs": rivals.dhs,
+    "eem": rivals.eem,
+    "nsga2-paper": rivals.nsga2_paper,
+    "moead-paper": rivals.moead_paper,
+    "tabu": tabu.tabu,
+    "exact": Entry(_exact, exact=True),
+}

@@ -1,0 +1,267 @@
+"""One run of tabu search on the makespan.
+
+Critical operations move to any eligible machine (Mastrolilli and Gambardella 2000), or to and from the ends
+of their block (Balas and Vazacopoulos 1998; Zhang, Li, Guan and Rao 2007). Heads and tails estimate each move.
+"""
+
+import math
+
+import numpy as np
+
+from ...metaheuristics.budget import Meter
+from ...problems.jit import Genes, Ints, Reals, Record, Rng, below, kernel, uniform
+from ...problems.jit.arrays import copy_into, fill
+from ...problems.jobshop.simulator import Shop, evaluate_shop, set_option
+from ...problems.jobshop.tables import options_of
+from .graph import Graph, may_reach, move, new_graph, read_shop, ready, rest
+
+_TIE_BREAK = 0.01  # the weight of the path through a moved operation, where another path is longer; set by hand
+
+_REACH = 16  # the most places that a move within a block spans
+
+
+class Tabu(Record):
+    graph: Graph
+    tenure: int
+    patience: int  # iterations without a new best that end the run
+    time_price: float  # what a unit of added processing time costs a move, in units of makespan
+    iteration: int = 0
+    stall: int = 0
+    option_until: Ints  # [option] the iteration until which an operation may not return to it
+    order_until: Ints  # [hash of two operations] ... and until which the first may not go ahead of the second
+    best: float = math.inf
+    best_sequence: Genes
+    best_option: Ints
+
+    path: Ints  # critical, first operation first
+    stretch: Ints  # scratch: part of a block, in its new order
+    starts: Reals
+    # The best move so far in this iteration, and the evaluations left for it.
+    move: Ints  # (operation, option, ahead, behind)
+    value: float = 0.0
+    left: int = 0
+
+
+def new_tabu(shop: Shop, tenure: int, patience: int, time_price: float) -> Tabu:
+    operations = len(shop.order)
+    return Tabu(
+        graph=new_graph(shop),
+        tenure=tenure,
+        patience=patience,
+        time_price=time_price,
+        option_until=np.zeros(len(shop.tables.time), np.int64),
+        order_until=np.zeros(2 ** min((operations**2).bit_length(), 18), np.int64),
+        best_sequence=np.zeros(operations, np.int32),
+        best_option=np.zeros(operations + 1, np.int64),
+        path=np.zeros(operations, np.int64),
+        stretch=np.zeros(_REACH + 1, np.int64),
+        starts=np.zeros(_REACH + 1),
+        move=np.zeros(4, np.int64),
+    )
+
+
+@kernel
+def start(tabu: Tabu) -> None:
+    """Begin a run from the simulator's solution."""
+    read_shop(tabu.graph)
+    tabu.iteration += 10 * tabu.tenure + tabu.graph.none  # which lifts every ban
+    tabu.best = math.inf
+    _note_best(tabu)
+
+
+@kernel
+def _note_best(tabu: Tabu) -> None:
+    graph = tabu.graph
+    tabu.stall += 1
+    if graph.makespan < tabu.best - 1e-9:
+        tabu.best, tabu.stall = graph.makespan, 0
+        copy_into(tabu.best_sequence, graph.sequence)
+        copy_into(tabu.best_option, graph.option)
+
+
+@kernel
+def finish(tabu: Tabu) -> None:
+    """Give the simulator the run's best solution, with nothing held back."""
+    shop = tabu.graph.shop
+    copy_into(shop.order, tabu.best_sequence)
+    for operation in range(len(shop.order)):
+        set_option(shop, operation, tabu.best_option[operation])
+    fill(shop.overrun, 0)
+    shop.hold[0] = 0
+    evaluate_shop(shop)
+
+
+@kernel
+def iterate(tabu: Tabu, meter: Meter, rng: Rng) -> None:
+    while meter.spent < meter.pause and tabu.stall < tabu.patience:
+        tabu.iteration += 1
+        tabu.value, tabu.left = math.inf, meter.limit - meter.spent
+        length = _trace(tabu, rng)
+        first = 0
+        for index in range(length):
+            _try_machines(tabu, tabu.path[index], rng)
+            if index + 1 == length or tabu.graph.after[tabu.path[index]] != tabu.path[index + 1]:
+                _try_block(tabu, first, index, rng)
+                first = index + 1
+        meter.spent = max(meter.limit - tabu.left, meter.spent + 1)
+        if tabu.value < math.inf:
+            _make_move(tabu, length, rng)
+            _note_best(tabu)
+        else:
+            tabu.stall += tabu.patience // 10 + 1
+
+
+@kernel
+def _trace(tabu: Tabu, rng: Rng) -> int:
+    graph = tabu.graph
+    operation, ties = 0, 0
+    for first in graph.shop.tables.first_operation[:-1]:
+        if graph.lag_before[first] + graph.tail[first] >= graph.makespan * (1 - 1e-12):
+            ties += 1
+            operation = first if below(rng, ties) == 0 else operation
+    length = 0
+    while operation != graph.none:
+        tabu.path[length] = operation
+        length += 1
+        follower = graph.after[operation]
+        by_job, by_machine = rest(graph, operation), graph.tail[follower]
+        if follower != graph.none and (by_machine > by_job or (by_machine == by_job and uniform(rng) < 0.5)):
+            operation = follower
+        else:
+            operation = graph.job_after[operation]
+    return length
+
+
+@kernel
+def _consider(
+    tabu: Tabu,
+    estimate: float,
+    extra: float,
+    banned: bool,
+    operation: int,
+    option: int,
+    ahead: int,
+    behind: int,
+    rng: Rng,
+) -> None:
+    """A banned move is taken only if it promises a new best, or if there is no other."""
+    tabu.left -= 1
+    value = estimate + extra
+    if banned and estimate >= tabu.best:
+        value = 1e15 * (1 + uniform(rng))
+    if value < tabu.value:
+        value += 1e-4 * uniform(rng)
+        if value < tabu.value:
+            tabu.value = value
+            tabu.move[0], tabu.move[1], tabu.move[2], tabu.move[3] = operation, option, ahead, behind
+
+
+@kernel
+def _try_machines(tabu: Tabu, operation: int, rng: Rng) -> None:
+    graph, tables, none = tabu.graph, tabu.graph.shop.tables, tabu.graph.none
+    current = graph.option[operation]
+    first, stop = options_of(tables, operation, tables.factory_of_machine[tables.machine[current]])
+    head, tail = ready(graph, operation), rest(graph, operation)
+    closed = graph.end[graph.before[operation]] + graph.tail[graph.after[operation]]  # across the gap that it leaves
+    for option in range(first, stop):
+        if option == current:
+            continue
+        time, banned = tables.time[option], tabu.option_until[option] > tabu.iteration
+        extra = tabu.time_price * (time - graph.time[operation])
+        if head + time + tail + extra >= tabu.value:
+            continue
+        # No place before the last operation that ends in time, or after the first with a short tail, is better.
+        ahead, behind = none, graph.first[tables.machine[option]]
+        while behind != none and graph.end[behind] <= head and not may_reach(graph, graph.job_after[operation], behind):
+            ahead, behind = behind, graph.after[behind]
+        while tabu.left > 0 and not may_reach(graph, graph.job_after[operation], ahead):
+            if not may_reach(graph, behind, graph.job_before[operation]):
+                through = max(head, graph.end[ahead]) + time + max(tail, graph.tail[behind])
+                _consider(
+                    tabu,
+                    max(through, closed),
+                    extra + _TIE_BREAK * (through - max(through, closed)),
+                    banned,
+                    operation,
+                    option,
+                    ahead,
+                    behind,
+                    rng,
+                )
+                if graph.tail[behind] <= tail:
+                    break
+            if behind == none:
+                break
+            ahead, behind = behind, graph.after[behind]
+
+
+@kernel
+def _try_block(tabu: Tabu, first: int, last: int, rng: Rng) -> None:
+    """A block that opens the schedule gains nothing from a new first operation, nor the closing one from a last."""
+    graph, path = tabu.graph, tabu.path
+    opens = graph.end[path[first]] <= graph.time[path[first]]
+    closes = graph.tail[path[last]] <= graph.time[path[last]]
+    for distance in range(1, min(last - first, _REACH) + 1):
+        if not opens:
+            _try_shift(tabu, first + distance, first, rng)
+            if distance > 1:
+                _try_shift(tabu, first, first + distance, rng)
+        if not closes and (opens or distance < last - first):
+            _try_shift(tabu, last - distance, last, rng)
+            if distance > 1:
+                _try_shift(tabu, last, last - distance, rng)
+
+
+@kernel
+def _try_shift(tabu: Tabu, source: int, target: int, rng: Rng) -> None:
+    """Move the operation at `source` on the path to just past the one at `target`."""
+    graph, path, stretch = tabu.graph, tabu.path, tabu.stretch
+    operation, passed, forward = path[source], path[target], target > source
+    if forward:
+        cyclic = may_reach(graph, graph.job_after[operation], passed)
+    else:
+        cyclic = may_reach(graph, passed, graph.job_before[operation])
+    if cyclic or tabu.left == 0:
+        return
+    low, count = min(source, target), abs(target - source)
+    banned = False
+    for index in range(count):
+        other = stretch[index + (not forward)] = path[low + index + forward]
+        pair = _pair(tabu, other, operation) if forward else _pair(tabu, operation, other)
+        banned |= tabu.order_until[pair] > tabu.iteration
+    stretch[count if forward else 0] = operation
+    end = graph.end[graph.before[path[low]]]
+    for index in range(count + 1):
+        tabu.starts[index] = max(end, ready(graph, stretch[index]))
+        end = tabu.starts[index] + graph.time[stretch[index]]
+    tail, estimate = graph.tail[graph.after[path[low + count]]], 0.0
+    for index in range(count, -1, -1):
+        tail = max(tail, rest(graph, stretch[index])) + graph.time[stretch[index]]
+        estimate = max(estimate, tabu.starts[index] + tail)
+    ahead, behind = (passed, graph.after[passed]) if forward else (graph.before[passed], passed)
+    _consider(tabu, estimate, 0.0, banned, operation, graph.option[operation], ahead, behind, rng)
+
+
+@kernel
+def _pair(tabu: Tabu, earlier: int, later: int) -> int:
+    return (earlier * tabu.graph.none + later) & (len(tabu.order_until) - 1)
+
+
+@kernel
+def _make_move(tabu: Tabu, length: int, rng: Rng) -> None:
+    graph = tabu.graph
+    operation, option, ahead, behind = tabu.move[0], tabu.move[1], tabu.move[2], tabu.move[3]
+    until = tabu.iteration + tabu.tenure + below(rng, tabu.tenure + length // 2)
+    if option != graph.option[operation]:
+        tabu.option_until[graph.option[operation]] = until
+    elif ahead != graph.none and graph.place[ahead] > graph.place[operation]:
+        other = operation
+        while other != ahead:
+            other = graph.after[other]
+            tabu.order_until[_pair(tabu, operation, other)] = until
+    else:
+        other = operation
+        while other != behind:
+            other = graph.before[other]
+            tabu.order_until[_pair(tabu, other, operation)] = until
+    move(graph, operation, option, ahead, behind)

@@ -1,0 +1,18 @@
+"""The solvers of the no-wait problem, beside the general ones."""
+
+from ..entry import Entry, SolverFunction, SolverTable
+from . import auto, ig, rlbso
+
+
+def _exact() -> SolverFunction:
+    from .exact import exact
+
+    return exact
+
+
+SOLVERS: SolverTable = {
+    "auto": auto.auto,
+    "rlbso": rlbso.rlbso,
+    "ig": ig.ig,
+    "exact": Entry(_exact, exact=True),
+}

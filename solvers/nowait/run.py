@@ -1,0 +1,7 @@
+"""The type of a run on this problem."""
+
+from ...metaheuristics.run import Run
+from ...problems.nowait.instance import NoWaitInstance
+from ...problems.nowait.simulator import Shop
+
+NoWaitRun = Run[NoWaitInstance, Shop]

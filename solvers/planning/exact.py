@@ -1,0 +1,151 @@
+"""Solving the planning program with HiGHS, and telling why an instance has no plan."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...exact.effort import has_time, warm_start
+from ...exact.highs import Outcome, Solver
+from ...exact.precision import beyond_precision
+from ...metaheuristics.annealing import anneal
+from ...metaheuristics.run import exceeds
+from ...problems.planning.instance import PlanningInstance
+from ...problems.planning.model import model
+from ...problems.planning.plan import assess, new_plan, rows
+from .program import PlanningProgram
+from .run import PlanningRun
+from .windows import Windows
+
+# These were tuned by hand, on generated instances.
+_FEW_PERIODS = 3  # up to which the whole program is solved at once
+_WARM_UP = 1500  # evaluations
+_WINDOWS_UNTIL = 0.9  # of the time
+_BLAMING = 0.3  # of the time that is left, for each rule
+
+
+class Incumbent:
+    """The best plan so far, as a start for the program."""
+
+    def __init__(self, run: PlanningRun, program: PlanningProgram) -> None:
+        self.run, self.program, self.cost = run, program, math.inf
+        self.start: tuple[np.ndarray, np.ndarray] | None = None
+        works = run.simulator
+        self._plan = works.builder.ledger.plan
+        if len(run.archive.front):
+            works.load(run.archive.member(0))
+            self._keep_plan()
+
+    def offer(self, outcome: Outcome | None) -> None:
+        """For a plan from a window. It is part of no proof, so one that breaks a rule is merely passed over."""
+        if outcome and outcome.values is not None:
+            self.program.write(outcome.values, self._plan)
+            assess(self.program.model, self._plan)
+            if self._plan.penalty == 0 and self._plan.cost < self.cost:
+                self._keep_plan()
+
+    def submit(self, values: np.ndarray) -> None:
+        """For the solution that a proof would rest on."""
+        self.program.write(values, self._plan)
+        self._keep_plan()
+
+    def _keep_plan(self) -> None:
+        schedule = rows(self.run.instance, self.program.model, self._plan)
+        if (values := self.run.witness(schedule)) and values["cost"] < self.cost:
+            self.cost = self.run.keep_scored(schedule, values)["cost"]
+            self.start = self.program.values(self._plan)
+
+
+def exact(run: PlanningRun) -> None:
+    """A long horizon is first planned in windows. The whole program then has the rest of the time."""
+    warm_start(run, anneal, evaluations=_WARM_UP)
+    program = PlanningProgram(run.simulator.builder.ledger.model)
+    _require_precision(run, program)
+    best, bound = Incumbent(run, program), -math.inf
+    if program.cells[0] > _FEW_PERIODS:
+        bound = _plan_in_windows(run, best)
+    if exceeds(best.cost, bound):
+        bound = max(bound, _solve_whole(run, best))
+    run.proved, run.bound = not exceeds(best.cost, bound), bound
+    if run.proved and math.isinf(best.cost):
+        run.note = _blame(run)
+
+
+def _solve_whole(run: PlanningRun, best: Incumbent) -> float:
+    """Returns a bound. A program that its solution outgrows is built again, with room for larger lots."""
+    bound = -math.inf
+    while has_time(run):
+        program = best.program
+        outcome = Solver(program.program, program.costs).solve(run, start=best.start)
+        bound = max(bound, outcome.bound)
+        if outcome.values is None:
+            break
+        if not program.outgrown(outcome.values):
+            best.submit(outcome.values)
+            if outcome.finished and exceeds(best.cost, bound):
+                run.note = beyond_precision("the costs")
+            break
+        if not program.program.is_within_precision():
+            break
+        best.program, best.start = PlanningProgram(program.model, outcome.values[program.batches].max()), None
+        _require_precision(run, best.program)
+    return bound
+
+
+def _require_precision(run: PlanningRun, program: PlanningProgram) -> None:
+    if not program.program.is_within_precision():
+        run.withdraw_proof(beyond_precision("the quantities"))
+
+
+def _plan_in_windows(run: PlanningRun, best: Incumbent) -> float:
+    """Returns the bound of the relaxation that the windows start from."""
+    windows = Windows(run, best.program)
+    relaxation = windows.relaxation()
+    if relaxation.values is not None:
+        best.offer(windows.roll(relaxation.values))
+    for outcome in windows.improvements(best.start, until=_WINDOWS_UNTIL) if best.start else ():
+        best.offer(outcome)
+    return relaxation.bound
+
+
+def _blame(run: PlanningRun) -> str:
+    """The rules without any one of which there would be a plan."""
+    verdicts = {rule: _has_plan(run, instance) for rule, instance in _relaxations(run.instance)}
+    if causes := [rule for rule, has_plan in verdicts.items() if has_plan]:
+        return f"there would be a plan without the rule on {', or on '.join(causes)}"
+    return (
+        "the search could not tell which rule is to blame"
+        if None in verdicts.values()
+        else "no one rule alone is to blame"
+    )
+
+
+def _has_plan(run: PlanningRun, instance: PlanningInstance) -> bool | None:
+    """None if that is not settled."""
+    if not has_time(run):
+        return None
+    program = PlanningProgram(model(instance))
+    costs = np.zeros(program.program.size)
+    costs[program.oversize] = 1  # any plan will do, but a solution with such lots may be none
+    outcome = Solver(program.program, costs).solve(run, share=_BLAMING)
+    if outcome.values is None:
+        return False if outcome.finished and program.program.is_within_precision() else None
+    plan = new_plan(program.model)
+    program.write(outcome.values, plan)
+    assess(program.model, plan)
+    return True if plan.penalty == 0 else None
+
+
+def _relaxations(instance: PlanningInstance) -> Iterator[tuple[str, PlanningInstance]]:
+    changes = {
+        "machine_hours": np.full_like(instance.machine_hours, np.inf),
+        "space": np.zeros_like(instance.space),
+        "pairs": instance.pairs[:0],
+        "min_lot": np.zeros_like(instance.min_lot),
+        "batch_size": np.ones_like(instance.batch_size),
+        "min_fulfilment": np.zeros_like(instance.min_fulfilment),
+    }
+    for name, value in changes.items():
+        if not np.array_equal(value, getattr(instance, name)):
+            yield name.replace("space", "storage"), dataclasses.replace(instance, **{name: value})  # type: ignore[arg-type]

@@ -1,0 +1,7 @@
+"""The type of a run on this problem."""
+
+from ...metaheuristics.run import Run
+from ...problems.planning.instance import PlanningInstance
+from ...problems.planning.simulator import Works
+
+PlanningRun = Run[PlanningInstance, Works]

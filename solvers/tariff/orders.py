@@ -1,0 +1,49 @@
+"""The paper's decoder (its Eq. 13): a solution is an order of the operations, and none waits for a cheap hour."""
+
+import numpy as np
+
+from ...metaheuristics.population import Population
+from ...metaheuristics.search import Search, score_genes
+from ...problems.genome import Choices, Permutation, lay_out
+from ...problems.jit import Genes, Genes2, Ints, Reals, Reals2, kernel
+from ...problems.jit.arrays import copy_into, sort_by
+from ...problems.tariff.simulator import Network
+from .run import TariffRun
+
+
+def draw_order(run: TariffRun, genes: np.ndarray) -> None:
+    operations = len(genes) // 2
+    genes[:operations], genes[operations:] = run.generator.permutation(operations), 0
+
+
+class Orders(Population):
+    """Starts from random orders. The run's genome loses its waits."""
+
+    def __init__(self, run: TariffRun, size: int, children: int | None = None) -> None:
+        self.network = run.simulator
+        operations = len(self.network.order)
+        run.genome = lay_out([Permutation(np.arange(operations)), Choices(np.ones(operations + 1, np.int64))])
+        super().__init__(run, size, draw_order, children)
+
+    def evaluate(self, rows: np.ndarray) -> bool:
+        while len(rows) and self.run.proceed():
+            rows = rows[_score_rows(self.network, self.run.search, self.pool, rows, self.scores) :]
+        return len(rows) == 0
+
+
+@kernel
+def _score_rows(network: Network, search: Search, pool: Genes2, rows: Ints, scores: Reals2) -> int:
+    done = 0
+    while done < len(rows) and search.meter.spent < search.meter.pause:
+        score_order(network, search, pool[rows[done]], scores[rows[done]])
+        done += 1
+    return done
+
+
+@kernel
+def score_order(network: Network, search: Search, genes: Genes, scores: Reals) -> None:
+    """The genes then list the operations that they stood for (the paper's cascade), in the order of their starts."""
+    score_genes(network, search, genes, scores)
+    order = genes[: len(network.order)]
+    copy_into(order, network.now.sequence)
+    sort_by(order, network.now.start, network.spare)

@@ -1,0 +1,72 @@
+"""CAA's three rivals, with its decoder. The paper only names SNHA, so that one is our own."""
+
+import numpy as np
+
+from ...metaheuristics.budget import allowance
+from ...metaheuristics.directions import spread
+from ...metaheuristics.nsga2 import evolve
+from ...metaheuristics.population import Size
+from ...metaheuristics.pso import swarm_on_keys
+from ...metaheuristics.search import Search, aim, record
+from ...problems.jit import below, kernel
+from ...problems.jit.arrays import find, shift
+from ...problems.parameters import Count, Rate
+from ...problems.tariff.simulator import Network, evaluate_network, steer_network
+from .orders import Orders, draw_order
+from .run import TariffRun
+
+
+def nsga2_paper(run: TariffRun, *, population: Size = 50, mutation_rate: Rate = 0.5) -> None:
+    evolve(Orders(run, population), "order", 0.9, "mixed", mutation_rate)
+
+
+def pso_paper(run: TariffRun, *, population: Size = 30, turbulence: Rate = 0.5) -> None:
+    swarm_on_keys(Orders(run, population), 0.5, 1.2, turbulence)
+
+
+def snha(run: TariffRun, *, removed: Count = 3, directions: Count = 6) -> None:
+    """Iterated greedy on one chain at a time, for each of so many weighted sums in turn.
+
+    It moves `removed` of the chain's operations at random, puts each back at its best among the chain's nearby
+    operations, and keeps the outcome if it is no worse.
+    """
+    network = run.simulator
+    draw_order(run, network.genes)
+    network.load(network.genes)
+    run.record(network)
+    run.only_for_fronts("directions")
+    aims = spread(len(run.chosen), directions if len(run.chosen) > 1 else 1)
+    for number, direction in enumerate(aims, 1):
+        while run.proceed(until := number / len(aims)):
+            for chain in np.unique(network.chain):
+                run.search.direction[:] = direction + 1e-3
+                aim(run.search, 0.1)
+                network.order[:] = network.now.sequence
+                genes, before = network.genes.copy(), (network.violation, steer_network(network, run.search.goal))
+                own = np.flatnonzero(network.chain == chain)
+                for operation in run.generator.permutation(own)[:removed]:
+                    if run.proceed(until):
+                        _reinsert(network, run.search, operation)
+                if (network.violation, steer_network(network, run.search.goal)) > before:
+                    network.load(genes)
+
+
+@kernel
+def _reinsert(network: Network, search: Search, operation: int) -> None:
+    """It must leave its place: it goes to the best of eight others, each just ahead of an operation of its chain."""
+    order = network.order
+    home = here = best = find(order, operation)
+    least, reach = (np.inf, np.inf), 1 + 8 * len(network.free)
+    for _ in range(min(8, allowance(search.meter))):
+        place = min(max(home + below(search.rng, 2 * reach + 1) - reach, 0), len(order) - 1)
+        while place > 0 and network.chain[order[place]] != network.chain[operation]:
+            place -= 1
+        shift(order, here, place)
+        here = place
+        evaluate_network(network)
+        record(network, search)
+        value = (network.violation, steer_network(network, search.goal))
+        if place != home and value < least:
+            best, least = place, value
+    shift(order, here, best)
+    evaluate_network(network)

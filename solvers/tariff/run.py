@@ -1,0 +1,7 @@
+"""The type of a run on this problem."""
+
+from ...metaheuristics.run import Run
+from ...problems.tariff.instance import TariffInstance
+from ...problems.tariff.simulator import Network
+
+TariffRun = Run[TariffInstance, Network]
