@@ -16,7 +16,7 @@ _CLAIMS = {
 }
 _STARTS = 1000  # the paper's population
 _NEIGHBOURS = 0.6  # in an iteration, on average, for each operation
-_EVALUATION = 2.5e-8  # seconds for each operation
+_EVALUATION = 3e-8  # seconds for each operation
 _CHECKING = 0.0005  # seconds for each operation, to check a front
 
 
