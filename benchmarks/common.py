@@ -9,6 +9,7 @@ from typing import Any
 
 import shopgym
 
+STATIC_PROBLEMS = ["nowait", "jobshop", "batching", "tariff", "planning"]
 DATA = Path(os.environ.get("SHOPGYM_DATA", Path(__file__).parent.parent.parent / "shared" / "data"))
 
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from common import header, line
+from common import STATIC_PROBLEMS, header, line
 from scipy import stats
 
 import shopgym
 from shopgym.agents.playing.shipped import shipped_agent
 from shopgym.evaluation.indicators import Scale, points
-from shopgym.problems.registry import env_id, get_problem, problem_names
+from shopgym.problems.registry import env_id, get_problem
 
 SIZES = ("mixed", "large")
 TRADE_OFFS = 16
@@ -112,7 +112,7 @@ def operators(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=["dispatch", "operators"])
-    parser.add_argument("--problems", nargs="+", default=problem_names())
+    parser.add_argument("--problems", nargs="+", default=STATIC_PROBLEMS)
     parser.add_argument("--instances", type=int, default=30)
     parser.add_argument("--first-seed", type=int, default=0, help="use another while tuning")
     parser.add_argument("--agents", help="a folder of training runs named as the shipped ones, to test in their place")

@@ -19,12 +19,12 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from common import DATA, header, line
+from common import DATA, STATIC_PROBLEMS, header, line
 from peers.timing import pick, rate
 
 import shopgym
 from shopgym.metaheuristics.walk import new_walker, usable_shares, walk_until
-from shopgym.problems.registry import env_id, problem_names
+from shopgym.problems.registry import env_id
 
 PEERS = {"jssenv": "JSSEnv==1.1.0", "jobshoplib": "job-shop-lib==1.7.2", "jumanji": "jumanji==1.1.2 dm-tree"}
 TA01 = DATA / "jsp" / "ta01js.txt"
@@ -87,7 +87,7 @@ def stepping(folder: Path) -> None:
         "Jumanji, ta01": peer("jumanji", folder),
         "JobShopLib, ta01": peer("jobshoplib", folder),
     }
-    for problem in (name for name in problem_names() if name != "jobshop"):
+    for problem in (name for name in STATIC_PROBLEMS if name != "jobshop"):
         contenders[f"`gym.make`, {problem}, a new instance each time"] = single(problem)
         instances = [shopgym.generate(problem, "small", seed) for seed in range(20)]
         contenders[f"`gym.make`, {problem}, a list of 20"] = single(problem, instance=instances)
@@ -113,7 +113,7 @@ def training() -> None:
 
     Mix.step = timed
     header("Dispatcher", "Training steps a second", "The environment's share")
-    for problem in problem_names():
+    for problem in STATIC_PROBLEMS:
         with tempfile.TemporaryDirectory() as folder:
             planned = new_training(env_id(problem, "Dispatch"), folder, False, {})
             learner = new_learner(planned.mix, planned.settings, 0, Path(folder), False)
@@ -165,7 +165,7 @@ def starting() -> None:
         f"{seconds_of('-m', 'shopgym', '--help'):.2f} s"
     )
     header("Problem", "First `solve` (s)", "Warm `solve` (s)")
-    for problem in problem_names():
+    for problem in STATIC_PROBLEMS:
         with tempfile.TemporaryDirectory() as folder:
             shopgym.generate(problem).save(path := Path(folder, "instance.json"))
             solve = partial(seconds_of, "-m", "shopgym", "solve", path, "--evaluations", "300", SHOPGYM_CACHE=folder)

@@ -1,7 +1,6 @@
 """The Dispatch environment: an episode builds one schedule, and a row is a possible next decision."""
 
 import copy
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,7 +10,7 @@ from gymnasium.error import ResetNeeded
 from ..metaheuristics.budget import Budget
 from ..metaheuristics.run import Run, tidy
 from ..problems.contract import Problem
-from ..problems.dispatching import Dispatch, advance, begin, describe
+from ..problems.dispatching import Dispatch, advance, begin, observe
 from ..problems.errors import InputError, unknown
 from ..problems.files.fields import Node
 from ..problems.files.loading import Size, Source
@@ -92,6 +91,7 @@ class DispatchEpisodes(Episodes):
         owner, state = self._spares.pop(instance.name, (None, None))
         if state is None or owner is not instance:
             state = get_problem(self.problem).dispatch(instance, self._rows)
+            state.is_rewarded = 1
         self._states = self._states or Records([state] * self.count)
         if index in self._instances and len(self._spares) < min(len(self._pool), _MOST_SPARES):
             self._spares[self._instances[index].name] = (self._instances[index], self._states[index])
@@ -177,24 +177,11 @@ def _step(states: Records[Dispatch], exchange: Exchange, falls: Reals2) -> None:
 
 @kernel
 def _observe(state: Dispatch, exchange: Exchange, index: int) -> None:
-    """Row 0 stays real after the last step, so that a masked softmax never meets an empty table."""
-    table = exchange.tables[index]
-    rows, features = table.shape
-    real, cells = max(state.count, 1), table.reshape(table.size)
-    fill(cells, 0.0)
-    for row in range(rows):
+    table, real = exchange.tables[index], max(state.count, 1)
+    observe(state, table)
+    fill(table.reshape(table.size)[real * table.shape[1] :], 0.0)
+    for row in range(len(table)):
         exchange.masks[index, row] = row < real
-    if state.count:
-        describe(state, table)
-    weights = features - len(state.weights)
-    for row in range(real):
-        table[row, 0], table[row, np.uint32(weights - 1)] = 1.0, state.progress
-    for objective in range(len(state.weights)):
-        for row in range(real if state.weights[objective] else 0):
-            table[row, np.uint32(weights + objective)] = state.weights[objective]
-    for cell in range(real * features):
-        value = cells[cell]
-        cells[cell] = np.float32(0) if math.isnan(value) else min(max(value, np.float32(-1)), np.float32(1))
 
 
 class DispatchEnv(TableEnv):

@@ -10,20 +10,30 @@ from ..problems.errors import InputError
 from ..problems.files.loading import Source, load
 from ..problems.files.paths import PathLike
 from ..problems.files.result import Result, Row, Solution
-from ..problems.gantt.figures import describe_values, literal, new_figure, save_figure, schedule_figure
+from ..problems.gantt.figures import check_window, describe_values, literal, new_figure, save_figure, schedule_figure
 from .indicators import points
 from .solving import check
 
 MARKERS = "os^Dv<>PX*"
 
 
-def plot_gantt(instance: Source, solution: Solution | Result | Sequence[Row], path: PathLike | None = None) -> Any:
-    """A matplotlib figure of a solution, of plain rows, or of a result's best. It is also saved if a path is given."""
+def plot_gantt(
+    instance: Source,
+    solution: Solution | Result | Sequence[Row],
+    path: PathLike | None = None,
+    *,
+    window: Sequence[float] | None = None,
+) -> Any:
+    """A matplotlib figure of a solution, of plain rows, or of a result's best. It is also saved if a path is given.
+
+    `window` is the first and the last time to show.
+    """
     instance, solution = load(instance), solution.best() if isinstance(solution, Result) else solution
     schedule = solution.rows() if isinstance(solution, Solution) else solution
     checked = check(instance, schedule)
     values = solution.objectives if isinstance(solution, Solution) else checked
-    return _finish(schedule_figure(instance, schedule, f"{instance.name}: {describe_values(values)}"), path)
+    title = f"{instance.name}: {describe_values(values)}"
+    return _finish(schedule_figure(instance, schedule, title, check_window(window)), path)
 
 
 def plot_front(results: Result | Sequence[Result], path: PathLike | None = None) -> Any:

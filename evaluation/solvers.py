@@ -13,9 +13,12 @@ from ..metaheuristics.archive import FRONT_SIZE
 from ..problems.errors import InputError, located, unknown
 from ..problems.files.fields import Node
 from ..problems.parameters import Between, check_parameters, parameter_hints, parse_settings
+from ..problems.registry import get_problem, registration
 from ..solvers.catalogue import entries, solver_names
+from ..solvers.entry import Entry
 from .own_code import fingerprint, import_callable, module_of
 
+SEES_FUTURE = "sees the future"
 SolverLike = str | Agent | Policy | Callable[..., Any]
 
 
@@ -37,10 +40,12 @@ class Solver:
     fingerprint: str = ""  # changes when the solver does, so that a comparison never mixes two under one name
     module: str | None = None  # the one that holds a user's code
     shared: dict[str, Any] = field(default_factory=dict)  # the parameters that every solver takes, as far as given
+    seconds: float | None = None  # as in `Entry`
+    sees_future: bool = False
 
     @property
     def default_seconds(self) -> float:
-        return 60.0 if self.exact else 5.0
+        return self.seconds or (60.0 if self.exact else 5.0)
 
     @property
     def front_size(self) -> int:
@@ -55,16 +60,20 @@ def find_solver(solver: SolverLike, problem: str, parameters: Mapping[str, Any] 
             solver, parameters = match[1], parse_settings(split_solvers(match[2])) | parameters
         solver = _look_up(str(solver), problem)
     if isinstance(solver, str):
-        entry = entries(problem)[solver]
-        function, module, exact = entry.load(), None, entry.exact
+        entry, module = entries(problem)[solver], None
     else:
-        own_name, function = _from_object(solver, problem)
-        name, module, exact = name or own_name, module_of(solver), False
+        own_name, own = _from_object(solver, problem)
+        # A function of a run is handed the whole instance.
+        entry, name, module = Entry(lambda: own, sees_future=own is solver), name or own_name, module_of(solver)
+    function = entry.load()
     names = parameters.keys() & parameter_hints(_Shared).keys() - parameter_hints(function).keys()
     with located(name):
         shared = check_parameters(_Shared, {each: parameters.pop(each) for each in names}, "parameter")
         checked = check_parameters(function, parameters, "parameter")
-    return Solver(str(name), function, checked, exact, fingerprint(solver, checked | shared), module, shared)
+    # The best of several rollouts can be told only once the future is known.
+    sees_future = get_problem(problem).online and (entry.sees_future or (checked.get("samples") or 1) > 1)
+    mark = fingerprint(solver, checked | shared)
+    return Solver(str(name), function, checked, entry.exact, mark, module, shared, entry.seconds, sees_future)
 
 
 def _look_up(name: str, problem: str) -> SolverLike:
@@ -85,6 +94,8 @@ def _from_object(solver: Any, problem: str) -> tuple[str, Callable[..., Any]]:
             raise InputError(f"the agent was trained on {solver.env_id}, so it cannot solve a {problem} instance")
         return "agent", as_solver(solver)
     if isinstance(solver, Policy):
+        if solver.kind.title() not in registration(problem).kinds:
+            raise InputError(f"the problem {problem} has no {solver.kind.title()} environment for this policy to play")
         return _name_of(solver.function), as_solver(solver)
     if not callable(solver):
         raise Node(solver, "solver").expected("a name, an agent, a policy or a function")

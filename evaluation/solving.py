@@ -14,7 +14,7 @@ from ..problems.files.result import Result, Row, library_versions
 from ..problems.instance import Instance
 from ..problems.parameters import check_seed
 from ..problems.registry import get_problem
-from .solvers import Solver, SolverLike, find_solver
+from .solvers import SEES_FUTURE, Solver, SolverLike, find_solver
 
 
 class Interrupted(KeyboardInterrupt):
@@ -39,7 +39,9 @@ class Task:
         solver = self.solver
         # A set number of rollouts is a budget of its own.
         budget = self.budget if "samples" in solver.parameters else self.budget.or_seconds(solver.default_seconds)
-        run: Run = Run(self.instance, self.objectives, budget, np.random.default_rng(self.seed), solver.front_size)
+        # An online solver has one schedule. Making room for a whole front would add much to a rule's time.
+        front_size = 1 if get_problem(self.instance.problem).online and not solver.sees_future else solver.front_size
+        run: Run = Run(self.instance, self.objectives, budget, np.random.default_rng(self.seed), front_size)
         run.exact, run.given = solver.exact, solver.parameters | solver.shared
         on_start(run)
         run.only_for_fronts(*solver.shared)
@@ -53,6 +55,8 @@ class Task:
         except KeyboardInterrupt:
             run.clock.interrupted = True
         result = run.result(solver.name, seed=self.seed, parameters=solver.parameters | solver.shared)
+        if solver.sees_future:
+            result.note = "; ".join(filter(None, [f"this solver {SEES_FUTURE}", result.note]))
         if run.exact:
             result.versions = dict(library_versions("ortools", "highspy"))
         if result.interrupted:

@@ -13,7 +13,7 @@ from .run import Run
 from .search import distance
 from .variation import MIXED, ORDER
 
-_MATES_NEARBY = 0.9  # the chance of it, as in Li and Zhang (2009)
+_MATES_NEARBY = 0.9  # the chance of it; a customary value
 
 
 def moead(

@@ -21,7 +21,7 @@ def apply_rules(
     state = run.problem.dispatch(run.instance, 1)
     chosen = run.problem.positions(objectives or run.objectives)
     for rule in rules:
-        for direction in spread(len(chosen), directions if len(chosen) > 1 else 1):
+        for direction in spread(len(chosen), directions if len(chosen) > 1 and not run.problem.online else 1):
             if not run.proceed(until):
                 return
             state.rule = rule
@@ -40,6 +40,8 @@ def rule_solver(rule: str) -> Callable[..., None]:
     def solver(run: Run, *, directions: Annotated[int, Between(1, 1000)] = 16) -> None:
         """With several objectives, the rule is applied to that many trade-offs."""
         run.only_for_fronts("directions")
+        if run.problem.online and len(run.objectives) > 1 and directions > 1:
+            run.ignores("in a shop that is run only once", "directions")
         for _ in apply_rules(run, [run.problem.rules.index(rule)], directions):
             pass
 

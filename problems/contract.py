@@ -42,10 +42,14 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
     summary: str
     objectives: tuple[str, ...]  # all minimised, in the order of `Simulator.scores`
     default_objectives: tuple[str, ...]
+    # Whether an instance is revealed as time passes. A fair solver then has one attempt, and does not read ahead.
+    online: bool = False
 
     parse: Callable[[Node, str], OwnInstance]  # checks the JSON fields; the second argument is the name
     # Text layouts, each read into the JSON fields.
     layouts: Mapping[str, Callable[[Tokens], dict[str, Any]]] = field(default_factory=dict)
+    # For each other problem whose instances `load` can turn into ones of this, the function that does.
+    converts: Mapping[str, Callable[[Any], OwnInstance]] = field(default_factory=dict)
     adapt: Callable[..., OwnInstance] = lambda instance: instance  # its keywords are the options of `load`
     obstacle: Callable[[OwnInstance], str | None] = lambda instance: None  # a quick proof that nothing is feasible
     builtins: Mapping[str, Callable[[], OwnInstance]] = field(default_factory=dict)
@@ -54,7 +58,8 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
 
     genome: Callable[[OwnInstance], Genome]
     simulator: Callable[[OwnInstance], OwnSimulator]
-    operators: tuple[Operator[OwnInstance], ...]  # as `propose` numbers them; the first is always usable
+    # As `propose` numbers them; the first is always usable. A problem that has none gets none of the general searches.
+    operators: tuple[Operator[OwnInstance], ...]
     dispatch: Callable[[OwnInstance, int], Dispatch]  # (instance, length of the shortlist)
     features: tuple[str, ...]  # the columns that `describe` fills
     rules: tuple[str, ...]  # in the order that `Dispatch.rule` numbers them; the first is "shortlist"

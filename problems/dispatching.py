@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .jit import Floats2, Ints, Ints2, Reals, Record, hook, inlined, kernel
-from .jit.arrays import copy_into
+from .jit.arrays import copy_into, fill
 from .simulation import Simulator, evaluate
 
 _LANES = 16  # keys that vector code compares in one round
@@ -22,6 +22,7 @@ class Dispatch(Record):
     estimates: Reals  # [objective] of the final scores; at the end, the scores, or more than any feasible ones
     ceilings: Reals  # [objective] no feasible schedule scores more
     progress: float = 0.0  # from 0 to 1
+    is_rewarded: int = 0  # whether anything reads `estimates` before the end. If not, they need not be kept up
     count: int = 0  # rows in the shortlist; 0 once the schedule is finished
     keys: Reals  # [row] rising
     picks: Ints2  # [row, 3] a decision, in the problem's own terms
@@ -119,11 +120,26 @@ def _rank(state: Dispatch) -> None:
     state.count = min(waiting, last)
 
 
+@inlined
+def _keep_best(state: Dispatch) -> None:
+    """`_rank` for a shortlist of one row, which is all that a rule needs."""
+    best, least = 0, state.waiting_keys[0]
+    for place in range(1, state.waiting):
+        key = state.waiting_keys[place]
+        best, least = place if key < least else best, min(least, key)
+    state.keys[0], state.count = least, min(state.waiting, 1)
+    for column in range(3):
+        state.picks[0, column] = state.waiting_picks[np.uint32(best), column]
+
+
 @kernel
 def _list_anew(state: Dispatch) -> None:
     state.count = state.waiting = 0
     shortlist(state)
-    _rank(state)
+    if len(state.keys) == 1:
+        _keep_best(state)
+    else:
+        _rank(state)
 
 
 @kernel
@@ -160,6 +176,24 @@ def follow_rule(state: Dispatch) -> None:
     begin(state)
     while state.count:
         advance(state, 0)
+
+
+@inlined
+def observe(state: Dispatch, table: Floats2) -> None:
+    """Write the table's real rows. Row 0 stays real after the last step, so that a masked softmax never meets none."""
+    features, real = table.shape[1], max(state.count, 1)
+    cells, weights = table.reshape(table.size)[: real * features], features - len(state.weights)
+    fill(cells, 0.0)
+    if state.count:
+        describe(state, table)
+    for row in range(real):
+        table[row, 0], table[row, np.uint32(weights - 1)] = 1.0, state.progress
+    for objective in range(len(state.weights)):
+        for row in range(real if state.weights[objective] else 0):
+            table[row, np.uint32(weights + objective)] = state.weights[objective]
+    for cell in range(len(cells)):
+        value = cells[cell]
+        cells[cell] = np.float32(0) if math.isnan(value) else min(max(value, np.float32(-1)), np.float32(1))
 
 
 @kernel

@@ -32,7 +32,7 @@ def check_seed(seed: Any) -> int:
 
 def check_parameters(function: Callable[..., Any], given: Mapping[str, Any], what: str) -> dict[str, Any]:
     """`given`, checked against the keyword-only parameters of `function` (or the fields of a dataclass)."""
-    hints = parameter_hints(function)
+    hints = parameter_hints(function) if given else {}
     for name in given:
         if name not in hints:
             raise unknown(what, name, hints)

@@ -1,7 +1,7 @@
 """Which problems exist. A problem's code is imported only when it is asked for."""
 
 import importlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -22,26 +22,31 @@ class Registration(NamedTuple):
     title: str
     module: str
     solvers: str | None
+    kinds: tuple[str, ...]
 
 
 _problems: dict[str, Registration] = {}
 
 
-def register_problem(name: str, title: str, module: str, solvers: str | None = None) -> None:
-    """Add the problem that `module` describes as `PROBLEM`, and its two environments.
+def register_problem(
+    name: str, title: str, module: str, solvers: str | None = None, kinds: Sequence[str] = ENV_KINDS
+) -> None:
+    """Add the problem that `module` describes as `PROBLEM`, and its environments.
 
-    Their ids are `shopgym/<title>Dispatch-v0` and `shopgym/<title>Operators-v0`. If the problem has solvers of its own,
+    Their ids are `shopgym/<title><kind>-v0`, for each of `kinds`. If the problem has solvers of its own,
     `solvers` is the module that lists them as `SOLVERS`.
     """
     if name in _problems:
-        if _problems[name] != (name, title, module, solvers):
+        if _problems[name] != (name, title, module, solvers, tuple(kinds)):
             raise InputError(f"the problem {name!r} is registered already, from {_problems[name].module}")
         return
+    for kind in set(kinds) - set(ENV_KINDS):
+        raise unknown("kind of environment", kind, ENV_KINDS)
     for other in _problems.values():
         if other.title == title:
             raise InputError(f"the problem {other.name!r} has the title {title!r} already")
-    _problems[name] = Registration(name, title, module, solvers)
-    for kind in ENV_KINDS:
+    _problems[name] = Registration(name, title, module, solvers, tuple(kinds))
+    for kind in kinds:
         gymnasium.register(
             env_id(name, kind),
             entry_point=f"shopgym.envs.{kind.lower()}:{kind}Env",
@@ -90,7 +95,7 @@ def env_id(problem: str, kind: str) -> str:
 
 def env_ids() -> dict[str, tuple[str, str]]:
     """Each environment's id, with its problem and kind."""
-    return {env_id(name, kind): (name, kind) for name in _problems for kind in ENV_KINDS}
+    return {env_id(name, kind): (name, kind) for name, each in _problems.items() for kind in each.kinds}
 
 
 register_problem("nowait", "NoWait", "shopgym.problems.nowait", "shopgym.solvers.nowait")
@@ -98,3 +103,4 @@ register_problem("jobshop", "JobShop", "shopgym.problems.jobshop", "shopgym.solv
 register_problem("batching", "Batching", "shopgym.problems.batching", "shopgym.solvers.batching")
 register_problem("tariff", "Tariff", "shopgym.problems.tariff", "shopgym.solvers.tariff")
 register_problem("planning", "Planning", "shopgym.problems.planning", "shopgym.solvers.planning")
+register_problem("dynamic", "Dynamic", "shopgym.problems.dynamic", "shopgym.solvers.dynamic", kinds=["Dispatch"])

@@ -55,7 +55,7 @@ def compare(
 
 
 def _print(comparison: "Comparison") -> None:
-    table, measure = comparison.table, comparison.statistics.measure
+    table, measure = comparison.labelled(comparison.table), comparison.statistics.measure
     objectives = list(dict.fromkeys(name for scale in comparison.scales.values() for name in scale["objectives"]))
     measures = ["hypervolume", "igd_plus"] if measure == "hypervolume" else [f"arpd_{name}" for name in objectives]
     measures += [name for name in table if name.startswith("gap_")]

@@ -1,3 +1,7 @@
+from typing import Annotated
+
+from typer import Option
+
 from . import options
 
 
@@ -6,12 +10,21 @@ def convert(
     source: options.Source,
     out: options.InstanceOut,
     reading: options.Reading,
+    settings: options.Settings = None,
+    seed: Annotated[
+        int | None, Option(metavar="N", help="For a dynamic shop's noise and downtime. [default: 0]")
+    ] = None,
 ) -> None:
-    """Write a benchmark file or a built-in instance as JSON."""
+    """Write a benchmark file or a built-in instance as JSON. With --problem dynamic, a job shop becomes a scenario."""
+    from ..problems.errors import InputError
     from ..problems.files.loading import load
     from ..problems.files.paths import require_apart
+    from ..problems.parameters import parse_settings
 
-    instance = load(source, **reading)
+    given: options.Reading = reading | {"seed": seed} | parse_settings(settings or [])
+    if "source" in given:
+        raise InputError("--set: source is not an option; the instance is the first argument")
+    instance = load(source, **given)
     require_apart(reading["prices"], out)
     instance.save(out)
     print(f"{out}: {instance.problem} instance {instance.name}: {instance.summary()}")

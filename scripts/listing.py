@@ -7,7 +7,7 @@ from typer import Option
 
 def listing(as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False) -> None:
     """List the problems, environments, solvers and built-in instances."""
-    from ..problems.registry import ENV_KINDS, env_id, env_ids, get_problem, problem_names
+    from ..problems.registry import env_id, env_ids, get_problem, problem_names, registration
     from ..solvers.catalogue import solver_names
 
     problems: dict[str, dict[str, Any]] = {}
@@ -16,7 +16,7 @@ def listing(as_json: Annotated[bool, Option("--json", help="Print JSON.")] = Fal
         problems[name] = {
             "summary": problem.summary,
             "objectives": list(problem.objectives),
-            "environments": [env_id(name, kind) for kind in ENV_KINDS],
+            "environments": [env_id(name, kind) for kind in registration(name).kinds],
             "solvers": [*solver_names(name), "agent:DIR", "MODULE:CALLABLE"],
             "sizes": list(problem.sizes),
             "formats": ["json", *problem.layouts],

@@ -27,6 +27,7 @@ def solve(
     gantt: Annotated[
         str | None, Option(metavar="FILE", help="Draw the schedule that is best in the first objective.")
     ] = None,
+    window: Annotated[str | None, Option(metavar="FROM,TO", help="Draw only these times of it.")] = None,
     front: Annotated[str | None, Option(metavar="FILE", help="Draw the Pareto front.")] = None,
 ) -> None:
     """Solve an instance. With no budget given, a heuristic gets 5 seconds and an exact solver 60."""
@@ -45,6 +46,7 @@ def solve(
         if path is not None:
             require(path)
     require_apart(source, reading["prices"], out, gantt, front)
+    times = _parse_window(window, gantt)
     try:
         with progress_bar("solving") as show:
             result = task.execute(lambda run: show(lambda: run.clock.progress))
@@ -54,7 +56,7 @@ def solve(
     if out is not None:
         result.save(out)
     if result.solutions and gantt is not None:
-        plot_gantt(instance, result.best(), gantt)
+        plot_gantt(instance, result.best(), gantt, window=times)
     if result.solutions and front is not None:
         plot_front(result, front)
     _print(result)
@@ -64,6 +66,21 @@ def solve(
         verdict = "it is proved infeasible" if result.status == "infeasible" else "no feasible solution was found"
         say(f"error: {source}: {verdict}" + (f": {result.note}" if result.note else ""))
         raise typer.Exit(1)
+
+
+def _parse_window(window: str | None, gantt: str | None) -> tuple[float, float] | None:
+    from ..problems.errors import InputError, ignored
+    from ..problems.gantt.figures import check_window
+
+    if window is None:
+        return None
+    if gantt is None:
+        ignored("--window", "without --gantt")
+    try:
+        first, last = map(float, window.split(","))
+    except ValueError:
+        raise InputError(f"--window: expected two numbers, as in 1000,1500, found {window!r}") from None
+    return check_window([first, last])
 
 
 def _print(result: "Result") -> None:

@@ -12,16 +12,17 @@ def train(
     ],
     out: options.Folder,
     algo: Annotated[
-        str | None, Option(metavar="A", help="maskable-ppo (the default), ppo, a2c, dqn or q-learning.")
+        str | None, Option(metavar="A", help="maskable-ppo (the default), ppo, a2c, dqn, q-learning or es.")
     ] = None,
     size: Annotated[str | None, Option(metavar="S", help="Of the instances drawn. [default: small]")] = None,
     objectives: options.Objectives = None,
     steps: Annotated[
-        int | None, Option(metavar="N", help="Steps in all, earlier ones included. [default: 1000000]")
+        int | None, Option(metavar="N", help="Steps in all, earlier ones included. [default: 1 million; es 20]")
     ] = None,
     seconds: Annotated[float | None, Option(metavar="X", help="Stop after this long.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="The random seed. [default: 0]")] = None,
     resume: Annotated[bool, Option("--resume", help="Go on with the run in the folder.")] = False,
+    workers: Annotated[int | None, Option(metavar="N", help="Cores, for es. [default: 1]")] = None,
     settings: options.Settings = None,
 ) -> None:
     """Train an agent. The solver `agent:DIR` then plays its best checkpoint."""
@@ -29,7 +30,7 @@ def train(
     from ..problems.parameters import parse_settings
 
     given = {"algo": algo, "size": size, "objectives": objectives, "steps": steps, "seconds": seconds, "seed": seed}
-    training = new_training(env_id, out, resume, given | parse_settings(settings or []))
+    training = new_training(env_id, out, resume, given | {"workers": workers} | parse_settings(settings or []))
 
     def report(point: Checkpoint) -> None:
         print(

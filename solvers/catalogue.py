@@ -4,7 +4,6 @@ from functools import cache, partial
 
 from ..agents.online import selectors
 from ..agents.playing import shipped
-from ..agents.playing.rollouts import as_solver
 from ..metaheuristics import annealing, moead, nsga2, nsga3, pso, random_search
 from ..metaheuristics.rules import rule_solver
 from ..problems.registry import get_problem, own_solvers
@@ -26,18 +25,16 @@ GENERAL: SolverTable = {
 
 @cache
 def entries(problem: str) -> dict[str, Entry]:
-    """A problem's own solver takes the place of a general one of the same name."""
-    rules = {f"rule:{rule}": rule_solver(rule) for rule in get_problem(problem).rules}
-    agents = {name: Entry(partial(_shipped, problem, name)) for name in shipped.shipped_solvers(problem)}
-    return {name: _as_entry(each) for name, each in {**GENERAL, **own_solvers(problem), **agents, **rules}.items()}
+    """A problem's own solver takes the place of any other of the same name. The rules come last."""
+    described, own = get_problem(problem), own_solvers(problem)
+    rules = {f"rule:{rule}": rule_solver(rule) for rule in described.rules}
+    agents = {name: Entry(partial(shipped.shipped_solver, problem, name)) for name in shipped.shipped_solvers(problem)}
+    found = {**(GENERAL if described.operators else {}), **agents, **rules, **own}
+    return {name: _as_entry(found[name]) for name in sorted(found, key=lambda name: name in rules)}
 
 
 def solver_names(problem: str) -> list[str]:
     return list(entries(problem))
-
-
-def _shipped(problem: str, name: str) -> SolverFunction:
-    return as_solver(shipped.shipped_agent(problem, shipped.SOLVERS[name]))
 
 
 def _as_entry(solver: SolverFunction | Entry) -> Entry:

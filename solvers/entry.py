@@ -13,6 +13,8 @@ class Entry:
 
     load: Callable[[], SolverFunction]
     exact: bool = False
+    seconds: float | None = None  # its budget if none is given, where that is not the usual one
+    sees_future: bool = False  # of an online problem
 
 
 SolverTable = Mapping[str, SolverFunction | Entry]

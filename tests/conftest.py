@@ -7,7 +7,7 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 import pytest
 from hypothesis import HealthCheck, settings
 
-from shopgym.problems.registry import env_ids, problem_names
+from shopgym.problems.registry import env_ids, problem_names, registration
 from shopgym.scripts.main import run
 
 settings.register_profile(
@@ -19,6 +19,12 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 @pytest.fixture(params=problem_names())
 def problem(request):
+    return request.param
+
+
+@pytest.fixture(params=[name for name in problem_names() if "Operators" in registration(name).kinds])
+def static_problem(request):
+    """One that is known in advance, and so has operators, the general searches and a paper."""
     return request.param
 
 

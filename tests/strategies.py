@@ -153,10 +153,33 @@ def planning(draw, most_products=4, most_plants=3, most_periods=3, most=12):
     )
 
 
+@st.composite
+def dynamic(draw, most_jobs=7):
+    """Events that fall on one instant, breakdowns that touch, zero times and jobs that return to a machine."""
+    machines, release, jobs, breakdowns = draw(st.integers(1, 4)), 0, [], []
+    options = st.dictionaries(st.integers(0, machines - 1), TIMES, min_size=1, max_size=3)
+    operation = st.fixed_dictionaries(
+        {"options": options.map(lambda times: list(times.items())), "factor": st.sampled_from([1, 1, 0.5, 1.1, 3])}
+    )
+    for _ in range(draw(st.integers(1, most_jobs))):
+        release += draw(st.sampled_from([0, 0, 1, 2, 4.5]))
+        terms = {"release": release, "due": release + 3 * draw(TIMES), "weight": draw(st.sampled_from([1, 1, 0, 2.5]))}
+        jobs.append(terms | {"operations": draw(st.lists(operation, min_size=1, max_size=4))})
+    for machine in range(machines):
+        end = 0
+        for _ in range(draw(st.integers(0, 3))):
+            start = end + draw(TIMES)
+            breakdowns.append({"machine": machine, "start": start, "end": (end := start + 0.5 + draw(TIMES))})
+    warm_up = draw(st.integers(0, len(jobs) - 1))
+    measured = draw(st.none() | st.integers(1, len(jobs) - warm_up))
+    return instance("dynamic", machines=machines, jobs=jobs, breakdowns=breakdowns, warm_up=warm_up, measured=measured)
+
+
 INSTANCES = {
     "nowait": nowait(),
     "jobshop": jobshop(),
     "batching": batching(),
     "tariff": tariff(),
     "planning": planning(),
+    "dynamic": dynamic(),
 }

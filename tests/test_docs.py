@@ -55,7 +55,7 @@ def test_a_feature_table_is_that_of_the_code_which_writes_each_feature_by_its_na
 
 def test_the_problems_pages_have_one_order(problem):
     text = (ROOT / "docs" / "problems" / f"{problem}.md").read_text(encoding="utf-8")
-    order = ["Problem", "Instances", "Dispatch", "Operators", "Solvers"]
+    order = ["Problem", "Instances", "Dispatch", *["Operators"] * bool(get_problem(problem).operators), "Solvers"]
     assert [heading for heading in re.findall(r"^## (.*)", text, re.MULTILINE) if heading in order] == order
 
 

@@ -18,7 +18,7 @@ from shopgym.evaluation.solvers import find_solver
 from shopgym.problems.checking import check_result
 from shopgym.problems.files.reading import read_text
 from shopgym.problems.parameters import parameter_hints
-from shopgym.problems.registry import env_id, get_problem
+from shopgym.problems.registry import env_id, get_problem, registration
 from shopgym.solvers.catalogue import entries, solver_names
 from support import EXAMPLES, ROOT, example, tiny
 
@@ -134,7 +134,7 @@ def garbled(draw, text):
 
 def assert_usable(instance):
     assert shopgym.load(instance.to_dict()) == instance
-    for solver in ("rule:shortlist", "uniform", "random"):
+    for solver in sorted({"rule:shortlist", "uniform", "random", "replan"} & set(solver_names(instance.problem))):
         check_result(instance, shopgym.solve(instance, solver, evaluations=40))
 
 
@@ -276,9 +276,8 @@ def test_an_absurd_argument_of_generate_load_or_check(problem, data, value):
 @MANY
 @given(data=st.data(), value=ARGUMENTS)
 def test_an_absurd_argument_of_an_environment(problem, data, value):
-    kind, own = data.draw(
-        st.sampled_from([("Dispatch", ["weights", "max_candidates"]), ("Operators", ["evaluations"])])
-    )
+    kind = data.draw(st.sampled_from(registration(problem).kinds))
+    own = {"Dispatch": ["weights", "max_candidates"], "Operators": ["evaluations"]}[kind]
     name = data.draw(st.sampled_from([*own, "instance", "size", "objectives", "options", "action"]))
     with refusals():
         env = gym.make(env_id(problem, kind), **{} if name in ("options", "action") else {name: value})

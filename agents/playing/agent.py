@@ -20,6 +20,7 @@ from . import network, tabular
 
 AGENT_FORMAT = "shopgym-agent"
 AGENT_VERSION = 1
+EPSILON = 0.05  # scores that are not logits have no distribution, so this share of their draws is uniform
 _MAX_BYTES = 2**28
 _STRAY = "allow_pickle"  # an array that NumPy 2.0 added to the agents of the first release
 _MODELS = {"network": network, "table": tabular}
@@ -36,7 +37,7 @@ class Agent:
     feature_names: tuple[str, ...]
     model: str  # "network" or "table"
     arrays: Mapping[str, np.ndarray]
-    stochastic: bool  # whether its scores are logits; if not, they are action values
+    stochastic: bool  # whether its scores are logits; if not, only their order counts
     settings: dict[str, Any]  # of its training
     seed: int = 0
     steps: int = 0
@@ -59,9 +60,8 @@ class Agent:
         """The best row of each table or, where `explore` is above 0, a draw from its policy at that temperature."""
         scores = self.scores(tables)
         if explore.any():
-            # The largest of logits plus Gumbel noise is a draw from their softmax. Action values have no
-            # distribution, so they get a uniform draw once in twenty steps.
-            loudness = explore if self.stochastic else explore * (generator.random(len(tables)) < 0.05) * 1e9
+            # The largest of logits plus Gumbel noise is a draw from their softmax.
+            loudness = explore if self.stochastic else explore * (generator.random(len(tables)) < EPSILON) * 1e9
             scores = scores + loudness[:, None] * generator.gumbel(size=scores.shape)
         return scores.argmax(axis=1)
 

@@ -1,28 +1,27 @@
 """Trained agents and users' own policies, as solvers."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from ...envs.dispatch import MAX_CANDIDATES, DispatchEpisodes
+from ...envs.dispatch import MAX_CANDIDATES, DispatchEpisodes, feature_names
 from ...metaheuristics.directions import spread
 from ...metaheuristics.run import Run
 from ...metaheuristics.selecting import Fixed, Slice, drive
+from ...problems.dispatching import begin
 from ...problems.parameters import Between, Count
-from .agent import Agent
+from .agent import EPSILON, Agent
+from .episode import play
+from .network import new_network
 from .policy import Policy
 
 _DIRECTIONS = 64  # the most trade-offs that a dispatch policy is swept over
+_STEPS = 200  # between looks at the clock
 _BATCH, _BATCH_ROWS = 128, 2**17  # the most rollouts side by side, and the most rows in all their tables
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    """Finding the libraries takes longer than a greedy rollout."""
-    return ThreadpoolController()
 
 
 def usual_rows(player: Agent | Policy) -> int:
@@ -41,13 +40,17 @@ def as_solver(player: Agent | Policy) -> Callable[..., None]:
         max_candidates: Count = rows,
         temperature: Annotated[float, Between(0, 100)] = 1.5,
     ) -> None:
-        """Without `samples`, an agent makes up to 1,000 rollouts, and a user's policy one for each trade-off."""
+        """Without `samples`, an agent makes up to 1,000 rollouts, and a user's policy one for each trade-off.
+
+        An online problem has just one, since the best of several is chosen with hindsight.
+        """
         default = 1000 if isinstance(player, Agent) else 1 if len(run.objectives) == 1 else 16
+        samples = samples or (1 if run.problem.online else default)
         if not isinstance(player, Agent):
             run.ignores("on a policy that returns an action", "temperature")
         elif samples == 1:
             run.ignores("on a single rollout, which is greedy", "temperature")
-        roll_out(run, player, samples or default, max_candidates, temperature)
+        roll_out(run, player, samples, max_candidates, temperature)
 
     def operators(run: Run, *, slice: Slice = None) -> None:
         explore = np.array([True])
@@ -57,28 +60,67 @@ def as_solver(player: Agent | Policy) -> Callable[..., None]:
 
 
 def roll_out(run: Run, player: Agent | Policy, samples: int, rows: int, temperature: float, until: float = 1.0) -> None:
-    """The first rollout for each trade-off is greedy, and the others are drawn.
-
-    Batches start at one rollout and double, so that a short budget is not spent on rollouts that never end.
-    """
+    """The first rollout for each trade-off is greedy, and the others are drawn."""
     directions = spread(len(run.objectives), min(samples, _DIRECTIONS) if len(run.objectives) > 1 else 1)
-    samples = min(samples, run.clock.budget.evaluations or samples)
-    episodes, done = None, 0
-    while done < samples and run.proceed(until):
-        batch = min(samples - done, done + 1, _BATCH, _BATCH_ROWS // rows + 1)
-        numbers = np.arange(done, done + batch)
-        if episodes is None or episodes.count != batch:
-            settings: dict[str, Any] = {"instance": run.instance, "objectives": run.objectives, "max_candidates": rows}
-            episodes = DispatchEpisodes(batch, problem=run.instance.problem, **settings)
+    rollouts = _Rollouts(
+        run, directions, min(samples, run.clock.budget.evaluations or samples), rows, temperature, until
+    )
+    if isinstance(player, Agent) and player.model == "network":
+        rollouts.in_a_kernel(player)
+    else:
+        rollouts.side_by_side(player)
+
+
+@dataclass
+class _Rollouts:
+    run: Run
+    directions: np.ndarray
+    samples: int
+    rows: int
+    temperature: float
+    until: float
+
+    def in_a_kernel(self, agent: Agent) -> None:
+        run, state = self.run, self.run.problem.dispatch(self.run.instance, self.rows)
+        table = np.zeros((self.rows, len(feature_names(run.problem))), np.float32)
+        network = new_network(agent.arrays, *table.shape)
+        drawn = (self.temperature, 0.0) if agent.stochastic else (0.0, EPSILON * (self.temperature > 0))
+        for number in range(self.samples):
+            state.weights[run.chosen] = self.directions[number % len(self.directions)]
+            temperature, epsilon = drawn if number >= len(self.directions) else (0.0, 0.0)
+            begin(state)
+            while state.count:
+                if not run.proceed(self.until):
+                    return
+                play(state, network, table, float(temperature), epsilon, run.search.rng, _STEPS)
+            run.record(state.simulator)
+
+    def side_by_side(self, player: Agent | Policy) -> None:
+        """Batches start at one rollout and double, so that a short budget is not spent on rollouts that never end."""
+        run, episodes, done = self.run, None, 0
+        settings: dict[str, Any] = {"instance": run.instance, "objectives": run.objectives, "max_candidates": self.rows}
+        while done < self.samples and run.proceed(self.until):
+            batch = min(self.samples - done, done + 1, _BATCH, _BATCH_ROWS // self.rows + 1)
+            if episodes is None or episodes.count != batch:
+                episodes = DispatchEpisodes(batch, problem=run.instance.problem, **settings)
+            self._play_batch(player, episodes, np.arange(done, done + batch))
+            done += batch
+
+    def _play_batch(self, player: Agent | Policy, episodes: DispatchEpisodes, numbers: np.ndarray) -> None:
+        run, exchange, active = self.run, episodes.exchange, episodes.exchange.active
         for index, number in enumerate(numbers):
-            episodes.reset(index, run.generator, {"weights": directions[number % len(directions)]})
-        exchange, active = episodes.exchange, episodes.exchange.active
+            episodes.reset(index, run.generator, {"weights": self.directions[number % len(self.directions)]})
         with _thread_pools().limit(limits=1):
-            while not exchange.done.all() and run.proceed(until):
+            while not exchange.done.all() and run.proceed(self.until):
                 np.logical_not(exchange.done, out=active)
-                explore = temperature * (numbers[active] >= len(directions))
+                explore = self.temperature * (numbers[active] >= len(self.directions))
                 exchange.actions[active] = player.act(exchange.tables[active], explore, run.generator)
                 episodes.step()
         for index in np.flatnonzero(exchange.done).tolist():
             run.record(episodes.state(index).simulator)
-        done += batch
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Finding the libraries takes longer than a greedy rollout."""
+    return ThreadpoolController()

@@ -1,22 +1,28 @@
 """The agents that come with shopgym. Each one's folder has the recipe that made it."""
 
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
 from .agent import Agent, load_agent
+from .rollouts import as_solver
 
 FOLDER = Path(__file__).parent.parent / "weights"
-SOLVERS = {"ppo-dispatch": "Dispatch", "ppo-operators": "Operators"}
+SOLVERS = {"ppo-dispatch": "dispatch", "ppo-operators": "operators", "policy": "policy"}  # and their folders' endings
 
 
-def folder_of(problem: str, kind: str) -> Path:
-    return FOLDER / f"{problem}-{kind.lower()}"
+def folder_of(problem: str, ending: str) -> Path:
+    return FOLDER / f"{problem}-{ending.lower()}"
 
 
 def shipped_solvers(problem: str) -> list[str]:
-    return [name for name, kind in SOLVERS.items() if folder_of(problem, kind).is_dir()]
+    return [name for name, ending in SOLVERS.items() if folder_of(problem, ending).is_dir()]
 
 
 @cache
-def shipped_agent(problem: str, kind: str) -> Agent:
-    return load_agent(folder_of(problem, kind))
+def shipped_agent(problem: str, ending: str) -> Agent:
+    return load_agent(folder_of(problem, ending))
+
+
+def shipped_solver(problem: str, name: str) -> Callable[..., None]:
+    return as_solver(shipped_agent(problem, SOLVERS[name]))

@@ -17,7 +17,6 @@ from .settings import Settings
 
 EPISODES = {"Dispatch": DispatchEpisodes, "Operators": OperatorsEpisodes}
 _PROBE_SEED = 2**60  # apart from the seeds of training, of validation, and of users' tests
-_REWARD_SPREAD = 0.2  # the standard deviation that rewards are scaled to; set by hand
 
 
 class Teams:
@@ -52,7 +51,7 @@ class Mix:
     """The `count` episodes are dealt to the parts of `settings.mix`, by their shares."""
 
     def __init__(self, env_id: str, settings: Settings, count: int, twins: int = 1) -> None:
-        self._env_id, self._twins = env_id, twins
+        self._env_id, self._twins, self._spread = env_id, twins, settings.reward_spread
         self.count, self.kind = count, env_ids()[env_id][1]
         self._arguments = [settings.env | part for part in settings.mix or [{}]]
         shares = np.cumsum([0, *(Node(each.pop("share", 1), "mix: share").whole(1) for each in self._arguments)])
@@ -75,6 +74,9 @@ class Mix:
         for number, part in enumerate(self._groups):
             part.reset([seed, number])
         return self._tables()
+
+    def states(self) -> list[Any]:
+        return [part.episodes.state(index) for part in self._groups for index in range(part.episodes.count)]
 
     def _tables(self) -> np.ndarray:
         return np.concatenate([part.exchange.tables for part in self._groups])
@@ -99,5 +101,5 @@ class Mix:
             teams.reset(_PROBE_SEED)
             masks = teams.exchange.masks
             rewards = [teams.step((masks * generator.random(masks.shape)).argmax(axis=1))[0] for _ in range(100)]
-            factors.append(_REWARD_SPREAD / (float(np.std(rewards)) or _REWARD_SPREAD))
+            factors.append(self._spread / (float(np.std(rewards)) or self._spread))
         return np.repeat(factors, self._twins * self._teams)

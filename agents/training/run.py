@@ -23,6 +23,7 @@ from ...problems.gantt.figures import new_figure, save_figure
 from ...problems.parameters import check_parameters, check_seed, parameter_hints
 from ...problems.registry import env_ids
 from ..playing.agent import Agent, feature_names, load_agent
+from .es_learner import ESLearner
 from .learner import Learner
 from .mix import EPISODES, Mix
 from .recipes import is_recipe, read_recipe
@@ -31,6 +32,7 @@ from .table_learner import TableLearner
 from .validation import Validation
 
 DEFAULT_STEPS = 1_000_000
+_QUICKER_STEPS = 20  # es takes about so many steps in the time of one of PPO's
 _ENDLESS = 2**62  # steps, in a run that only its seconds limit
 _OF_THE_RUN = ("steps", "seconds", "seed")  # the arguments that are not settings
 
@@ -77,6 +79,8 @@ def new_training(source: PathLike, out: PathLike, resume: bool, given: dict[str,
 def new_learner(mix: Mix, settings: Settings, seed: int, folder: Path, resume: bool) -> Learner:
     if settings.algo == "q-learning":
         return TableLearner(mix, settings, seed, folder, resume)
+    if settings.algo == "es":
+        return ESLearner(mix, settings, seed, folder, resume)
     from .sb3_learner import SB3Learner  # loads torch
 
     return SB3Learner(mix, settings, seed, folder, resume)
@@ -102,7 +106,7 @@ class Training:
         if env_ids()[self.env_id][1] == "Dispatch":
             env.setdefault("weights", "random")
         self.settings, self.seed = Settings(**own, env=env), seed or 0
-        return DEFAULT_STEPS
+        return DEFAULT_STEPS * (_QUICKER_STEPS if self.settings.algo == "es" else 1)
 
     def _build_episodes(self, own: dict[str, Any]) -> None:
         settings = self.settings
@@ -110,6 +114,9 @@ class Training:
             if settings.algo not in READ_BY[name]:
                 ignored(name, f"on {settings.algo}; it is for {', '.join(READ_BY[name])}")
         twins = settings.twins if settings.algo in READ_BY["twins"] else 1
+        if settings.algo == "es":
+            _require_pairs(self.env_id, settings)
+            twins = 2
         self.mix = Mix(self.env_id, settings, settings.envs, twins)
         self._unseen = Mix(self.env_id, settings, settings.validation)
 
@@ -134,6 +141,7 @@ class Training:
         saved = load_agent(self.folder)
         stored = dict(saved.settings)
         planned = stored.pop("steps", DEFAULT_STEPS)
+        stored["workers"] = own.get("workers", stored.get("workers", 1))
         with located(self.folder):
             self.settings, self.seed = Settings(**check_parameters(Settings, stored, "setting")), saved.seed
             had = {"environment": saved.env_id, "seed": saved.seed, "size": "small", **stored, **self.settings.env}
@@ -210,6 +218,13 @@ class Training:
         axes.set(xlabel="training steps", ylabel="mean return on unseen instances", title=self.env_id)
         axes.legend()
         save_figure(figure, self.folder / "curve.png")
+
+
+def _require_pairs(env_id: str, settings: Settings) -> None:
+    if env_ids()[env_id][1] != "Dispatch":
+        raise InputError(f"algo: es trains Dispatch agents, and cannot train on {env_id}")
+    if settings.envs % 2:
+        raise InputError(f"envs: es plays episodes in pairs, so it must be even, not {settings.envs}")
 
 
 def _require_folder_to_suit(out: PathLike, resume: bool) -> None:

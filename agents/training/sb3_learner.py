@@ -43,7 +43,12 @@ def _options(settings: Settings) -> dict[str, Any]:
             "target_update_interval": steps,
             **updates,
         }
-    shared = {"gamma": 1.0, "gae_lambda": settings.gae_lambda, "ent_coef": settings.entropy, "vf_coef": 0.2}
+    shared = {
+        "gamma": settings.discount,
+        "gae_lambda": settings.gae_lambda,
+        "ent_coef": settings.entropy,
+        "vf_coef": 0.2,
+    }
     if settings.algo == "a2c":
         return shared | {"n_steps": min(settings.rollout, 16), "normalize_advantage": True, "use_rms_prop": False}
     batch = next(steps // parts for parts in range(max(1, steps // settings.batch), 0, -1) if steps % parts == 0)

@@ -5,15 +5,18 @@ from typing import Annotated, Any, Literal
 
 from ...problems.parameters import Between, Rate
 
-Algorithm = Literal["maskable-ppo", "ppo", "a2c", "dqn", "q-learning"]
+Algorithm = Literal["maskable-ppo", "ppo", "a2c", "dqn", "q-learning", "es"]
 
 _PPO = ("maskable-ppo", "ppo")
 _POLICY_GRADIENT = (*_PPO, "a2c")
 # The settings that only some algorithms read.
 READ_BY = {
     **dict.fromkeys(("batch", "epochs"), _PPO),
-    **dict.fromkeys(("entropy", "gae_lambda", "final_lambda", "balance"), _POLICY_GRADIENT),
-    **dict.fromkeys(("width", "prior", "twins"), (*_POLICY_GRADIENT, "dqn")),
+    **dict.fromkeys(("entropy", "discount", "gae_lambda", "final_lambda", "balance"), _POLICY_GRADIENT),
+    **dict.fromkeys(("width", "prior"), (*_POLICY_GRADIENT, "dqn", "es")),
+    **dict.fromkeys(("twins", "reward_spread"), (*_POLICY_GRADIENT, "dqn")),
+    "rollout": (*_POLICY_GRADIENT, "dqn", "q-learning"),
+    **dict.fromkeys(("sigma", "workers"), ("es",)),
 }
 
 
@@ -27,6 +30,8 @@ class Settings:
     learning_rate: Annotated[float, Between(1e-8, 1)] | None = None
     prior: Annotated[float, Between(0, 100)] | None = None
     entropy: Rate = 0.002
+    discount: Rate = 1.0
+    reward_spread: Annotated[float, Between(1e-6, 100)] = 0.2
     gae_lambda: Rate = 0.96
     final_lambda: Rate | None = None
     balance: Literal["none", "parts", "teams"] = "none"
@@ -34,6 +39,8 @@ class Settings:
     twins: Annotated[int, Between(1, 4096)] = 1
     batch: Annotated[int, Between(2, 10**7)] = 512
     epochs: Annotated[int, Between(1, 100)] = 2
+    sigma: Annotated[float, Between(1e-6, 10)] = 0.05
+    workers: Annotated[int, Between(1, 256)] = 1  # threads; they do not change what is learned
     mix: list[dict[str, Any]] = field(default_factory=list)  # each part's changes to `env`, and its `share`
     checkpoints: Annotated[int, Between(1, 1000)] = 10
     validation: Annotated[int, Between(1, 10_000)] = 64  # episodes

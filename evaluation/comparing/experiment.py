@@ -118,7 +118,8 @@ class Experiment:
             cases[name] = Case(instance.problem, digest(instance), chosen, budget.seconds, budget.evaluations)
         marks = {name: solver.fingerprint for name, solver in self._solvers[instances[0].problem].items()}
         count = Node(seeds, "seeds").whole(1, MAX_SEEDS)
-        self.plan = Plan(cases, marks, count, best_known or {})
+        seers = tuple(name for name in marks if any(each[name].sees_future for each in self._solvers.values()))
+        self.plan = Plan(cases, marks, count, best_known or {}, seers)
         self.reused = 0  # of the runs, how many the folder had already
 
     def run(

@@ -34,23 +34,23 @@ def pictures(folder: Folder, comparison: Comparison) -> Iterator[Picture]:
     solved = comparison.runs[comparison.runs["onvg"] > 0]
     names = solved["instance"].unique()
     for place in np.unique(np.linspace(0, len(names) - 1, min(len(names), SHOWN)).round().astype(int)):
-        name = names[place]
-        yield from _of_instance(
-            folder, comparison.runs[comparison.runs["instance"] == name], comparison.scales[name]["objectives"]
-        )
+        yield from _of_instance(folder, comparison, names[place])
 
 
-def _of_instance(folder: Folder, runs: pd.DataFrame, objectives: list[str]) -> Iterator[Picture]:
-    name, by_solver = runs["instance"].iloc[0], dict(list(runs.groupby("solver", sort=False)))
+def _of_instance(folder: Folder, comparison: Comparison, name: str) -> Iterator[Picture]:
+    runs, objectives = comparison.runs[comparison.runs["instance"] == name], comparison.scales[name]["objectives"]
+    by_solver = dict(list(runs.groupby("solver", sort=False)))
     if len(objectives) == 1:
-        values = {solver: each[objectives[0]] for solver, each in by_solver.items()}
+        values = {comparison.label(solver): each[objectives[0]] for solver, each in by_solver.items()}
         yield "fronts", f"{slug(name)}-runs", f"{name}: every run", spread_figure(values, objectives[0], name)
     else:
         medians = []
         for solver, each in by_solver.items():
             seed = each.sort_values("hypervolume", kind="stable")["seed"].iloc[len(each) // 2]
             outcome = folder.read(Key(name, solver, int(seed)), len(objectives))
-            medians.append((solver, np.reshape(outcome.front if outcome else [], (-1, len(objectives)))))
+            medians.append(
+                (comparison.label(solver), np.reshape(outcome.front if outcome else [], (-1, len(objectives))))
+            )
         yield (
             "fronts",
             f"{slug(name)}-fronts",
@@ -63,7 +63,7 @@ def _of_instance(folder: Folder, runs: pd.DataFrame, objectives: list[str]) -> I
     yield (
         "schedules",
         f"{slug(name)}-gantt",
-        f"{name}: the least {objectives[0]}, by {best['solver']} with seed {best['seed']}",
+        f"{name}: the least {objectives[0]}, by {comparison.label(best['solver'])} with seed {best['seed']}",
         figure,
     )
 

@@ -53,6 +53,7 @@ class Plan:
     solvers: dict[str, str]  # name: fingerprint
     seeds: int
     best_known: dict[str, dict[str, float]]  # by instance and objective
+    sees_future: tuple[str, ...] = ()  # those of the solvers that do
 
     def keys(self, instance: str) -> Iterator[Key]:
         return (Key(instance, solver, seed) for seed in range(self.seeds) for solver in self.solvers)
@@ -95,7 +96,7 @@ class Folder:
         with located(self._manifest):
             document = Node(parse_json(read_text(self._manifest))).header(COMPARISON_FORMAT, COMPARISON_VERSION)
             found = Node(document).fields("cases", "solvers", "plan")
-            last = found["plan"].fields("instances", "solvers", "seeds", "best_known")
+            last = found["plan"].fields("instances", "solvers", "seeds", "best_known", sees_future=[])
             cases = {name: _read_case(node) for name, node in found["cases"].members().items()}
             solvers = {name: node.text() for name, node in found["solvers"].members().items()}
             known = {
@@ -103,7 +104,9 @@ class Folder:
                 for name, node in last["best_known"].members().items()
             }
             seeds = last["seeds"].whole(1, MAX_SEEDS)
-            return Plan(_pick(last["instances"], cases), _pick(last["solvers"], solvers), seeds, known), cases, solvers
+            seers = tuple(name.text() for name in last["sees_future"].items(empty=True))
+            plan = Plan(_pick(last["instances"], cases), _pick(last["solvers"], solvers), seeds, known, seers)
+            return plan, cases, solvers
 
     def adopt(self, plan: Plan, instances: Mapping[str, Instance]) -> None:
         """Refuse a plan whose runs would not be comparable with those already here. Nothing is written before that."""
@@ -125,7 +128,9 @@ class Folder:
             "version": COMPARISON_VERSION,
             "cases": {name: dataclasses.asdict(case) for name, case in (cases | plan.cases).items()},
             "solvers": solvers | plan.solvers,
-            "plan": last | {"best_known": plan.best_known},
+            "plan": last
+            | {"best_known": plan.best_known}
+            | ({"sees_future": plan.sees_future} if plan.sees_future else {}),
         }
         write_json(self._manifest, document)
         for name, instance in instances.items():

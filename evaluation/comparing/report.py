@@ -35,7 +35,7 @@ def write_report(folder: Folder, plan: Plan, comparison: Comparison) -> None:
         for section, stem, caption, figure in pictures(folder, comparison):
             save_figure(figure, path := folder.path / "plots" / f"{stem}.png")
             images[section].append((caption, base64.b64encode(path.read_bytes()).decode()))
-    failed = comparison.runs[comparison.runs["status"] == "failed"]
+    failed = comparison.labelled(comparison.runs[comparison.runs["status"] == "failed"])
     render(
         folder.path / "report.html",
         "comparison.html",

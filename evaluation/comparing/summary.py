@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import permutations
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 
 from ...problems.files.paths import PathLike
 from ..indicators import REFERENCE, Scale, coverage, front_indicators, percent_above, reference_front
+from ..solvers import SEES_FUTURE
 from ..statistics import Statistics, analyse
 from .folder import Folder, Plan
 from .jobs import MARKS, Key, Outcome
@@ -31,9 +33,21 @@ class Comparison:
     scales: dict[str, dict[str, Any]] = field(repr=False)  # by instance
     statistics: Statistics
     missing: int  # runs that are not yet made
+    sees_future: tuple[str, ...] = ()  # the solvers that do. `runs` and `table` then have a column of this name
+
+    def label(self, solver: str) -> str:
+        """Its name in every other table, and in the pictures."""
+        return _label(solver, self.sees_future)
+
+    def labelled(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.assign(solver=frame["solver"].map(self.label))
 
     def __repr__(self) -> str:
         return f"<comparison of {len(self.runs)} runs: {self.statistics.verdict}>"
+
+
+def _label(solver: str, seers: tuple[str, ...]) -> str:
+    return f"{solver} ({SEES_FUTURE})" if solver in seers else solver
 
 
 def load_comparison(folder: PathLike) -> Comparison:
@@ -55,7 +69,7 @@ def summarise(folder: Folder, plan: Plan) -> Comparison:
 
 class _Tally:
     def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+        self._plan, self._label = plan, partial(_label, seers=plan.sees_future)
         self._by_volume = any(len(case.objectives) > 1 for case in plan.cases.values())
         self._rows: list[dict[str, Any]] = []
         self._coverage: list[tuple[str, str, str, float]] = []
@@ -84,7 +98,7 @@ class _Tally:
             )
             curves[key.solver].append([self._score(each, scale) for each in (*_history(outcome, objectives), front)])
             for operator, use in outcome.operators.items():
-                self._uses[key.solver, operator] += np.array(use)
+                self._uses[self._label(key.solver), operator] += np.array(use)
         for one, other in permutations(solvers if len(objectives) > 1 else [], 2):
             pairs = (
                 (fronts.get(Key(name, one, seed)), fronts.get(Key(name, other, seed)))
@@ -95,10 +109,12 @@ class _Tally:
                 for ours, theirs in pairs
                 if ours is not None and theirs is not None and len(theirs)
             ]
-            self._coverage.append((name, one, other, float(np.mean(values)) if values else math.nan))
+            self._coverage.append(
+                (name, self._label(one), self._label(other), float(np.mean(values)) if values else math.nan)
+            )
         if len(outcomes) == len(solvers) * self._plan.seeds:
             for solver in solvers:
-                self._curves[solver].append(np.mean(curves[solver], axis=0))
+                self._curves[self._label(solver)].append(np.mean(curves[solver], axis=0))
             ends_of = {solver: np.array(curves[solver])[:, -1] for solver in solvers}
             worst = percent_above(scale.nadir[0], scale.ideal[0]) + _NO_SOLUTION
             self._scores[name] = {solver: np.nan_to_num(each, nan=worst).mean() for solver, each in ends_of.items()}
@@ -116,6 +132,8 @@ class _Tally:
         groups = counted.drop(columns=["seed", "status", "error"]).groupby(["instance", "solver"], sort=False)
         counts = ["runs", "failed", "solved"]
         table = groups[counts].sum().join(groups.mean().drop(columns=counts)).reset_index()
+        for frame in (runs, table) if self._plan.sees_future else ():
+            frame.insert(2, "sees_future", frame["solver"].isin(self._plan.sees_future))
         measure = "hypervolume" if self._by_volume else "ARPD"
         scores = pd.DataFrame(list(self._scores.values()), columns=list(self._plan.solvers), dtype=float)
         progress = [
@@ -131,8 +149,9 @@ class _Tally:
             progress=pd.DataFrame(progress, columns=["solver", "share", measure]),
             operators=pd.DataFrame(uses, columns=["solver", "operator", "tenth", "evaluations"]),
             scales=self._scales,
-            statistics=analyse(scores, measure, self._by_volume),
+            statistics=analyse(scores.rename(columns=self._label), measure, self._by_volume),
             missing=self._plan.runs - len(runs),
+            sees_future=self._plan.sees_future,
         )
 
 

@@ -23,7 +23,7 @@ _FOR_FRONTS = ("hypervolume", "igd", "igd_plus", "onvg", "ni", "di", "pareto_dis
 
 
 def named_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
-    table, statistics = comparison.table, comparison.statistics
+    table, statistics = comparison.labelled(comparison.table), comparison.statistics
     solvers, by_volume = statistics.ranking["solver"].tolist(), statistics.measure == "hypervolume"
     relative = [name for name in table if name.startswith(("arpd_", "gap_"))]
     groups = table.groupby("solver")

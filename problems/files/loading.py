@@ -26,6 +26,7 @@ def load(source: Source, problem: str | None = None, *, format: str | None = Non
     """Read an instance from a path, a built-in name such as "ta001", or a dictionary in the JSON format.
 
     A text file's layout is recognised; `problem` and `format` settle it where more than one fits.
+    A job shop that is loaded as the problem "dynamic" becomes a scenario.
     `options` change the instance once read, as `factories=3` does. Those that are None are ignored.
     """
     if problem is not None:
@@ -43,6 +44,8 @@ def load(source: Source, problem: str | None = None, *, format: str | None = Non
         instance = source
     else:
         raise Node(source, "instance").expected("an instance, a path or a built-in name")
+    if problem is not None and (convert := get_problem(problem).converts.get(instance.problem)):
+        instance = convert(instance)
     if problem not in (None, instance.problem):
         place = source if isinstance(source, str | os.PathLike) else instance.name
         raise InputError(f"{place}: this is a {instance.problem} instance, not a {problem} one")
@@ -98,7 +101,7 @@ class _Drawer:
 
 
 def _open(source: PathLike, problem: str | None, layout: str | None) -> Instance:
-    names = [problem] if problem else problem_names()
+    names = [problem, *get_problem(problem).converts] if problem else problem_names()
     if isinstance(source, str) and not os.path.isfile(source):  # noqa: PTH113 (never raises on a bad name)
         for name in [*names, *problem_names()]:
             if source in get_problem(name).builtins:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..files.fields import Node
 from ..files.paths import PathLike, require_writable
 from ..files.result import Row
 from ..files.writing import saving
@@ -13,6 +14,7 @@ from ..registry import get_problem
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 WIDTH = 12  # inches
+Window = tuple[float, float]
 
 
 def new_figure(width: float = WIDTH, height: float = 4) -> Any:
@@ -30,11 +32,26 @@ def literal(name: str) -> str:
     return name.replace("$", r"\$")
 
 
-def schedule_figure(instance: Instance, schedule: Sequence[Row], title: str) -> Any:
+def schedule_figure(instance: Instance, schedule: Sequence[Row], title: str, window: Window | None = None) -> Any:
     figure = new_figure()
+    figure.time_window = window
     get_problem(instance.problem).draw(instance, schedule, figure)
     figure.suptitle(literal(title), fontsize=11)
     return figure
+
+
+def time_window(axes: Any) -> Window | None:
+    """The times to which the chart is cut. It travels on the figure, so that a problem's `draw` need not know of it."""
+    return getattr(axes.figure, "time_window", None)
+
+
+def check_window(window: Any) -> Window | None:
+    if window is None:
+        return None
+    first, last = Node(window, "window").reals(2).tolist()
+    if last - first <= 1e-9 * last:
+        raise InputError(f"window: must end after it starts, but runs from {first:g} to {last:g}")
+    return first, last
 
 
 def require_picture(path: PathLike) -> None:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .figures import WIDTH
+from .figures import WIDTH, time_window
 
-GREY = -1  # as a bar's colour
+GREY, BLACK = -1, -2  # as a bar's colour. A black bar is a strip along the foot of its lane, over the others
 
 
 class Bar(NamedTuple):
@@ -23,35 +23,47 @@ class Bar(NamedTuple):
 
 def draw_lanes(axes: Any, groups: Sequence[tuple[str, Sequence[str]]], bars: Sequence[Bar], note: str = "") -> None:
     """A Gantt chart. `groups` gives each factory's name and lane names; lanes are numbered across them all."""
+    lanes = [name for _, names in groups for name in names]
+    size = 7 if len(lanes) <= 70 else 4
+    first, last = time_window(axes) or (0, 1.01 * max((bar.end for bar in bars), default=0) or 1)
+    shown = [bar for bar in bars if bar.end >= first and bar.start <= last]
+    shown = [bar._replace(start=max(bar.start, first), end=min(bar.end, last)) for bar in shown]
+    _draw_bars(axes, shown)
+    for bar in shown:
+        if bar.label and (bar.end - bar.start) / (last - first) * WIDTH * 64 > size * 0.7 * len(bar.label):
+            axes.text((bar.start + bar.end) / 2, bar.lane, bar.label, ha="center", va="center", fontsize=size)
+    _name_groups(axes, groups)
+    axes.set_yticks(range(len(lanes)), lanes, fontsize=size + 1)
+    axes.set(xlim=(first, last), ylim=(len(lanes) - 0.5, -0.5), xlabel="time")
+    axes.set_title(note, loc="right", fontsize=8, color="0.3")
+    axes.figure.set_size_inches(WIDTH, float(np.clip(1.6 + 0.24 * len(lanes), 3, 16)))
+
+
+def _draw_bars(axes: Any, bars: Sequence[Bar]) -> None:
     from matplotlib.collections import PolyCollection
 
-    lanes = [name for _, names in groups for name in names]
-    horizon = max((bar.end for bar in bars), default=0) or 1
-    for marked in (False, True):
-        chosen = [bar for bar in bars if bar.marked == marked]
-        corners = [[(time, bar.lane + 0.43 * side * bar.height) for time, side in _outline(bar)] for bar in chosen]
-        colours = [colour_of(bar.colour) for bar in chosen]
+    for marked, on_top in ((False, False), (True, False), (False, True)):
+        chosen = [bar for bar in bars if (bar.marked, bar.colour == BLACK) == (marked, on_top)]
+        drop = 0.32 * on_top
+        corners = [
+            [(time, bar.lane + drop + 0.43 * side * bar.height) for time, side in _outline(bar)] for bar in chosen
+        ]
         width = 0.4 if len(bars) < 2000 else 0.1
         style: dict[str, Any] = {"edgecolors": "0.2", "linewidths": width, "hatch": "////" if marked else None}
-        axes.add_collection(PolyCollection(corners, facecolors=colours, **style))
-    size = 7 if len(lanes) <= 70 else 4
-    for bar in bars:
-        if bar.label and (bar.end - bar.start) / horizon * WIDTH * 64 > size * 0.7 * len(bar.label):
-            axes.text((bar.start + bar.end) / 2, bar.lane, bar.label, ha="center", va="center", fontsize=size)
+        axes.add_collection(PolyCollection(corners, facecolors=[colour_of(bar.colour) for bar in chosen], **style))
+
+
+def _name_groups(axes: Any, groups: Sequence[tuple[str, Sequence[str]]]) -> None:
     first = 0
     for name, names in groups if len(groups) > 1 else []:
         axes.axhline(first - 0.5, color="0.4", linewidth=0.8)
         middle = first + (len(names) - 1) / 2
         axes.text(1.005, middle, name, transform=axes.get_yaxis_transform(), va="center", fontsize=9)
         first += len(names)
-    axes.set_yticks(range(len(lanes)), lanes, fontsize=size + 1)
-    axes.set(xlim=(0, horizon * 1.01), ylim=(len(lanes) - 0.5, -0.5), xlabel="time")
-    axes.set_title(note, loc="right", fontsize=8, color="0.3")
-    axes.figure.set_size_inches(WIDTH, float(np.clip(1.6 + 0.24 * len(lanes), 3, 16)))
 
 
 def colour_of(number: int) -> Any:
-    return "0.6" if number == GREY else _palette()[number % len(_palette())]
+    return {GREY: "0.6", BLACK: "0.1"}.get(number) or _palette()[number % len(_palette())]
 
 
 @cache

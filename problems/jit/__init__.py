@@ -1,6 +1,6 @@
 """What jitted code is written with: the `kernel` decorator, records, hooks and random numbers."""
 
-from .compiling import compile_seconds, inlined, kernel
+from .compiling import compile_seconds, inlined, kernel, threaded
 from .hooks import hook
 from .random import Rng, below, new_rng, roulette, shuffle, uniform
 from .records import (
@@ -46,5 +46,6 @@ __all__ = [
     "new_rng",
     "roulette",
     "shuffle",
+    "threaded",
     "uniform",
 ]

@@ -15,14 +15,14 @@ from .cache import KernelCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function, inline: bool = False) -> Function:
+def kernel(function: Function, inline: bool = False, parallel: bool = False) -> Function:
     """Compile `function` on first use and keep the machine code in the user's cache folder.
 
     Division by zero gives inf or nan, as in NumPy. Indices are not checked.
     """
     if numba.config.DISABLE_JIT:  # for a debugger
         return np.errstate(all="ignore")(function)
-    dispatcher = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, forceinline=inline)
+    dispatcher = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, forceinline=inline, nogil=parallel)
     dispatcher._cache = KernelCache(dispatcher, _announce)
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda arguments, keywords: template(tuple(map(_plain, arguments)), keywords)
@@ -32,6 +32,11 @@ def kernel(function: Function, inline: bool = False) -> Function:
 def inlined(function: Function) -> Function:
     """A kernel whose body is copied into its callers: for one that an inner loop calls."""
     return kernel(function, inline=True)
+
+
+def threaded(function: Function) -> Function:
+    """A kernel that lets other Python threads run meanwhile."""
+    return kernel(function, parallel=True)
 
 
 def _plain(kind: Any) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..files.fields import Node
+from ..files.options import read_options
 from ..instance import MAX_FACTORIES, MAX_OPERATIONS, Instance, neat
 from ..parameters import Factories
 
@@ -85,7 +86,7 @@ def parse(document: Node, name: str) -> JobShopInstance:
         fits = set(factory_of)
         for step, each in enumerate(job["operations"].items()):
             operation = each.fields("options", transfer=0)
-            own = _options(operation["options"], len(factory_of))
+            own = read_options(operation["options"], len(factory_of))
             fits &= {factory_of[machine] for machine in own}
             if not fits:
                 raise node.error(f"job {number} fits no factory: none has machines for all its operations 0 to {step}")
@@ -108,16 +109,6 @@ def parse(document: Node, name: str) -> JobShopInstance:
         earliness_weight=by_job[:, 4].copy(),
         tardiness_weight=by_job[:, 5].copy(),
     )
-
-
-def _options(node: Node, machines: int) -> dict[int, float]:
-    options = {}
-    for option in node.items():
-        machine, time = option.items(2)
-        if machine.index(machines, "machine") in options:
-            raise option.error(f"machine {machine.value} is listed twice")
-        options[int(machine.value)] = time.real()
-    return options
 
 
 def _window(node: Node, job: int) -> tuple[float, float]:

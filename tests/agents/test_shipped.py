@@ -2,15 +2,16 @@ import numpy as np
 import pytest
 
 import shopgym
-from shopgym.agents.playing.shipped import folder_of, shipped_agent
+from shopgym.agents.playing.shipped import FOLDER, shipped_agent
 from shopgym.agents.training.run import new_training
 from shopgym.agents.training.settings import Settings
-from shopgym.problems.registry import env_ids, get_problem
+from shopgym.problems.registry import get_problem
 from support import DATA, bounds, hypervolumes, needs_data, python
 
 
-def test_the_weights_are_small_and_were_trained_by_the_recipe_beside_them(env_id, tmp_path):
-    agent, folder = shipped_agent(*env_ids()[env_id]), folder_of(*env_ids()[env_id])
+@pytest.mark.parametrize("folder", sorted(FOLDER.iterdir()), ids=lambda folder: folder.name)
+def test_the_weights_are_small_and_were_trained_by_the_recipe_beside_them(folder, tmp_path):
+    agent = shipped_agent(*folder.name.split("-"))
     planned = new_training(folder / "recipe.toml", tmp_path, False, {})
     assert (agent.env_id, agent.seed) == (planned.env_id, planned.seed)
     assert vars(Settings()) | agent.settings == vars(planned.settings) | {"steps": planned.steps}
@@ -35,17 +36,21 @@ def quality(problem, size, count, **solvers):
     return dict(zip(solvers, np.sum([hypervolumes(*each) for each in results], axis=0), strict=True))
 
 
-def test_the_dispatch_agent_beats_its_own_row_0(problem):
-    samples = 16 if len(get_problem(problem).default_objectives) > 1 else 1
+def test_the_dispatch_agent_beats_its_own_row_0(static_problem):
+    samples = 16 if len(get_problem(static_problem).default_objectives) > 1 else 1
     found = quality(
-        problem, "mixed", 30, agent={"solver": "ppo-dispatch", "samples": samples}, rule={"solver": "rule:shortlist"}
+        static_problem,
+        "mixed",
+        30,
+        agent={"solver": "ppo-dispatch", "samples": samples},
+        rule={"solver": "rule:shortlist"},
     )
     assert found["agent"] > found["rule"]
 
 
-def test_the_operator_agent_beats_uniform_choice(problem):
+def test_the_operator_agent_beats_uniform_choice(static_problem):
     solvers = {name: {"solver": name, "evaluations": 2000} for name in ("ppo-operators", "uniform")}
-    found = quality(problem, "mixed", 30, **solvers)
+    found = quality(static_problem, "mixed", 30, **solvers)
     assert found["ppo-operators"] > found["uniform"]
 
 

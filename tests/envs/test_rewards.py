@@ -70,9 +70,9 @@ def test_a_short_shortlist_is_the_head_of_a_long_one_and_row_0_is_the_rule(probl
 
 
 @pytest.mark.parametrize("count", [1, 9])
-def test_operator_rewards_add_up_to_the_gain_in_hypervolume(problem, count):
-    names = get_problem(problem).default_objectives[-count:]
-    env = gym.make(env_id(problem, "Operators"), size="medium", objectives=names, evaluations=1000, slice=30)
+def test_operator_rewards_add_up_to_the_gain_in_hypervolume(static_problem, count):
+    names = get_problem(static_problem).default_objectives[-count:]
+    env = gym.make(env_id(static_problem, "Operators"), size="medium", objectives=names, evaluations=1000, slice=30)
     env.reset(seed=0)
     search = env.unwrapped.state
 

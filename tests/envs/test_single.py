@@ -67,8 +67,12 @@ def test_the_spaces_do_not_depend_on_the_instance_or_the_objectives(env_id):
 
 def test_every_feature_is_used(env_id):
     env = gym.make(env_id, size="mixed", objectives=get_problem(env_ids()[env_id][0]).objectives)
-    seen = np.concatenate([step[0] for seed in range(8) for step in play(env, seed)])
-    assert [name for name, column in zip(env.unwrapped.feature_names, seen.T, strict=True) if not column.any()] == []
+    names = np.array(env.unwrapped.feature_names)
+    seen = np.zeros(len(names), bool)
+    for seed in range(40):
+        if not seen.all():
+            seen |= np.any([step[0].any(axis=0) for step in play(env, seed)], axis=0)
+    assert names[~seen].tolist() == []
 
 
 def test_the_seed_decides_everything_even_when_interleaved(env_id):

@@ -15,16 +15,16 @@ from shopgym.evaluation.papers.findings import Findings
 from shopgym.evaluation.papers.study import QUESTIONS, Protocol, Study, named
 
 
-def test_every_study_of_a_paper_runs_and_judges_its_claims(problem, command, monkeypatch):
+def test_every_study_of_a_paper_runs_and_judges_its_claims(static_problem, command, monkeypatch):
     shrunk = [
         dataclasses.replace(
             study, instances=study.instances[:1], seeds=1, seconds=None, evaluations=150, cost=lambda _: 1
         )
-        for study in reproducing.studies_of(problem, Protocol.QUICK)
+        for study in reproducing.studies_of(static_problem, Protocol.QUICK)
     ]
     monkeypatch.setattr(reproducing, "studies_of", lambda paper, protocol: shrunk)
     monkeypatch.setattr("shopgym.evaluation.comparing.experiment.write_report", lambda *_: None)  # tested elsewhere
-    status, out, errors = command("reproduce", problem, "--quick", "--jobs", 0, "--out", "paper")
+    status, out, errors = command("reproduce", static_problem, "--quick", "--jobs", 0, "--out", "paper")
     assert (status, errors) == (0, [])
     claims, report = pd.read_csv("paper/claims.csv"), Path("paper/report.html").read_text(encoding="utf-8")
     assert len(claims) == sum(len(study.claims) for study in shrunk) == out.count("published:")
@@ -36,8 +36,8 @@ def test_every_study_of_a_paper_runs_and_judges_its_claims(problem, command, mon
 
 
 @pytest.mark.parametrize("protocol", ["standard", "full"])
-def test_the_longer_protocols_are_sound(problem, protocol):
-    for study in reproducing.studies_of(problem, Protocol(protocol)):
+def test_the_longer_protocols_are_sound(static_problem, protocol):
+    for study in reproducing.studies_of(static_problem, Protocol(protocol)):
         solvers = set(dataclasses.replace(study, instances=study.instances[:1]).experiment().plan.solvers)
         assert len({instance.name for instance in study.instances}) == len(study.instances)
         for claim in (claim for claim in study.claims if isinstance(claim, Beats)):

@@ -25,7 +25,7 @@ HEURISTICS = [
 SEARCHES = [
     (problem, name)
     for problem, name in HEURISTICS
-    if name != "random" and not name.startswith(("rule:", "ppo-dispatch"))
+    if get_problem(problem).operators and name != "random" and not name.startswith(("rule:", "ppo-dispatch"))
 ]
 
 
@@ -90,7 +90,11 @@ def test_a_users_policy_plays_as_it_would_in_the_environment(problem):
         table, _, done, _, _ = env.step(last_row(table, env.action_masks()))
     result = shopgym.solve(instance, last_row, samples=1)
     assert (result.solver, result.solutions) == ("last_row", env.unwrapped.result().solutions)
-    result = shopgym.solve(instance, shopgym.Policy(last_row, "operators"), evaluations=500)
+
+
+def test_a_users_policy_can_choose_operators(static_problem):
+    instance, policy = tiny(static_problem), shopgym.Policy(lambda _, mask: np.flatnonzero(mask)[-1], "operators")
+    result = shopgym.solve(instance, policy, evaluations=500)
     check_result(instance, result)
     assert result.evaluations == 500
 

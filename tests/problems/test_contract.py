@@ -49,9 +49,9 @@ def test_simulator_and_checker_agree_on_random_solutions(problem, data, seed):
 
 
 @given(data=st.data(), seed=SEEDS)
-def test_every_move_is_scored_as_from_scratch_and_can_be_taken_back(problem, data, seed):
-    instance, generator = data.draw(INSTANCES[problem]), np.random.default_rng(seed)
-    described, rng = get_problem(problem), new_rng(generator)
+def test_every_move_is_scored_as_from_scratch_and_can_be_taken_back(static_problem, data, seed):
+    instance, generator = data.draw(INSTANCES[static_problem]), np.random.default_rng(seed)
+    described, rng = get_problem(static_problem), new_rng(generator)
     simulator, fresh = random_solution(instance, rng), described.simulator(instance)
     goal = Goal(weights=generator.random(len(described.objectives)))
     usable = [index for index, operator in enumerate(described.operators) if operator.usable(instance)]
@@ -71,11 +71,11 @@ def test_every_move_is_scored_as_from_scratch_and_can_be_taken_back(problem, dat
             np.testing.assert_equal((simulator.genes, simulator.scores, simulator.violation), before)
 
 
-def test_every_operator_changes_something(problem):
-    described, rng = get_problem(problem), new_rng(np.random.default_rng(0))
+def test_every_operator_changes_something(static_problem):
+    described, rng = get_problem(static_problem), new_rng(np.random.default_rng(0))
     goal = Goal(weights=np.ones(len(described.objectives)))
     idle = {operator.name for operator in described.operators}
-    for instance in (shopgym.generate(problem, size, seed) for size in ("small", "mixed") for seed in range(3)):
+    for instance in (shopgym.generate(static_problem, size, seed) for size in ("small", "mixed") for seed in range(3)):
         simulator = random_solution(instance, rng)
         for index, operator in list(enumerate(described.operators)) * 10:
             if operator.usable(instance):

@@ -99,8 +99,8 @@ def test_an_unknown_field_is_refused_by_name(problem):
         shopgym.load(tiny(problem).to_dict() | {"colour": 1})
 
 
-def test_a_result_is_saved_whole(problem, tmp_path):
-    result = shopgym.solve(tiny(problem), "nsga2", evaluations=500, seed=3, population=10)
+def test_a_result_is_saved_whole(static_problem, tmp_path):
+    result = shopgym.solve(tiny(static_problem), "nsga2", evaluations=500, seed=3, population=10)
     result.save(tmp_path / "deep" / "result.json")
     assert shopgym.load_result(tmp_path / "deep" / "result.json") == result
     saved = json.loads((tmp_path / "deep" / "result.json").read_text())

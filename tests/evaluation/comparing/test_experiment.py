@@ -23,9 +23,9 @@ def stamps(folder):
     return {path: path.stat().st_mtime_ns for path in Path(folder).glob("results/*/*.json")}
 
 
-def test_the_folder_holds_every_run_and_the_scale_behind_its_numbers(problem, tmp_path):
+def test_the_folder_holds_every_run_and_the_scale_behind_its_numbers(static_problem, tmp_path):
     solvers = {"first": lambda observation, mask: 0, "random": "random", "small": "nsga2[population=8]"}
-    comparison = shopgym.compare([tiny(problem, seed) for seed in range(2)], solvers, out=tmp_path, **QUICK)
+    comparison = shopgym.compare([tiny(static_problem, seed) for seed in range(2)], solvers, out=tmp_path, **QUICK)
     runs = pd.read_csv(tmp_path / "runs.csv")
     assert (len(runs), len(comparison.table)) == (12, 6)
     assert comparison.table["hypervolume"][1] == pytest.approx(runs["hypervolume"][2:4].mean())

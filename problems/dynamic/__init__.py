@@ -1,0 +1,26 @@
+"""A flexible job shop that does not know its future, after Holthaus and Rajendran (1997)."""
+
+from ..contract import Problem
+from . import chart, checker, converting, dispatch, features, generator, instance, rules, simulator, tables
+
+PROBLEM = Problem(
+    name="dynamic",
+    summary="flexible job shop with arrivals, breakdowns and uncertain times",
+    objectives=tables.OBJECTIVES,
+    default_objectives=("mean_flow_time", "mean_tardiness"),
+    online=True,
+    parse=instance.parse,
+    converts={"jobshop": converting.from_job_shop},
+    adapt=converting.adapt,
+    generate=generator.generate,
+    sizes=generator.SIZES,
+    genome=simulator.genome,
+    simulator=simulator.simulator,
+    operators=(),
+    dispatch=dispatch.dispatch,
+    features=features.COLUMN._fields,
+    rules=rules.RULES,
+    schedule=simulator.schedule,
+    check=checker.check,
+    draw=chart.draw,
+)

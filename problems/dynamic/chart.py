@@ -1,0 +1,25 @@
+"""The Gantt chart of a dynamic shop, with its breakdowns and its late jobs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..files.result import Row
+from ..gantt import BLACK, Bar, draw_lanes
+from .instance import Scenario
+
+
+def draw(scenario: Scenario, schedule: Sequence[Row], figure: Any) -> None:
+    late = {row["job"] for row in schedule if row["end"] > scenario.due[row["job"]] + 1e-6}
+    bars = [
+        Bar(row["machine"], row["start"], row["end"], row["job"], str(row["job"]), marked=row["job"] in late)
+        for row in schedule
+    ]
+    last = max(row["end"] for row in schedule)
+    stops = [
+        Bar(int(machine), start, min(end, last), BLACK, height=0.25)
+        for machine, start, end in scenario.breakdowns.tolist()
+        if start < last
+    ]
+    note = "a colour is a job" + "; hatched: the job ends late" * bool(late) + "; black: a breakdown" * bool(stops)
+    lanes = [f"machine {machine}" for machine in range(scenario.machines)]
+    draw_lanes(figure.add_subplot(), [("", lanes)], bars + stops, note)

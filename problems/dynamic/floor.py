@@ -1,0 +1,171 @@
+"""The shop floor at one moment: its jobs, queues and machines. `events` moves it on."""
+
+import math
+
+import numpy as np
+
+from ..jit import Flags, Genes, Ints, Reals, Record, inlined, kernel
+from ..jit.arrays import copy_into, fill
+from .instance import Scenario
+from .simulator import Shop
+from .tables import OBJECTIVES, Tables, tables
+
+ROUTING, SEQUENCING, OVER = range(3)  # what the floor is waiting for
+NOBODY = -1
+
+
+class Floor(Record):
+    """The real floor, or a planner's forecast of it."""
+
+    tables: Tables
+    now: float = 0.0
+    decision: int = OVER
+    subject: int = 0  # the job to route, or the machine that takes an operation
+    arrived: int = 0  # jobs
+    last_arrival: int = 0  # the jobs from this one on never come
+    is_true: int = 1  # 0 in a forecast that takes planned times to hold, and no machine to break down
+
+    present: Ints  # the first `present_count` are the jobs in the shop
+    present_count: int = 0
+    place: Ints  # [job] in `present`
+    operation: Ints  # [job] the one that is waiting or running
+    joined: Reals  # [job] when it joined its queue
+    behind: Ints  # [job] the next in its queue. A queue is a chain in order of job number
+
+    first: Ints  # [machine + 1] the head of its queue. The last queue has the jobs that wait to be routed
+    queue_length: Ints  # [machine]
+    queue_work: Reals  # [machine] planned
+    running: Ints  # [machine] a job, or NOBODY
+    planned_end: Reals  # [machine] the running operation's start plus its planned time
+    suspended: Reals  # [machine] for how long that operation has been held up by breakdowns that are over
+    is_down: Flags  # [machine]
+    down_since: Reals  # [machine]
+
+    # The future, which only `events` and a planner that sees it may read.
+    ends: Reals  # [machine] when its running operation does; inf if it has none
+    changes: Reals  # [machine] when it next goes down or comes up; inf if never
+    breakdown: Ints  # [machine] its present one, or its next
+
+    # What has been decided.
+    started: int = 0  # operations
+    order: Genes  # as they started
+    start: Reals  # [operation]
+    option: Ints  # [operation]
+    rerouted: Genes  # [operation] as in `Shop`
+
+    # What has been seen so far.
+    totals: Reals  # [objective] of the jobs that have ended, as `charge` keeps them
+    busy: float = 0.0  # the machines' working time
+    seen_work: float = 0.0  # the least planned times of the jobs that have arrived
+    seen_weight: float = 0.0
+    repairs: int = 0
+    repair_time: float = 0.0
+    surprises: int = 0  # arrivals, breakdowns and repairs
+
+    # A forecast counts every job, measured or not, as ending `stretch` times as long after `origin` as it does.
+    origin: float = 0.0
+    stretch: float = 0.0  # 0 on the real floor
+    soon: float = 1.0  # the time after `origin` at which a machine's idleness counts a quarter
+    idleness: float = 0.0  # in a forecast: the machines' idle time, so weighted
+
+
+def new_floor(scenario: Scenario) -> Floor:
+    jobs, operations, machines = scenario.jobs, scenario.operations, scenario.machines
+    return Floor(
+        tables=tables(scenario),
+        present=np.zeros(jobs, np.int64),
+        place=np.zeros(jobs, np.int64),
+        operation=np.zeros(jobs, np.int64),
+        joined=np.zeros(jobs),
+        behind=np.zeros(jobs, np.int64),
+        first=np.zeros(machines + 1, np.int64),
+        queue_length=np.zeros(machines, np.int64),
+        queue_work=np.zeros(machines),
+        running=np.zeros(machines, np.int64),
+        planned_end=np.zeros(machines),
+        suspended=np.zeros(machines),
+        is_down=np.zeros(machines, np.bool_),
+        down_since=np.zeros(machines),
+        ends=np.zeros(machines),
+        changes=np.zeros(machines),
+        breakdown=np.zeros(machines, np.int64),
+        order=np.zeros(operations, np.int32),
+        start=np.zeros(operations),
+        option=np.zeros(operations, np.int64),
+        rerouted=np.zeros(operations, np.int32),
+        totals=np.zeros(len(OBJECTIVES)),
+    )
+
+
+@kernel
+def empty(floor: Floor) -> None:
+    """Go back to time 0, before anything has happened."""
+    floor.now = floor.busy = floor.seen_work = floor.seen_weight = floor.repair_time = 0.0
+    floor.arrived = floor.present_count = floor.started = floor.repairs = floor.surprises = 0
+    floor.last_arrival = len(floor.tables.release)
+    fill(floor.totals, 0.0)
+    fill(floor.first, NOBODY)
+    for machine in range(len(floor.running)):
+        floor.queue_length[machine], floor.queue_work[machine] = 0, 0.0
+        floor.running[machine], floor.ends[machine], floor.is_down[machine] = NOBODY, math.inf, False
+        expect_breakdown(floor, machine, floor.tables.first_breakdown[machine])
+
+
+@inlined
+def expect_breakdown(floor: Floor, machine: int, breakdown: int) -> None:
+    comes = floor.is_true and breakdown < floor.tables.first_breakdown[machine + 1]
+    floor.breakdown[machine] = breakdown
+    floor.changes[machine] = floor.tables.down_from[breakdown] if comes else math.inf
+
+
+@kernel
+def write_genes(floor: Floor, shop: Shop) -> None:
+    """For the real floor, once it is over."""
+    copy_into(shop.order, floor.order)
+    copy_into(shop.rerouted, floor.rerouted)
+    for operation in range(len(shop.rank)):
+        shop.rank[operation] = floor.option[operation] - floor.tables.first_option[operation]
+
+
+@inlined
+def join(floor: Floor, queue: int, job: int) -> None:
+    ahead, behind = NOBODY, floor.first[queue]
+    while behind != NOBODY and behind < job:
+        ahead, behind = behind, floor.behind[behind]
+    floor.behind[job] = behind
+    if ahead == NOBODY:
+        floor.first[queue] = job
+    else:
+        floor.behind[ahead] = job
+
+
+@inlined
+def leave(floor: Floor, machine: int, job: int) -> None:
+    if floor.first[machine] == job:
+        floor.first[machine] = floor.behind[job]
+    else:
+        ahead = floor.first[machine]
+        while floor.behind[ahead] != job:
+            ahead = floor.behind[ahead]
+        floor.behind[ahead] = floor.behind[job]
+    floor.queue_length[machine] -= 1
+    left = floor.queue_work[machine] - floor.tables.time[floor.option[floor.operation[job]]]
+    floor.queue_work[machine] = max(left, 0.0) if floor.queue_length[machine] else 0.0
+
+
+@inlined
+def backlog(floor: Floor, machine: int) -> float:
+    """The planned work in its queue, and what is left of the operation under way there."""
+    under_way = max(floor.planned_end[machine] - floor.now, 0.0) if floor.running[machine] != NOBODY else 0.0
+    return floor.queue_work[machine] + under_way
+
+
+@inlined
+def mean_time(floor: Floor) -> float:
+    """Of the operations that have arrived; never 0."""
+    return floor.seen_work / floor.tables.first_operation[floor.arrived] if floor.seen_work > 0 else 1.0
+
+
+@inlined
+def utilisation(floor: Floor) -> float:
+    return floor.busy / (floor.now * len(floor.running)) if floor.now > 0 else 0.0

@@ -1,0 +1,31 @@
+"""The rules that have constants, with those as parameters."""
+
+from typing import Annotated
+
+from ...problems.dispatching import follow_rule
+from ...problems.dynamic.dispatch import dispatch
+from ...problems.dynamic.rules import ATC, ATC_B, ATC_K, COVERT, COVERT_K, MOD, MOD_K, Constants
+from ...problems.parameters import Between
+from .run import DynamicRun
+
+Factor = Annotated[float, Between(0, 1000)]
+Divisor = Annotated[float, Between(0.001, 1000)]
+
+
+def mod(run: DynamicRun, *, k: Factor = MOD_K) -> None:
+    _follow(run, MOD, Constants(mod_k=k))
+
+
+def atc(run: DynamicRun, *, k: Divisor = ATC_K, b: Factor = ATC_B) -> None:
+    _follow(run, ATC, Constants(atc_k=k, atc_b=b))
+
+
+def covert(run: DynamicRun, *, k: Divisor = COVERT_K) -> None:
+    _follow(run, COVERT, Constants(covert_k=k))
+
+
+def _follow(run: DynamicRun, rule: int, constants: Constants) -> None:
+    plan = dispatch(run.instance, 1)
+    plan.rule, plan.constants = rule, constants
+    follow_rule(plan)
+    run.record(plan.simulator)

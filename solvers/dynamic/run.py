@@ -1,0 +1,7 @@
+"""The type of a run on this problem."""
+
+from ...metaheuristics.run import Run
+from ...problems.dynamic.instance import Scenario
+from ...problems.dynamic.simulator import Shop
+
+DynamicRun = Run[Scenario, Shop]
