@@ -14,9 +14,10 @@ from common import header, line
 from scipy import stats
 
 import shopgym
-from shopgym.evaluation.indicators import Scale, points
+from shopgym.evaluation.indicators import points
 from shopgym.metaheuristics.budget import Budget
 from shopgym.metaheuristics.run import Run
+from shopgym.metaheuristics.yardsticks import Scale
 
 GENERATIONS, POPULATION = 500, 100
 

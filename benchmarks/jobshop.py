@@ -11,7 +11,8 @@ import numpy as np
 from common import DATA, bounds, gap, header, line, makespan
 
 import shopgym
-from shopgym.evaluation.indicators import Scale, points
+from shopgym.evaluation.indicators import points
+from shopgym.metaheuristics.yardsticks import Scale
 
 SETS = {
     "mk": [f"mk{number:02}" for number in range(1, 11)],

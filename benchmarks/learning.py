@@ -9,11 +9,12 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 from common import STATIC_PROBLEMS, header, line
-from scipy import stats
+from contests import fronts, measures, verdict
 
 import shopgym
 from shopgym.agents.playing.shipped import shipped_agent
-from shopgym.evaluation.indicators import Scale, points
+from shopgym.metaheuristics.selecting import Fixed, drive
+from shopgym.metaheuristics.stepped import stepped_toolbox
 from shopgym.problems.registry import env_id, get_problem
 
 SIZES = ("mixed", "large")
@@ -22,41 +23,12 @@ BUDGETS = {"5,000 evaluations": {"evaluations": 5000}, "0.03 s": {"seconds": 0.0
 BRIEF = {"1,000 evaluations": {"evaluations": 1000}}
 TUNING = range(10_000, 10_008)  # the seeds of the instances that the fixed policies are chosen on
 
-Contender = tuple[Any, dict[str, Any]]  # a solver, and the keywords of `solve`
-
 
 def fixed_mix(shares: np.ndarray, run: Any) -> None:
     """A solver that draws operators by fixed odds, whatever the state."""
-    from shopgym.metaheuristics.selecting import Fixed, drive
-
     odds = np.log(shares + 1e-12)
-    drive(
-        run, Fixed(lambda table: int((odds + run.generator.gumbel(size=len(odds)) + 99 * table[:, 0]).argmax())), None
-    )
-
-
-def fronts(contenders: list[Contender], instance: shopgym.Instance) -> list[np.ndarray]:
-    for solver, keywords in contenders:
-        if "seconds" in keywords:  # so that nothing is loaded while the clock runs
-            shopgym.solve(instance, solver, evaluations=1)
-    return [points(shopgym.solve(instance, solver, **keywords)) for solver, keywords in contenders]
-
-
-def measures(found: list[list[np.ndarray]]) -> np.ndarray:
-    """[instance, contender] The hypervolume or, with one objective, the percentage below the worst."""
-    rows = []
-    for each in found:
-        scale = Scale.of(each)
-        if each[0].shape[1] > 1:
-            rows.append([scale.hypervolume(front) for front in each])
-        else:
-            rows.append([100 * (1 - front.min() / scale.nadir[0]) if len(front) else -100 for front in each])
-    return np.array(rows)
-
-
-def verdict(lead: np.ndarray, digits: int) -> str:
-    p = stats.wilcoxon(lead).pvalue if lead.any() else 1
-    return f"{lead.mean():+.{digits}f} ({(lead > 0).sum()}-{(lead < 0).sum()}, {p:.0e})".replace("e-0", "e-")
+    draw = Fixed(lambda table: int((odds + run.generator.gumbel(size=len(odds)) + 99 * table[:, 0]).argmax()))
+    drive(run, stepped_toolbox(run.problem), draw, None)
 
 
 def dispatch(problem: str, agent: shopgym.Agent, instances: list[Any], apply: Callable[..., Any]) -> list[list[str]]:

@@ -1,18 +1,18 @@
-"""The papers' algorithms beside themselves in an earlier release, in equal evaluations on generated instances."""
+"""Solvers beside themselves in an earlier release, on generated instances. The two run side by side."""
 
 import argparse
+import os
 import pickle
 import subprocess
 import sys
 
-import numpy as np
-from common import header, line
+from common import STATIC_PROBLEMS, header, line
+from contests import fronts, measures, verdict
 
 import shopgym
-from shopgym.evaluation.indicators import Scale, points
 
 
-def instance(solver: str, seed: int) -> shopgym.Instance:
+def papers_instance(solver: str, seed: int) -> shopgym.Instance:
     """The smaller of each paper's sizes."""
     if solver == "hptsa":
         return shopgym.generate("jobshop", seed=seed, jobs=(50, 100)[seed % 2], stages=(5, 10)[seed // 2 % 2])
@@ -21,27 +21,40 @@ def instance(solver: str, seed: int) -> shopgym.Instance:
     return shopgym.generate("nowait", "small", seed)
 
 
+def cases(given: argparse.Namespace) -> dict[str, list[shopgym.Instance]]:
+    seeds = range(given.instances)
+    if given.solver != "auto":
+        return {"The paper's": [papers_instance(given.solver, seed) for seed in seeds]}
+    return {
+        f"{problem}, `{size}`": [shopgym.generate(problem, size, seed) for seed in seeds]
+        for problem in given.problems
+        for size in given.sizes
+    }
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("solver", choices=["rlbso", "hptsa", "caa"])
-    parser.add_argument("--evaluations", type=int, required=True)
+    parser.add_argument("solver", choices=["rlbso", "hptsa", "caa", "auto"])
+    parser.add_argument("--python", required=True, help="an interpreter that has the release")
+    parser.add_argument("--evaluations", type=int)
+    parser.add_argument("--seconds", type=float)
     parser.add_argument("--instances", type=int, default=100)
-    parser.add_argument("--python", help="an interpreter that has the release; without one, the fronts are pickled")
+    parser.add_argument("--problems", nargs="+", default=STATIC_PROBLEMS, help="for auto")
+    parser.add_argument("--sizes", nargs="+", default=["small", "medium", "large"], help="for auto")
+    parser.add_argument("--pickle", action="store_true", help="write the fronts out, as the release is asked to")
     given = parser.parse_args()
-
-    def fronts() -> list[np.ndarray]:
-        drawn = (instance(given.solver, seed) for seed in range(given.instances))
-        return [points(shopgym.solve(each, given.solver, evaluations=given.evaluations)) for each in drawn]
-
-    if given.python is None:
-        pickle.dump(fronts(), sys.stdout.buffer)
+    os.environ["OMP_NUM_THREADS"] = "1"  # for HiGHS
+    contender = (given.solver, {name: value for name in ("evaluations", "seconds") if (value := vars(given)[name])})
+    found = ((name, [fronts([contender], each)[0] for each in instances]) for name, instances in cases(given).items())
+    if given.pickle:
+        pickle.dump(dict(found), sys.stdout.buffer)
         return
-    terms = [given.solver, f"--evaluations={given.evaluations}", f"--instances={given.instances}"]
-    with subprocess.Popen([given.python, __file__, *terms], stdout=subprocess.PIPE) as release:
-        pairs = list(zip(fronts(), pickle.loads(release.communicate()[0]), strict=True))
-    volumes = np.array([[Scale.of(pair).hypervolume(front) for front in pair] for pair in pairs])
-    header("Hypervolume", "The release's", "Higher on")
-    line([*volumes.mean(axis=0).round(3), f"{(volumes[:, 0] > volumes[:, 1]).sum()} of {given.instances}"])
+    with subprocess.Popen([given.python, __file__, *sys.argv[1:], "--pickle"], stdout=subprocess.PIPE) as release:
+        ours, theirs = dict(found), pickle.loads(release.communicate()[0])
+    header("Instances", "Lead over the release")
+    for name, own in ours.items():
+        values = measures([list(pair) for pair in zip(own, theirs[name], strict=True)])
+        line([name, verdict(values[:, 0] - values[:, 1], 3)])
 
 
 if __name__ == "__main__":

@@ -10,7 +10,8 @@ import numpy as np
 from common import header, line
 
 import shopgym
-from shopgym.evaluation.indicators import Scale, points
+from shopgym.evaluation.indicators import points
+from shopgym.metaheuristics.yardsticks import Scale
 from shopgym.problems.parameters import parse_settings
 from shopgym.solvers.catalogue import entries, solver_names
 

@@ -7,7 +7,8 @@ import numpy as np
 from common import DATA, bounds, header, line, makespan
 
 import shopgym
-from shopgym.evaluation.indicators import Scale, points
+from shopgym.evaluation.indicators import points
+from shopgym.metaheuristics.yardsticks import Scale
 from shopgym.solvers.tariff.branching import PAPERS_ALPHAS
 
 

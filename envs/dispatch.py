@@ -52,8 +52,7 @@ class DispatchEpisodes(Episodes):
         self.vector_reward = bool(vector_reward)
         self._chosen = described.positions(self.objectives)
         self._weights = self._parse_weights(weights)
-        self._rows = Node(max_candidates, "max_candidates").whole(1, 1_000_000)
-        self._allocate(self._rows)
+        self._allocate(Node(max_candidates, "max_candidates").whole(1, 1_000_000))
         self._falls = np.zeros((count, len(described.objectives)))
         self._states: Records[Dispatch] | None = None
         self._spares: dict[str, tuple[Instance, Dispatch]] = {}

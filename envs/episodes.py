@@ -1,10 +1,12 @@
 """Episodes that run side by side. The single and the vector environments are both thin layers over this."""
 
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 
 from ..problems.errors import InputError
@@ -15,6 +17,7 @@ from ..problems.instance import Instance
 from ..problems.jit import Flags, Flags2, Floats3, Ints, Reals, Record
 from ..problems.jit.memory import Unpickled
 from ..problems.registry import get_problem
+from .spaces import Discrete
 
 MAX_ROWS = 20_000_000
 
@@ -40,6 +43,7 @@ def reset_options(options: Any) -> dict[str, Any]:
 
 class Episodes(Unpickled, ABC):
     feature_names: tuple[str, ...]
+    operator_names: tuple[str, ...] = ()
     vector_reward = False
 
     def __init__(
@@ -69,6 +73,7 @@ class Episodes(Unpickled, ABC):
             raise InputError(
                 f"{self.count:,} environments of {rows:,} rows are over the limit of {MAX_ROWS:,} rows in all"
             )
+        self._rows = rows
         self.exchange = Exchange(
             actions=np.zeros(self.count, np.int64),
             active=np.ones(self.count, np.bool_),
@@ -108,9 +113,48 @@ class Episodes(Unpickled, ABC):
     def _start(self, index: int, instance: Instance, generator: np.random.Generator, options: dict[str, Any]) -> None:
         """Begin an episode, and write its table and mask."""
 
+    def spaces(self) -> tuple[spaces.Box, spaces.Space]:
+        """Of one episode's observations and actions. Unless a kind of environment says otherwise, those are rows."""
+        shape = self.exchange.tables.shape[1:]
+        return spaces.Box(-1.0, 1.0, shape, np.float32), Discrete(shape[0])
+
+    @property
+    def actions(self) -> np.ndarray:
+        """[episode] For the next step. Only valid ones may be written here; `take` and `take_all` check a user's."""
+        return self.exchange.actions
+
+    def take(self, action: Any, strict: bool) -> None:
+        """The action of the only episode."""
+        exchange = self.exchange
+        try:
+            row = operator.index(action)
+        except TypeError:
+            row = -1
+        if not 0 <= row < self._rows:
+            raise InputError(f"the action {action!r} is not a whole number from 0 to {self._rows - 1}")
+        if strict and not exchange.masks[0, row]:
+            raise InputError(f"the action {row} is masked; legal are {np.flatnonzero(exchange.masks[0]).tolist()}")
+        exchange.actions[0] = row
+
+    def take_all(self, actions: Any, strict: bool) -> None:
+        exchange, actions = self.exchange, np.asarray(actions)
+        if actions.shape != (self.count,) or actions.dtype.kind not in "iu":
+            found = f"{actions.dtype} of shape {actions.shape}"
+            raise InputError(f"actions: expected {self.count} whole numbers, found {found}")
+        if actions.min() < 0 or actions.max() >= self._rows:
+            index = int(((actions < 0) | (actions >= self._rows)).argmax())
+            raise InputError(f"environment {index}: the action {actions[index]} is not from 0 to {self._rows - 1}")
+        if strict and (masked := exchange.active & ~exchange.masks[np.arange(self.count), actions]).any():
+            raise InputError(f"environment {masked.argmax()}: the action {actions[masked.argmax()]} is masked")
+        exchange.actions[:] = actions
+
+    def random_actions(self, generator: np.random.Generator) -> np.ndarray:
+        """[episode] Legal ones."""
+        return (self.exchange.masks * generator.random(self.exchange.masks.shape)).argmax(axis=1)
+
     @abstractmethod
     def step(self) -> None:
-        """Move the active episodes by `exchange.actions`, which must be rows of the table, real or not."""
+        """Move the active episodes by `actions`."""
 
     def opening(self, index: int) -> dict[str, Any]:
         """What a reset has to tell, beside the mask."""

@@ -7,21 +7,22 @@ import numpy as np
 
 from ..metaheuristics.budget import UNLIMITED, Budget
 from ..metaheuristics.course import feature_names, observe, review_all
-from ..metaheuristics.run import Run, tidy
-from ..metaheuristics.stepped import SteppedSearch, operate_all
-from ..problems.errors import unknown
+from ..metaheuristics.run import Run
+from ..metaheuristics.stepped import SteppedSearch, operate_all, stepped_toolbox
+from ..metaheuristics.toolbox import Operators
 from ..problems.files.fields import Node
 from ..problems.files.loading import Size, Source
-from ..problems.files.result import Result, Row
 from ..problems.instance import Instance
 from ..problems.jit import Records
 from ..problems.registry import get_problem
-from .episodes import Episodes
+from .searching import SearchEpisodes
 from .single import TableEnv
 from .vector import TableVectorEnv
 
 
-class OperatorsEpisodes(Episodes):
+class OperatorsEpisodes(SearchEpisodes[SteppedSearch]):
+    solver = "operators"
+
     def __init__(
         self,
         count: int,
@@ -32,63 +33,41 @@ class OperatorsEpisodes(Episodes):
         objectives: str | Sequence[str] | None = None,
         evaluations: int = 5000,
         slice: int = 50,
+        operators: Operators = None,
     ) -> None:
         super().__init__(count, problem, instance, size, objectives)
         self._budget = Budget(evaluations=Node(evaluations, "evaluations").whole(10, UNLIMITED))
         self._slice = Node(slice, "slice").whole(1)
-        self.feature_names = feature_names(get_problem(problem))
-        self._allocate(len(get_problem(problem).stepped_operators))
-        self._searches: dict[int, SteppedSearch] = {}
+        self._tools = stepped_toolbox(get_problem(problem), operators)
+        self.feature_names, self.operator_names = feature_names(get_problem(problem), self._tools), self._tools.names
+        self._allocate(len(self._tools.names))
+        self._searches = {}
         self._simulators: Any = None
         self._courses: Any = None
 
-    def _start(self, index: int, instance: Instance, generator: np.random.Generator, options: dict[str, Any]) -> None:
-        for name in options:
-            raise unknown("reset option", name, ["instance"])
-        search = self._searches[index] = SteppedSearch(
-            Run(instance, self.objectives, self._budget, generator), self._slice
-        )
+    def _new_search(self, index: int, instance: Instance, generator: np.random.Generator) -> SteppedSearch:
+        search = SteppedSearch(Run(instance, self.objectives, self._budget, generator), self._tools, self._slice)
         if self._courses is None:
             self._simulators = Records([search.run.simulator] * self.count)
             self._courses = Records([search.course] * self.count)
         self._simulators[index], self._courses[index] = search.run.simulator, search.course
         self.exchange.tables[index], self.exchange.masks[index] = 0, search.course.usable
         observe(search.course, self.exchange.tables[index])
+        return search
 
     def step(self) -> None:
         exchange = self.exchange
         exchange.illegal[:] = ~exchange.masks[np.arange(self.count), exchange.actions]
-        exchange.actions[exchange.illegal] = 0
-        operate_all(self._simulators, self._courses, exchange.actions, exchange.active)
+        np.copyto(exchange.actions, exchange.masks.argmax(axis=1), where=exchange.illegal)
+        if not self._tools.own:
+            operate_all(self._simulators, self._courses, exchange.actions, exchange.active)
         for index in np.flatnonzero(exchange.active).tolist():
             search = self._searches[index]
+            if self._tools.own:
+                search.operate(exchange.actions.item(index))
             exchange.rewards[index] = search.take_stock()
             exchange.done[index] = search.course.progress >= 1
         review_all(self._courses, exchange.tables, exchange.active)
-
-    def state(self, index: int) -> SteppedSearch:
-        self.instance(index)
-        return self._searches[index]
-
-    def outcome(self, index: int) -> dict[str, Any]:
-        search = self._searches[index]
-        archive = search.run.archive
-        best = tidy(self.objectives, archive.points[: archive.count].min(axis=0))
-        return {"objectives": best, "feasible": archive.violation == 0, "hypervolume": max(search.quality, 0.0)}
-
-    def _findings(self, index: int) -> Run:
-        return self.state(index).run
-
-    def _result(self, instance: Instance, findings: Run) -> Result:
-        result = findings.result("operators")
-        result.seconds = None
-        return result
-
-    def preview(self, index: int) -> tuple[list[Row], dict[str, float]]:
-        archive = self.state(index).run.archive
-        member = int(archive.points[: archive.count, 0].argmin())
-        schedule = get_problem(self.problem).rows(self.instance(index), archive.member(member))
-        return schedule, tidy(self.objectives, archive.points[member])
 
 
 class OperatorsEnv(TableEnv):

@@ -20,7 +20,7 @@ def render(episodes: Episodes, index: int, mode: str | None) -> Any:
     if episodes.exchange.done[index]:
         stage = "finished"
     else:
-        stage = f"{table[0, episodes.feature_names.index('progress')]:.0%} done"
+        stage = f"{table[:, episodes.feature_names.index('progress')].max():.0%} done"
     if mode == "ansi":
         return "\n".join([f"{stage}: {title}", *([] if episodes.exchange.done[index] else _lines(episodes, table))])
     figure = schedule_figure(instance, schedule, f"{stage}: {title}")

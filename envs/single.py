@@ -1,6 +1,5 @@
 """A Gymnasium environment over one episode."""
 
-import operator
 from typing import Any, ClassVar
 
 import gymnasium
@@ -8,12 +7,12 @@ import numpy as np
 from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 
-from ..problems.errors import InputError, unknown
+from ..problems.errors import unknown
 from ..problems.files.result import Result
 from ..problems.instance import Instance
 from .episodes import Episodes
 from .rendering import RENDER_MODES, render
-from .spaces import table_spaces, taking_flags
+from .spaces import taking_flags
 
 
 def check_render_mode(mode: str | None) -> str | None:
@@ -23,7 +22,7 @@ def check_render_mode(mode: str | None) -> str | None:
 
 
 class TableEnv(gymnasium.Env[np.ndarray, Any]):
-    """Shows a table of candidates, and takes the index of a row. docs/environments.md is the reference."""
+    """Shows a table of candidates, and takes an action. docs/environments.md is the reference."""
 
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": 4}  # noqa: RUF012 (Gymnasium declares it so)
     episodes_class: ClassVar[Any]
@@ -31,9 +30,8 @@ class TableEnv(gymnasium.Env[np.ndarray, Any]):
     def __init__(self, *, strict: bool = False, render_mode: str | None = None, **settings: Any) -> None:
         self.strict, self.render_mode = strict, check_render_mode(render_mode)
         self._episodes: Episodes = self.episodes_class(1, **settings)
-        self.observation_space, self.action_space = table_spaces(self._episodes.exchange.tables)
+        self.observation_space, self.action_space = self._episodes.spaces()
         self.feature_names, self.objectives = self._episodes.feature_names, self._episodes.objectives
-        self._rows = len(self._episodes.exchange.masks[0])
         self._running = False
         if self._episodes.vector_reward:
             self.reward_dim = len(self.objectives)
@@ -59,15 +57,7 @@ class TableEnv(gymnasium.Env[np.ndarray, Any]):
             raise ResetNeeded("call reset() before step(), and again after an episode ends")
         episodes = self._episodes
         exchange = episodes.exchange
-        try:
-            row = operator.index(action)
-        except TypeError:
-            row = -1
-        if not 0 <= row < self._rows:
-            raise InputError(f"the action {action!r} is not a whole number from 0 to {self._rows - 1}")
-        if self.strict and not exchange.masks[0, row]:
-            raise InputError(f"the action {row} is masked; legal are {np.flatnonzero(exchange.masks[0]).tolist()}")
-        exchange.actions[0] = row
+        episodes.take(action, self.strict)
         episodes.step()
         info = {"action_mask": exchange.masks[0].copy(), "illegal_action": exchange.illegal.item(0)}
         done = exchange.done.item(0)
@@ -80,6 +70,11 @@ class TableEnv(gymnasium.Env[np.ndarray, Any]):
     def action_masks(self) -> np.ndarray:
         """[row] True for a real row. The name is the one that MaskablePPO looks for."""
         return self._episodes.exchange.masks[0].copy()
+
+    @property
+    def operator_names(self) -> tuple[str, ...]:
+        """The rows of an Operators or a Control environment."""
+        return self._episodes.operator_names
 
     @property
     def instance(self) -> Instance:

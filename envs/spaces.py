@@ -33,8 +33,3 @@ def taking_flags(space: Any) -> Any:
     ours = object.__new__(kinds.get(type(space), type(space)))
     vars(ours).update(vars(space))
     return ours
-
-
-def table_spaces(tables: np.ndarray) -> tuple[spaces.Box, spaces.Discrete]:
-    """The observation and action spaces of one of these tables: [episode, row, feature]."""
-    return spaces.Box(-1.0, 1.0, tables.shape[1:], np.float32), Discrete(tables.shape[1])

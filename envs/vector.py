@@ -18,7 +18,7 @@ from ..problems.jit.memory import Unpickled
 from .episodes import Episodes, reset_options
 from .rendering import RENDER_MODES, render
 from .single import check_render_mode
-from .spaces import table_spaces, taking_flags
+from .spaces import taking_flags
 
 
 class TableVectorEnv(Unpickled, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
@@ -49,7 +49,7 @@ class TableVectorEnv(Unpickled, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         self.metadata = self.metadata | {"autoreset_mode": self._mode}
         self._episodes: Episodes = self.episodes_class(self.num_envs, **settings)
         self.feature_names, self.objectives = self._episodes.feature_names, self._episodes.objectives
-        self.single_observation_space, self.single_action_space = table_spaces(self._episodes.exchange.tables)
+        self.single_observation_space, self.single_action_space = self._episodes.spaces()
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = taking_flags(batch_space(self.single_action_space, self.num_envs))
         if self._episodes.vector_reward:
@@ -94,7 +94,7 @@ class TableVectorEnv(Unpickled, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         waiting = np.flatnonzero(exchange.done).tolist()
         if not self._started.all() or (waiting and self._mode is AutoresetMode.DISABLED):
             raise ResetNeeded("call reset() before step()")
-        exchange.actions[:] = self._checked(actions)
+        episodes.take_all(actions, self.strict)
         episodes.step()
         stepped, done = exchange.active.copy(), exchange.done & exchange.active
         if self._mode is AutoresetMode.SAME_STEP:
@@ -116,25 +116,14 @@ class TableVectorEnv(Unpickled, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         info |= {"action_mask": self.action_masks(), "_action_mask": self._started.copy()}
         return exchange.tables.copy(), rewards, done, np.zeros(self.num_envs, np.bool_), info
 
-    def _checked(self, actions: Any) -> np.ndarray:
-        exchange = self._episodes.exchange
-        rows = exchange.masks.shape[1]
-        actions = np.asarray(actions)
-        if actions.shape != (self.num_envs,) or actions.dtype.kind not in "iu":
-            found = f"{actions.dtype} of shape {actions.shape}"
-            raise InputError(f"actions: expected {self.num_envs} whole numbers, found {found}")
-        if actions.min() < 0 or actions.max() >= rows:
-            index = int(((actions < 0) | (actions >= rows)).argmax())
-            raise InputError(f"environment {index}: the action {actions[index]} is not from 0 to {rows - 1}")
-        if self.strict:
-            masked = exchange.active & ~exchange.masks[np.arange(self.num_envs), actions]
-            if masked.any():
-                raise InputError(f"environment {masked.argmax()}: the action {actions[masked.argmax()]} is masked")
-        return actions
-
     def action_masks(self) -> np.ndarray:
         """[environment, row] True for a real row."""
         return self._episodes.exchange.masks.copy()
+
+    @property
+    def operator_names(self) -> tuple[str, ...]:
+        """The rows of an Operators or a Control environment."""
+        return self._episodes.operator_names
 
     def seeding(self, index: int) -> tuple[np.random.Generator, int]:
         """One environment's generator, and the seed that it began with."""

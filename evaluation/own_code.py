@@ -1,56 +1,27 @@
-"""A user's own code: finding it by name, and noticing when a solver or a policy has changed."""
+"""A user's own solvers and policies: finding one by name, and noticing when it has changed."""
 
 import functools
 import hashlib
-import importlib
 import inspect
 import json
-import sys
 from collections.abc import Mapping
-from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from ..agents.playing.agent import Agent
 from ..agents.playing.policy import Policy
-from ..problems.errors import InputError, located, unknown
-
-
-def import_module(place: str) -> ModuleType:
-    """A module that Python finds, one in the working folder, or a `.py` file."""
-    folder, module = (Path(place).absolute().parent, Path(place).stem) if place.endswith(".py") else (Path.cwd(), place)
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
-    importlib.invalidate_caches()
-    try:
-        found = importlib.import_module(module)
-    except (Exception, SystemExit) as error:
-        raise InputError(f"cannot import {place}: {type(error).__name__}: {error}") from None
-    if place.endswith(".py") and Path(getattr(found, "__file__", None) or "").resolve() != Path(place).resolve():
-        raise InputError(f"another module is called {module} already; rename the file")
-    return found
+from ..problems.errors import InputError
+from ..problems.importing import code_of, import_named
 
 
 def import_callable(name: str) -> Any:
     """`module:callable`."""
-    place, _, path = name.rpartition(":")
-    with located(name):
-        found: Any = import_module(place)
-    for part in path.split("."):
-        if not hasattr(found, part):
-            names = [each for each, value in inspect.getmembers(found, callable) if not each.startswith("_")]
-            raise InputError(f"{name}: {unknown('callable', part, names)}")
-        found = getattr(found, part)
-    if not (callable(found) or isinstance(found, Policy)):
+    if not (callable(found := import_named(name)) or isinstance(found, Policy)):
         raise InputError(f"{name}: is a {type(found).__name__}, not a solver or a policy")
     return found
 
 
 def _code_of(solver: Any) -> Any:
-    """The function or class behind a policy, a partial or a callable object."""
-    while isinstance(solver, Policy | functools.partial):
-        solver = solver.function if isinstance(solver, Policy) else solver.func
-    return solver if inspect.isroutine(solver) or inspect.isclass(solver) else type(solver)
+    return code_of(solver.function if isinstance(solver, Policy) else solver)
 
 
 def module_of(solver: Any) -> str | None:

@@ -10,6 +10,8 @@ from ..agents.playing.agent import Agent, load_agent
 from ..agents.playing.policy import Policy
 from ..agents.playing.rollouts import as_solver
 from ..metaheuristics.archive import FRONT_SIZE
+from ..metaheuristics.own_operators import OwnOperator
+from ..metaheuristics.toolbox import Operators, toolbox
 from ..problems.errors import InputError, located, unknown
 from ..problems.files.fields import Node
 from ..problems.parameters import Between, check_parameters, parameter_hints, parse_settings
@@ -70,10 +72,18 @@ def find_solver(solver: SolverLike, problem: str, parameters: Mapping[str, Any] 
     with located(name):
         shared = check_parameters(_Shared, {each: parameters.pop(each) for each in names}, "parameter")
         checked = check_parameters(function, parameters, "parameter")
+        own_operators = _own_operators(function, problem, checked)
     # The best of several rollouts can be told only once the future is known.
     sees_future = get_problem(problem).online and (entry.sees_future or (checked.get("samples") or 1) > 1)
-    mark = fingerprint(solver, checked | shared)
+    mark = fingerprint(solver, checked | shared | {each.name: fingerprint(each.function, {}) for each in own_operators})
     return Solver(str(name), function, checked, entry.exact, mark, module, shared, entry.seconds, sees_future)
+
+
+def _own_operators(function: Callable[..., Any], problem: str, given: Mapping[str, Any]) -> list[OwnOperator]:
+    """A mistake in the operators is found now, before a comparison has begun."""
+    if "operators" not in given or parameter_hints(function)["operators"] != Operators:
+        return []
+    return list(toolbox(get_problem(problem), given["operators"]).own.values())
 
 
 def _look_up(name: str, problem: str) -> SolverLike:
@@ -114,4 +124,11 @@ def _name_of(function: Any) -> str:
 
 def split_solvers(names: str) -> list[str]:
     """Names with commas between them. A comma inside brackets belongs to a solver's parameters."""
-    return [name.strip() for name in re.split(r",(?![^\[]*\])", names) if name.strip()]
+    parts, depth = [""], 0
+    for letter in names:
+        depth = max(depth + (letter == "[") - (letter == "]"), 0)
+        if letter == "," and depth == 0:
+            parts.append("")
+        else:
+            parts[-1] += letter
+    return [part.strip() for part in parts if part.strip()]

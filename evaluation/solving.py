@@ -11,6 +11,7 @@ from ..metaheuristics.run import Run
 from ..problems.checking import check_schedule
 from ..problems.files.loading import Source, load
 from ..problems.files.result import Result, Row, library_versions
+from ..problems.importing import with_names
 from ..problems.instance import Instance
 from ..problems.parameters import check_seed
 from ..problems.registry import get_problem
@@ -54,7 +55,7 @@ class Task:
                     run.submit(schedule)
         except KeyboardInterrupt:
             run.clock.interrupted = True
-        result = run.result(solver.name, seed=self.seed, parameters=solver.parameters | solver.shared)
+        result = run.result(solver.name, seed=self.seed, parameters=with_names(solver.parameters | solver.shared))
         if solver.sees_future:
             result.note = "; ".join(filter(None, [f"this solver {SEES_FUTURE}", result.note]))
         if run.exact:

@@ -11,6 +11,8 @@ from ..problems.jit import Record, compile_seconds, kernel
 
 UNLIMITED = 2**62
 _LOOK_EVERY = 0.001  # seconds between looks at the clock
+_WORK_PER_SECOND = 1e6
+_LEAST_LOOK = 30e-6  # seconds; a look takes about a tenth of that
 _GENEROUS = 0.25  # beside an evaluation budget, a time limit that is less spent than this must not steer a search
 
 
@@ -43,7 +45,7 @@ class Budget:
 
 
 class Meter(Record):
-    """The count of evaluations, as kernels see it.
+    """The count of evaluations and of work, as kernels see it.
 
     A kernel works while `spent < pause`, and never goes past `limit`. What it does must not depend on
     where the pauses fall, because they follow the clock and a result must not.
@@ -52,6 +54,8 @@ class Meter(Record):
     spent: int = 0
     pause: int = 0
     limit: int = UNLIMITED
+    work: float = 0.0  # as in `problems.work`. Only the annealing counts it
+    work_pause: float = math.inf
 
 
 @kernel
@@ -102,6 +106,10 @@ class Clock:
         """The share of the budget that is spent, from 0 to 1."""
         return 1.0 if self.interrupted else self.budget.share(self.seconds, self.meter.spent)
 
+    def moves(self, price: float) -> float:
+        """About how many moves of that mean price the whole budget pays for."""
+        return min((self.budget.seconds or math.inf) * _WORK_PER_SECOND / price, self.budget.evaluations or UNLIMITED)
+
     def proceed(self, until: float = 1.0) -> bool:
         """Whether less than the share `until` is spent. If so, a kernel may run to the meter's next pause.
 
@@ -115,7 +123,11 @@ class Clock:
             self._stride, self._looked = min(self._stride, 1e7), now
             self._next_look = spent + int(self._stride)
         meter.pause = min(self._next_look, stop, meter.limit, self._pass_marks() if self._marks else UNLIMITED)
-        return spent < meter.pause and (spent == 0 or self.progress < until)
+        progress = self.progress
+        if self.budget.seconds:  # a stride in evaluations is far too long when dear operators follow cheap ones
+            wait = min(max((until - progress) * self.budget.seconds, _LEAST_LOOK), _LOOK_EVERY)
+            meter.work_pause = meter.work + wait * _WORK_PER_SECOND
+        return spent < meter.pause and (spent == 0 or progress < until)
 
     @contextmanager
     def at_most(self, evaluations: int) -> Iterator[None]:
@@ -126,3 +138,23 @@ class Clock:
             yield
         finally:
             self.meter.limit = limit
+
+
+class WorkClock(Clock):
+    """A budget in work, which never looks at the time. It suits only a search that counts its work."""
+
+    def __init__(self, work: float) -> None:
+        super().__init__(Budget())
+        self.work = work
+
+    @property
+    def progress(self) -> float:
+        return min(self.meter.work / self.work, 1.0)
+
+    def moves(self, price: float) -> float:
+        return self.work / price
+
+    def proceed(self, until: float = 1.0) -> bool:
+        meter = self.meter
+        meter.pause, meter.work_pause = meter.limit, min(until, 1.0) * self.work
+        return meter.spent < meter.pause and (meter.spent == 0 or meter.work < meter.work_pause)

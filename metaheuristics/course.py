@@ -1,6 +1,7 @@
 """The history of a stepped search, and what an agent sees of it."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from ..problems.contract import Problem
 from ..problems.dispatching import squash
 from ..problems.features import numbered
-from ..problems.jit import Flags, Floats2, Floats3, Reals2, Record, Records, inlined, kernel
+from ..problems.jit import Flags, Floats2, Floats3, Ints, Reals2, Record, Records, inlined, kernel
 from .search import Search
-from .walk import Walker, new_walker
+from .toolbox import Toolbox
+from .walk import Walker
 
 
 class Columns(NamedTuple):
@@ -39,9 +41,9 @@ _MEMORY = 0.7  # what is left of an operator's record after each new use
 _LEAST_UPDATE = 0.1  # the weight of the last step in the moving mean of all operators
 
 
-def feature_names(problem: Problem) -> tuple[str, ...]:
+def feature_names(problem: Problem, tools: Toolbox) -> tuple[str, ...]:
     chosen = (f"{part}_{name}" for part in ("chosen", "aim") for name in problem.objectives)
-    return ("real", *COLUMN._fields, *chosen, *(f"is_{operator.name}" for operator in problem.stepped_operators))
+    return ("real", *COLUMN._fields, *chosen, *tools.flags)
 
 
 class Course(Record):
@@ -50,6 +52,7 @@ class Course(Record):
     search: Search
     walker: Walker
     usable: Flags  # [operator]
+    flag_of: Ints  # [operator] as in `Toolbox`
     history: Reals2  # [operator, column]
     slice: int
     steps: int = 0
@@ -61,9 +64,11 @@ class Course(Record):
     progress: float = 0.0
 
 
-def new_course(search: Search, usable: np.ndarray, slice: int) -> Course:
-    history = np.zeros((len(usable), _MOVE_COST + 1))
-    return Course(search=search, walker=new_walker(np.zeros(len(usable))), usable=usable, history=history, slice=slice)
+def new_course(search: Search, walker: Walker, flag_of: Sequence[int], slice: int) -> Course:
+    """The walker's shares say which operators are usable. From now on, each step sets them."""
+    usable, history = walker.shares > 0, np.zeros((len(walker.shares), _MOVE_COST + 1))
+    walker.shares[:] = 0
+    return Course(search=search, walker=walker, usable=usable, flag_of=np.array(flag_of), history=history, slice=slice)
 
 
 @kernel
@@ -121,7 +126,7 @@ def _flag(course: Course, table: Floats2, operator: int) -> None:
     for place, objective in enumerate(search.archive.chosen):
         table[operator, _FIRST_FLAG + objective] = 1.0
         table[operator, _FIRST_FLAG + objectives + objective] = search.direction[place]
-    table[operator, _FIRST_FLAG + 2 * objectives + operator] = 1.0
+    table[operator, _FIRST_FLAG + 2 * objectives + course.flag_of[operator]] = 1.0
 
 
 @inlined

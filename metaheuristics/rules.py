@@ -33,7 +33,11 @@ def apply_rules(
 
 def seed_archive(run: Run, directions: int = SEED_DIRECTIONS) -> list[np.ndarray]:
     """Start a search from every rule's schedules, or as many as a part of the budget pays for."""
-    return list(apply_rules(run, range(len(run.problem.rules)), directions, until=_SEEDING))
+    seeds = []
+    for genes in apply_rules(run, range(len(run.problem.rules)), directions, until=_SEEDING):
+        run.clock.meter.work += run.prices.rule
+        seeds.append(genes)
+    return seeds
 
 
 def rule_solver(rule: str) -> Callable[..., None]:

@@ -15,6 +15,7 @@ from ..problems.genome import Genome
 from ..problems.instance import Instance
 from ..problems.registry import get_problem
 from ..problems.simulation import Simulator
+from ..problems.work import Prices, prices
 from .archive import FRONT_SIZE, new_archive, offer, thin
 from .budget import Budget, Clock
 from .search import evaluate_rows, new_search, record
@@ -45,6 +46,7 @@ class Run(Generic[OwnInstance, OwnSimulator]):
         self.note: str | None = None
         self.violation = math.inf  # the least of the solutions that a solver has scored without the simulator
         self.operator_use: dict[str, list[int]] = {}  # the evaluations of each, in each tenth of the budget
+        self.steering: dict[str, list[float]] = {}  # a controller's mean setting of each dial, in each tenth
         self.given: Collection[str] = ()  # the names of the parameters that the user set
         self.on_warning: Callable[[str], None] = warn
         self._submitted: list[Solution] = []
@@ -57,6 +59,10 @@ class Run(Generic[OwnInstance, OwnSimulator]):
     @cached_property
     def genome(self) -> Genome:
         return self.problem.genome(self.instance)
+
+    @cached_property
+    def prices(self) -> Prices:
+        return prices(self.problem, self.instance, len(self.simulator.genes), len(self.chosen))
 
     def proceed(self, until: float = 1.0) -> bool:
         """Whether any of the budget is left, or of its first share `until`."""

@@ -9,6 +9,7 @@ from ..problems.parameters import Between
 from .course import feature_names, observe
 from .run import Run
 from .stepped import SteppedSearch
+from .toolbox import Toolbox
 
 Slice = Annotated[int, Between(1, 10**9)] | None
 
@@ -19,15 +20,15 @@ class Selector(Protocol):
     def update(self, operator: int, gain: float, table: np.ndarray) -> None: ...
 
 
-def drive(run: Run, selector: Selector, slice: int | None) -> None:
+def drive(run: Run, tools: Toolbox, selector: Selector, slice: int | None) -> None:
     """By default a budget is cut into 100 slices, of 10 to 500 evaluations each."""
-    search = SteppedSearch(run, slice or int(np.clip((run.clock.budget.evaluations or np.inf) / 100, 10, 500)))
-    usable, meter, names = search.course.usable, run.clock.meter, [each.name for each in run.problem.stepped_operators]
-    table = np.zeros((len(usable), len(feature_names(run.problem))), np.float32)
+    search = SteppedSearch(run, tools, slice or int(np.clip((run.clock.budget.evaluations or np.inf) / 100, 10, 500)))
+    usable, meter, names = search.course.usable, run.clock.meter, tools.names
+    table = np.zeros((len(usable), len(feature_names(run.problem, tools))), np.float32)
     observe(search.course, table)
     while run.proceed():
         operator = selector.choose(table)
-        operator, before = operator if usable[operator] else 0, meter.spent
+        operator, before = operator if usable[operator] else int(usable.argmax()), meter.spent
         selector.update(operator, search.step(operator, table), table)
         run.count_use(names[operator], meter.spent - before)
 

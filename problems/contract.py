@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
@@ -57,9 +58,13 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
     sizes: Sizes
 
     genome: Callable[[OwnInstance], Genome]
+    parts: tuple[str, ...] = ()  # the names by which a user's own operator reaches the parts of the genome
     simulator: Callable[[OwnInstance], OwnSimulator]
     # As `propose` numbers them; the first is always usable. A problem that has none gets none of the general searches.
     operators: tuple[Operator[OwnInstance], ...]
+    # The sizes that a controller sees, and that the operators' prices in the file `work` depend on.
+    shape: Mapping[str, Callable[[OwnInstance], float]] = field(default_factory=dict)
+    work: Path | None = None
     dispatch: Callable[[OwnInstance, int], Dispatch]  # (instance, length of the shortlist)
     features: tuple[str, ...]  # the columns that `describe` fills
     rules: tuple[str, ...]  # in the order that `Dispatch.rule` numbers them; the first is "shortlist"

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .jit import Genes, Ints, Ints2, Record
+from .jit import Genes, Ints, Ints2, Record, kernel
+from .jit.arrays import fill
 
 
 class Genome(Record):
     """A solution is a flat int32 array of permutations and choices. Any such array can be evaluated."""
 
     base: Genes  # [gene] one valid solution
+    parts: Ints  # [part + 1] where each starts
     blocks: Ints2  # [permutation, (start, stop)] those of two or more genes
     free: Ints  # the choice genes that have two or more values
     options: Ints  # [free gene] how many: the values are 0 .. options - 1
@@ -55,8 +57,34 @@ def lay_out(parts: Sequence[Permutation | Choices]) -> Genome:
     free = np.flatnonzero(counts > 1)
     return Genome(
         base=np.concatenate(bases),
+        parts=np.cumsum([0, *map(len, bases)]),
         blocks=np.concatenate(blocks),
         free=free,
         options=counts[free],
         scratch=np.zeros(start, np.int64),
     )
+
+
+@kernel
+def first_fault(genome: Genome, genes: Genes, before: Genes) -> int:
+    """The first gene that keeps these from being a change of the solution `before`, or -1. Both have its length."""
+    unused, block, free, stop = genome.scratch, 0, 0, 0  # `unused` marks the values that the present block still lacks
+    fill(unused, 0)
+    for gene in range(len(genes)):
+        value = genes[gene]
+        if block < len(genome.blocks) and gene == genome.blocks[block, 0]:
+            stop = genome.blocks[block, 1]
+            block += 1
+            for member in range(gene, stop):
+                unused[genome.base[member]] = 1
+        if gene < stop:
+            if not (0 <= value < len(genes) and unused[value]):
+                return gene
+            unused[value] = 0
+        elif free < len(genome.free) and gene == genome.free[free]:
+            if not 0 <= value < genome.options[free]:
+                return gene
+            free += 1
+        elif value != before[gene]:
+            return gene
+    return -1

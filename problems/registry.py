@@ -12,7 +12,7 @@ from .errors import InputError, unknown
 if TYPE_CHECKING:
     from .contract import Problem
 
-ENV_KINDS = ("Dispatch", "Operators")
+ENV_KINDS = ("Dispatch", "Operators", "Control")
 
 
 class Registration(NamedTuple):

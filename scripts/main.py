@@ -40,7 +40,7 @@ def options(
         print(f"shopgym {metadata.version('shopgym')}" if version else context.get_help())
         raise typer.Exit
     for module in modules or []:
-        from ..evaluation.own_code import import_module
+        from ..problems.importing import import_module
 
         import_module(module)
 

@@ -12,12 +12,16 @@ def train(
     ],
     out: options.Folder,
     algo: Annotated[
-        str | None, Option(metavar="A", help="maskable-ppo (the default), ppo, a2c, dqn, q-learning or es.")
+        str | None,
+        Option(
+            metavar="A",
+            help="maskable-ppo, ppo, a2c, dqn, sac, q-learning or es. [default: maskable-ppo; es for Control]",
+        ),
     ] = None,
     size: Annotated[str | None, Option(metavar="S", help="Of the instances drawn. [default: small]")] = None,
     objectives: options.Objectives = None,
     steps: Annotated[
-        int | None, Option(metavar="N", help="Steps in all, earlier ones included. [default: 1 million; es 20]")
+        int | None, Option(metavar="N", help="Steps in all, earlier ones included. [default: a few minutes' worth]")
     ] = None,
     seconds: Annotated[float | None, Option(metavar="X", help="Stop after this long.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="The random seed. [default: 0]")] = None,

@@ -33,6 +33,14 @@ def env_id(request):
     return request.param
 
 
+@pytest.fixture(
+    params=[name for name in env_ids() if "Control" not in name], ids=lambda name: name.removeprefix("shopgym/")
+)
+def row_env_id(request):
+    """One whose action is a row."""
+    return request.param
+
+
 @pytest.fixture
 def command(capsys, tmp_path, monkeypatch):
     """Runs `shopgym` in an empty folder, and returns (status, output, lines of error output)."""

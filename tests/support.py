@@ -11,9 +11,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from gymnasium import spaces
 
 import shopgym
-from shopgym.evaluation.indicators import Scale, points
+from shopgym.evaluation.indicators import points
+from shopgym.metaheuristics.yardsticks import Scale
+from shopgym.problems.registry import env_ids
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "tests" / "examples"
@@ -55,9 +58,27 @@ def hypervolumes(*results):
     return [scale.hypervolume(points(result)) for result in results]
 
 
+def brief(env_id):
+    """The arguments that give an environment of any kind short episodes."""
+    own = {"Dispatch": {"weights": "random"}, "Operators": {"evaluations": 300}, "Control": {"work": 1500}}
+    return {"size": "tiny"} | own[env_ids()[env_id][1]]
+
+
 def legal(mask, generator):
     """A random legal action for a mask, or for each of a batch."""
     return (mask * (1 + generator.random(mask.shape))).argmax(axis=-1)
+
+
+def some_action(env, generator):
+    """A random legal action for an environment of any kind, single or vector."""
+    if isinstance(env.action_space, spaces.Box):
+        return generator.uniform(-1, 1, env.action_space.shape).astype(np.float32)
+    return legal(env.action_masks(), generator)
+
+
+def null_action(env):
+    """Row 0, or the hand-set search."""
+    return np.zeros(env.action_space.shape, env.action_space.dtype)
 
 
 def python(code, cwd, **environment):
@@ -75,6 +96,11 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
+def file_name(block):
+    """That of the file which a block of code belongs in, if its first line gives one."""
+    return (named := re.match(r"# (\S+\.py)\n", block)) and named[1]
+
+
 def run_problem_page(page, more, folder):
     """Write the problem that a page builds into the folder, and run the page's last block and `more` there.
 
@@ -82,7 +108,7 @@ def run_problem_page(page, more, folder):
     """
     *parts, use = blocks(page, "python")
     for part in parts:
-        path = folder / (named[1] if (named := re.match(r"# (\S+\.py)\n", part)) else "toy.py")
+        path = folder / (file_name(part) or "toy.py")
         path.parent.mkdir(exist_ok=True)
         with path.open("a") as file:
             file.write(part)

@@ -10,11 +10,11 @@ from itertools import pairwise
 import pytest
 
 import shopgym
-from feature_tables import MODULES, with_table
+from feature_tables import MODULES, with_tables
 from released.observing import PROBLEM_KIT
 from shopgym.problems.registry import get_problem
 from shopgym.solvers.catalogue import solver_names
-from support import ROOT, blocks
+from support import ROOT, blocks, file_name
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The pages' budgets are for people; these only have to prove that the commands work.
@@ -22,10 +22,14 @@ SHORT = {"--steps": lambda steps: str(int(steps) // 50), "--seconds": lambda _: 
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command):
+def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command, monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(tmp_path)
     names = {"__name__": "__main__"}
     for code in blocks(page, "python") if page.stem != "adding-a-problem" else []:  # test_sixth_problem.py runs that
-        exec(code, names)
+        if name := file_name(code):
+            (tmp_path / name).write_text(code)
+        else:
+            exec(code, names)
     for line in "".join(blocks(page, "sh")).splitlines():
         words = shlex.split(line, comments=True)
         if words[:1] == ["shopgym"]:
@@ -41,15 +45,15 @@ def test_a_problems_page_names_all_its_parts(problem):
         (ROOT / "docs" / page).read_text(encoding="utf-8") for page in (f"problems/{problem}.md", "solvers.md")
     )
     solvers = [name for name in solver_names(problem) if not name.startswith("rule:")]
-    operators = [operator.name for operator in described.operators]
+    operators = [*(operator.name for operator in described.operators), *described.parts]
     parts = [*described.objectives, *described.rules[1:], *described.layouts, *described.sizes]
     assert [name for name in (*parts, *solvers, *operators) if f"`{name}`" not in text] == []
 
 
 @pytest.mark.parametrize("page", MODULES, ids=lambda page: page.stem)
 def test_a_feature_table_is_that_of_the_code_which_writes_each_feature_by_its_name(page):
-    assert page.read_text(encoding="utf-8") == with_table(page), "run `make format`"
-    written = re.findall(r"table\[[\w.]+, COLUMN\.(\w+)\] = ", inspect.getsource(MODULES[page]))
+    assert page.read_text(encoding="utf-8") == with_tables(page), "run `make format`"
+    written = re.findall(r"table(?:\[[\w.:]+)?, COLUMN\.(\w+)(?:\] = |\))", inspect.getsource(MODULES[page]))
     assert sorted(written) == sorted(MODULES[page].COLUMN._fields)
 
 

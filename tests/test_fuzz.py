@@ -20,7 +20,7 @@ from shopgym.problems.files.reading import read_text
 from shopgym.problems.parameters import parameter_hints
 from shopgym.problems.registry import env_id, get_problem, registration
 from shopgym.solvers.catalogue import entries, solver_names
-from support import EXAMPLES, ROOT, example, tiny
+from support import EXAMPLES, ROOT, example, null_action, tiny
 
 MANY = settings(max_examples=3 * settings().max_examples)
 NUMBERS = [0, 1, -1, 2, 3, 7, 0.5, 1e-9, 1e-320, 10**9, 10**9 + 1, 2**63, 10**400, float("nan"), float("inf")]
@@ -277,17 +277,21 @@ def test_an_absurd_argument_of_generate_load_or_check(problem, data, value):
 @given(data=st.data(), value=ARGUMENTS)
 def test_an_absurd_argument_of_an_environment(problem, data, value):
     kind = data.draw(st.sampled_from(registration(problem).kinds))
-    own = {"Dispatch": ["weights", "max_candidates"], "Operators": ["evaluations"]}[kind]
+    own = {
+        "Dispatch": ["weights", "max_candidates"],
+        "Operators": ["evaluations", "operators"],
+        "Control": ["work", "operators"],
+    }[kind]
     name = data.draw(st.sampled_from([*own, "instance", "size", "objectives", "options", "action"]))
     with refusals():
         env = gym.make(env_id(problem, kind), **{} if name in ("options", "action") else {name: value})
         env.reset(seed=0, options=value if name == "options" else None)
-        assert env.step(value if name == "action" else 0)[0] in env.observation_space
+        assert env.step(value if name == "action" else null_action(env))[0] in env.observation_space
     with refusals():
         envs = gym.make_vec(env_id(problem, kind), 2, size="tiny")
         envs.reset(seed=value if name == "size" else 0, options={"reset_mask": value} if name == "options" else None)
         with contextlib.suppress(gym.error.ResetNeeded):
-            assert envs.step(value if name == "action" else [0, 0])[0] in envs.observation_space
+            assert envs.step(value if name == "action" else null_action(envs))[0] in envs.observation_space
 
 
 @MANY

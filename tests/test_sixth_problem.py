@@ -13,7 +13,7 @@ from shopgym.problems.checking import check_result
 from shopgym.problems.contract import from_folder
 
 assert set(comparison.runs["status"]) == {"feasible"}, comparison.runs["error"]
-for kind in ("Dispatch", "Operators"):
+for kind in ("Dispatch", "Operators", "Control"):
     check_env(gym.make(f"shopgym/Toy{kind}-v0", size="tiny").unwrapped, skip_render_check=True)
     pickle.loads(pickle.dumps(gym.make_vec(f"shopgym/Toy{kind}-v0", 2))).reset()
 
@@ -33,7 +33,7 @@ print("solvers:", len(solver_names("toy")))
 """
 
 
-def test_the_toy_problem_gets_both_environments_every_general_solver_training_comparison_and_the_command(tmp_path):
+def test_the_toy_problem_gets_all_environments_every_general_solver_training_comparison_and_the_command(tmp_path):
     page = ROOT / "docs" / "adding-a-problem.md"
     assert run_problem_page(page, TRIALS, tmp_path).splitlines()[-1] == "solvers: 13"
     assert (tmp_path / "toy-runs" / "report.html").exists()

@@ -7,6 +7,8 @@ import numpy as np
 from ...metaheuristics.course import feature_names
 from ...metaheuristics.run import Run
 from ...metaheuristics.selecting import Fixed, Slice, drive
+from ...metaheuristics.stepped import stepped_toolbox
+from ...metaheuristics.toolbox import Operators
 from ...problems.parameters import Between, Count, Rate
 from .q_table import QTable
 
@@ -52,19 +54,34 @@ class OnlineQ:
         self.values.update(self._before, np.array([operator]), reward, table[None], np.array([False]))
 
 
-def uniform(run: Run, *, slice: Slice = None) -> None:
+def uniform(run: Run, *, slice: Slice = None, operators: Operators = None) -> None:
     def draw(table: np.ndarray) -> int:
         return int((table[:, 0] * (1 + run.generator.random(len(table)))).argmax())
 
-    drive(run, Fixed(draw), slice)
+    drive(run, stepped_toolbox(run.problem, operators), Fixed(draw), slice)
 
 
 def ucb(
-    run: Run, *, window: Count = 100, exploration: Annotated[float, Between(1e-3, 100)] = 0.3, slice: Slice = None
+    run: Run,
+    *,
+    window: Count = 100,
+    exploration: Annotated[float, Between(1e-3, 100)] = 0.3,
+    slice: Slice = None,
+    operators: Operators = None,
 ) -> None:
-    drive(run, SlidingWindowUcb(len(run.problem.stepped_operators), window, exploration, run.generator), slice)
+    tools = stepped_toolbox(run.problem, operators)
+    drive(run, tools, SlidingWindowUcb(len(tools.names), window, exploration, run.generator), slice)
 
 
-def q_learning(run: Run, *, epsilon: Rate = 0.1, discount: Rate = 0.3, rate: Rate = 0.2, slice: Slice = None) -> None:
-    values = QTable(len(run.problem.stepped_operators), feature_names(run.problem), discount, rate)
-    drive(run, OnlineQ(values, epsilon, run.generator), slice)
+def q_learning(
+    run: Run,
+    *,
+    epsilon: Rate = 0.1,
+    discount: Rate = 0.3,
+    rate: Rate = 0.2,
+    slice: Slice = None,
+    operators: Operators = None,
+) -> None:
+    tools = stepped_toolbox(run.problem, operators)
+    values = QTable(len(tools.names), feature_names(run.problem, tools), discount, rate)
+    drive(run, tools, OnlineQ(values, epsilon, run.generator), slice)

@@ -1,4 +1,4 @@
-"""A trained agent: plain arrays that score the rows of a table. Using one needs no torch."""
+"""A trained agent: plain arrays that turn a table into an action. Using one needs no torch."""
 
 import json
 from collections.abc import Mapping
@@ -9,21 +9,23 @@ from typing import Any
 import numpy as np
 
 from ...envs import dispatch
-from ...metaheuristics import course
+from ...metaheuristics import course, readings
+from ...metaheuristics.stepped import stepped_toolbox
+from ...metaheuristics.toolbox import toolbox
 from ...problems.errors import InputError, located, unknown
 from ...problems.files.fields import Node
 from ...problems.files.paths import PathLike, as_path
 from ...problems.files.reading import parse_json, read_text
 from ...problems.files.writing import saving, write_json
 from ...problems.registry import env_ids, get_problem
-from . import network, tabular
+from . import linear, network, tabular
 
 AGENT_FORMAT = "shopgym-agent"
 AGENT_VERSION = 1
 EPSILON = 0.05  # scores that are not logits have no distribution, so this share of their draws is uniform
 _MAX_BYTES = 2**28
 _STRAY = "allow_pickle"  # an array that NumPy 2.0 added to the agents of the first release
-_MODELS = {"network": network, "table": tabular}
+_SCORERS = {"network": network, "table": tabular}  # the models that choose a row
 
 
 @dataclass
@@ -35,7 +37,7 @@ class Agent:
 
     env_id: str
     feature_names: tuple[str, ...]
-    model: str  # "network" or "table"
+    model: str  # "network" or "table"; for Control, "linear"
     arrays: Mapping[str, np.ndarray]
     stochastic: bool  # whether its scores are logits; if not, only their order counts
     settings: dict[str, Any]  # of its training
@@ -53,11 +55,18 @@ class Agent:
 
     def scores(self, tables: np.ndarray) -> np.ndarray:
         """[episode, row] with -inf for padding."""
-        scores = _MODELS[self.model].scores(self.arrays, tables, self.feature_names)
+        if self.kind == "Control":
+            raise InputError("a controller scores no rows; call it on an observation to get its action")
+        scores = _SCORERS[self.model].scores(self.arrays, tables, self.feature_names)
         return np.where(tables[..., 0] > 0, scores, -np.inf)
 
     def act(self, tables: np.ndarray, explore: np.ndarray, generator: np.random.Generator) -> np.ndarray:
-        """The best row of each table or, where `explore` is above 0, a draw from its policy at that temperature."""
+        """The best row of each table or, where `explore` is above 0, a draw from its policy at that temperature.
+
+        A controller has one action for a table, and draws nothing.
+        """
+        if self.kind == "Control":
+            return linear.actions(self.arrays, tables)
         scores = self.scores(tables)
         if explore.any():
             # The largest of logits plus Gumbel noise is a draw from their softmax.
@@ -69,7 +78,10 @@ class Agent:
         tables = np.asarray(observation, np.float32)
         if tables.ndim not in (2, 3) or tables.shape[-1] != len(self.feature_names):
             raise InputError(f"observation: expected rows of {len(self.feature_names)} features, found {tables.shape}")
-        scores = self.scores(tables.reshape(-1, *tables.shape[-2:]))
+        batch = tables.reshape(-1, *tables.shape[-2:])
+        if self.kind == "Control":
+            return linear.actions(self.arrays, batch).reshape(*tables.shape[:-2], -1)
+        scores = self.scores(batch)
         if mask is not None:
             if np.shape(mask) != tables.shape[:-1]:
                 raise InputError(f"mask: expected the shape {tables.shape[:-1]}, found {np.shape(mask)}")
@@ -87,8 +99,14 @@ class Agent:
 
 
 def feature_names(env_id: str) -> tuple[str, ...]:
-    problem, kind = env_ids()[env_id]
-    return (dispatch if kind == "Dispatch" else course).feature_names(get_problem(problem))
+    """With the usual operators. Any others add flags at the end."""
+    name, kind = env_ids()[env_id]
+    problem = get_problem(name)
+    if kind == "Control":
+        return readings.feature_names(problem, toolbox(problem))
+    if kind == "Operators":
+        return course.feature_names(problem, stepped_toolbox(problem))
+    return dispatch.feature_names(problem)
 
 
 def load_agent(folder: PathLike) -> Agent:
@@ -101,15 +119,19 @@ def load_agent(folder: PathLike) -> Agent:
         )
         if found["env_id"].text() not in env_ids():
             raise unknown("environment", found["env_id"].value, env_ids())
-        if found["model"].text() not in _MODELS:
-            raise unknown("model", found["model"].value, _MODELS)
+        kind = env_ids()[found["env_id"].value][1]
+        if found["model"].text() not in (models := ["linear"] if kind == "Control" else _SCORERS):
+            raise unknown("model", found["model"].value, models)
         if not isinstance(settings := found["settings"].value, dict) or not isinstance(settings.get("env", {}), dict):
             raise found["settings"].expected("an object, with the object env")
         Node(settings.get("env", {}).get("max_candidates", 1), "settings.env.max_candidates").whole(1, 1_000_000)
         if not isinstance(found["stochastic"].value, bool):
             raise found["stochastic"].expected("true or false")
         names = tuple(name.text() for name in found.pop("feature_names").items())
-        if names != feature_names(found["env_id"].value):
+        usual = feature_names(found["env_id"].value)
+        if names[: len(usual)] != usual or not all(
+            kind != "Dispatch" and name[:3] == "is_" for name in names[len(usual) :]
+        ):
             raise InputError(f"its features are not those of {found['env_id'].value}: {json.dumps(names)}")
     path = path.with_suffix(".npz")
     with located(path):
@@ -119,7 +141,8 @@ def load_agent(folder: PathLike) -> Agent:
                     raise ValueError(f"they are over the limit of {_MAX_BYTES // 2**20} MB")
                 arrays = {name: np.asarray(stored[name], np.float32) for name in stored.files if name != _STRAY}
             agent = Agent(feature_names=names, arrays=arrays, **{name: node.value for name, node in found.items()})
-            trial = agent.scores(np.ones((1, 2, len(names)), np.float32))
+            table = np.ones((1, 2, len(names)), np.float32)
+            trial = agent(table)[:, :2] if kind == "Control" else agent.scores(table)
         except FileNotFoundError:
             raise InputError("no such file") from None
         except Exception as error:  # NumPy, zipfile and zlib each have their own

@@ -3,26 +3,28 @@
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from ...problems.errors import InputError, unknown
+
+Kind = Literal["dispatch", "operators", "control"]
 
 
 @dataclass(frozen=True)
 class Policy:
     """A function from (observation, mask) to an action, and the kind of environment that it plays.
 
-    A bare function is taken to play Dispatch, so this is needed only for `kind="operators"`.
+    A bare function is taken to play Dispatch, so this is needed only for `kind="operators"` and `kind="control"`.
     """
 
     function: Callable[[np.ndarray, np.ndarray], Any]
-    kind: Literal["dispatch", "operators"] = "dispatch"
+    kind: Kind = "dispatch"
 
     def __post_init__(self) -> None:
-        if self.kind not in ("dispatch", "operators"):
-            raise unknown("kind of policy", self.kind, ["dispatch", "operators"])
+        if self.kind not in get_args(Kind):
+            raise unknown("kind of policy", self.kind, get_args(Kind))
 
     def act(self, tables: np.ndarray, explore: np.ndarray, generator: np.random.Generator) -> np.ndarray:
         return np.array([self._choose(table) for table in tables], np.int64)

@@ -11,13 +11,13 @@ from threadpoolctl import ThreadpoolController
 from ...envs.dispatch import MAX_CANDIDATES, DispatchEpisodes, feature_names
 from ...metaheuristics.directions import spread
 from ...metaheuristics.run import Run
-from ...metaheuristics.selecting import Fixed, Slice, drive
 from ...problems.dispatching import begin
 from ...problems.parameters import Between, Count
 from .agent import EPSILON, Agent
 from .episode import play
 from .network import new_network
 from .policy import Policy
+from .searches import control_solver, operators_solver
 
 _DIRECTIONS = 64  # the most trade-offs that a dispatch policy is swept over
 _STEPS = 200  # between looks at the clock
@@ -31,6 +31,11 @@ def usual_rows(player: Agent | Policy) -> int:
 
 def as_solver(player: Agent | Policy) -> Callable[..., None]:
     """A solver whose keyword parameters are those of the player's kind of environment."""
+    solvers = {"dispatch": _dispatch_solver, "operators": operators_solver, "control": control_solver}
+    return solvers[player.kind.lower()](player)
+
+
+def _dispatch_solver(player: Agent | Policy) -> Callable[..., None]:
     rows = usual_rows(player)
 
     def dispatch(
@@ -52,11 +57,7 @@ def as_solver(player: Agent | Policy) -> Callable[..., None]:
             run.ignores("on a single rollout, which is greedy", "temperature")
         roll_out(run, player, samples, max_candidates, temperature)
 
-    def operators(run: Run, *, slice: Slice = None) -> None:
-        explore = np.array([True])
-        drive(run, Fixed(lambda table: int(player.act(table[None], explore, run.generator)[0])), slice)
-
-    return dispatch if player.kind.lower() == "dispatch" else operators
+    return dispatch
 
 
 def roll_out(run: Run, player: Agent | Policy, samples: int, rows: int, temperature: float, until: float = 1.0) -> None:

@@ -8,7 +8,12 @@ from .agent import Agent, load_agent
 from .rollouts import as_solver
 
 FOLDER = Path(__file__).parent.parent / "weights"
-SOLVERS = {"ppo-dispatch": "dispatch", "ppo-operators": "operators", "policy": "policy"}  # and their folders' endings
+# The solvers, and their folders' endings.
+SOLVERS = {
+    "ppo-dispatch": "dispatch",
+    "ppo-operators": "operators",
+    **{name: name for name in ("policy", "control", "tuned")},
+}
 
 
 def folder_of(problem: str, ending: str) -> Path:

@@ -1,21 +1,22 @@
 """The episodes that an agent is trained or judged on: environments with different arguments, stepped as one."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from ...envs.control import ControlEpisodes
 from ...envs.dispatch import DispatchEpisodes
 from ...envs.episodes import Episodes
 from ...envs.operators import OperatorsEpisodes
-from ...envs.spaces import table_spaces
 from ...problems.errors import InputError
 from ...problems.files.fields import Node
 from ...problems.registry import env_ids
 from .settings import Settings
 
-EPISODES = {"Dispatch": DispatchEpisodes, "Operators": OperatorsEpisodes}
+EPISODES = {"Dispatch": DispatchEpisodes, "Operators": OperatorsEpisodes, "Control": ControlEpisodes}
 _PROBE_SEED = 2**60  # apart from the seeds of training, of validation, and of users' tests
 
 
@@ -39,7 +40,7 @@ class Teams:
         """The rewards, and whose team has ended."""
         exchange = self.exchange
         np.logical_not(exchange.done, out=exchange.active)
-        exchange.actions[:] = actions
+        self.episodes.actions[:] = actions
         self.episodes.step()
         rewards, ended = exchange.rewards * exchange.active, exchange.done.reshape(-1, self._twins).all(axis=1)
         for team in np.flatnonzero(ended & restart).tolist():
@@ -67,8 +68,9 @@ class Mix:
             raise InputError("mix: its parts must all have the same max_candidates")
         firsts = [0, *(twins * self._teams.cumsum()).tolist()]
         self.parts = [slice(*each) for each in pairwise(firsts)]  # the episodes of each
-        self.observation_space, self.action_space = table_spaces(self._groups[0].exchange.tables)
+        self.observation_space, self.action_space = self._groups[0].episodes.spaces()
         self.feature_names = self._groups[0].episodes.feature_names
+        self.problem = self._groups[0].episodes.problem
 
     def reset(self, seed: int) -> np.ndarray:
         for number, part in enumerate(self._groups):
@@ -96,10 +98,15 @@ class Mix:
         They come from a fixed spell of random play, so that a resumed run gets the same.
         """
         factors = []
-        for arguments in self._arguments:
-            teams, generator = Teams(self._env_id, arguments, 8, 1), np.random.default_rng(0)
-            teams.reset(_PROBE_SEED)
-            masks = teams.exchange.masks
-            rewards = [teams.step((masks * generator.random(masks.shape)).argmax(axis=1))[0] for _ in range(100)]
+        for teams in self.probes(8):
+            generator = np.random.default_rng(0)
+            rewards = [teams.step(teams.episodes.random_actions(generator))[0] for _ in range(100)]
             factors.append(self._spread / (float(np.std(rewards)) or self._spread))
         return np.repeat(factors, self._twins * self._teams)
+
+    def probes(self, count: int) -> Iterator[Teams]:
+        """For each part, so many episodes that have just begun. They are the same in every run."""
+        for arguments in self._arguments:
+            teams = Teams(self._env_id, arguments, count, 1)
+            teams.reset(_PROBE_SEED)
+            yield teams

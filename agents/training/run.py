@@ -2,7 +2,6 @@
 
 import contextlib
 import csv
-import dataclasses
 import json
 import math
 import time
@@ -20,19 +19,21 @@ from ...problems.files.reading import read_text
 from ...problems.files.result import library_versions
 from ...problems.files.writing import writing
 from ...problems.gantt.figures import new_figure, save_figure
+from ...problems.importing import with_names
 from ...problems.parameters import check_parameters, check_seed, parameter_hints
 from ...problems.registry import env_ids
-from ..playing.agent import Agent, feature_names, load_agent
+from ..playing.agent import Agent, load_agent
 from .es_learner import ESLearner
 from .learner import Learner
 from .mix import EPISODES, Mix
 from .recipes import is_recipe, read_recipe
-from .settings import READ_BY, Settings
+from .settings import DEFAULTS, READ_BY, SUITED, Settings
 from .table_learner import TableLearner
 from .validation import Validation
 
 DEFAULT_STEPS = 1_000_000
-_QUICKER_STEPS = 20  # es takes about so many steps in the time of one of PPO's
+# The steps that a run makes by default where they take far less or far more time than those of PPO on Dispatch.
+_USUAL_STEPS = {("Dispatch", "es"): 20_000_000, ("Control", "es"): 200_000, ("Control", "sac"): 200_000}
 _ENDLESS = 2**62  # steps, in a run that only its seconds limit
 _OF_THE_RUN = ("steps", "seconds", "seed")  # the arguments that are not settings
 
@@ -93,6 +94,7 @@ class Training:
         self.env_id, self.folder = env_id.removeprefix("shopgym:"), as_path(out)
         if self.env_id not in env_ids():
             raise unknown("environment", env_id, env_ids())
+        self.kind = env_ids()[self.env_id][1]
         self.seconds = Budget(given.get("seconds")).seconds or math.inf
         seed = check_seed(given["seed"]) if "seed" in given else None
         own, env = self._split({name: value for name, value in given.items() if name not in _OF_THE_RUN})
@@ -103,38 +105,39 @@ class Training:
 
     def _open(self, own: dict[str, Any], env: dict[str, Any], seed: int | None) -> int:
         """Set a new run up, and return the steps that it makes by default."""
-        if env_ids()[self.env_id][1] == "Dispatch":
+        if self.kind == "Dispatch":
             env.setdefault("weights", "random")
-        self.settings, self.seed = Settings(**own, env=env), seed or 0
-        return DEFAULT_STEPS * (_QUICKER_STEPS if self.settings.algo == "es" else 1)
+        self.settings, self.seed = Settings(**DEFAULTS.get(self.kind, {}) | own, env=env), seed or 0
+        return _USUAL_STEPS.get((self.kind, self.settings.algo), DEFAULT_STEPS)
 
     def _build_episodes(self, own: dict[str, Any]) -> None:
         settings = self.settings
-        for name in own.keys() & READ_BY.keys():
-            if settings.algo not in READ_BY[name]:
+        _require_algorithm_to_suit(self.env_id, settings)
+        for name in own:
+            if settings.algo not in READ_BY.get(name, [settings.algo]):
                 ignored(name, f"on {settings.algo}; it is for {', '.join(READ_BY[name])}")
+            elif name in (("width", "prior") if self.kind == "Control" else ("constant",)):
+                ignored(name, f"on a {self.kind} environment")
         twins = settings.twins if settings.algo in READ_BY["twins"] else 1
-        if settings.algo == "es":
-            _require_pairs(self.env_id, settings)
-            twins = 2
-        self.mix = Mix(self.env_id, settings, settings.envs, twins)
+        self.mix = Mix(self.env_id, settings, settings.envs, 2 if settings.algo == "es" else twins)
         self._unseen = Mix(self.env_id, settings, settings.validation)
 
     def _split(self, given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         """The settings of the training itself, and those of the environment."""
-        episodes = EPISODES[env_ids()[self.env_id][1]]
+        episodes = EPISODES[self.kind]
         own_names = [name for name in parameter_hints(Settings) if name != "env"]
         env_names = [name for name in parameter_hints(episodes) if name not in ("problem", "vector_reward")]
         for name in given.keys() - {*own_names, *env_names}:
             raise unknown("setting", name, [*_OF_THE_RUN, *own_names, *env_names])
         own = check_parameters(Settings, {name: given[name] for name in own_names if name in given}, "setting")
         for part in Node(own.get("mix", []), "mix").items(empty=True):
-            part.fields(**dict.fromkeys(env_names), share=1)
+            part.fields(**{name: None for name in env_names if name != "operators"}, share=1)
         env = {name: given[name] for name in env_names if name in given}
         if isinstance(env.get("objectives"), str):
             env["objectives"] = [name.strip() for name in env["objectives"].split(",")]
+        functions = {name: env.pop(name) for name in ["operators"] if name in env}  # they are stored by their names
         own, env = json.loads(json.dumps([own, env], default=_storable))
-        return own, env
+        return own, env | functions
 
     def _reopen(self, own: dict[str, Any], env: dict[str, Any], seed: int | None) -> int:
         """Take over the saved run's settings and curve, and return the steps that it set out to make."""
@@ -145,9 +148,10 @@ class Training:
         with located(self.folder):
             self.settings, self.seed = Settings(**check_parameters(Settings, stored, "setting")), saved.seed
             had = {"environment": saved.env_id, "seed": saved.seed, "size": "small", **stored, **self.settings.env}
-            for name, value in {"environment": self.env_id, "seed": seed, **own, **env}.items():
+            for name, value in {"environment": self.env_id, "seed": seed, **own, **with_names(env)}.items():
                 if value is not None and had.get(name) != value:
                     raise InputError(f"this run has {name} {had.get(name)!r}, so it cannot be resumed with {value!r}")
+        self.settings.env.update(env)
         with located(path := self.folder / "curve.csv"):
             try:
                 rows = list(csv.reader(read_text(path).splitlines()))[1:]
@@ -188,11 +192,11 @@ class Training:
         learner = self._learner
         agent = Agent(
             env_id=self.env_id,
-            feature_names=feature_names(self.env_id),
+            feature_names=self.mix.feature_names,
             model=learner.model,
             arrays=learner.arrays(),
             stochastic=learner.stochastic,
-            settings=dataclasses.asdict(self.settings) | {"steps": self.steps},
+            settings=with_names(vars(self.settings)) | {"steps": self.steps},
             seed=self.seed,
             steps=learner.steps,
             versions=library_versions(*learner.libraries),
@@ -220,10 +224,10 @@ class Training:
         save_figure(figure, self.folder / "curve.png")
 
 
-def _require_pairs(env_id: str, settings: Settings) -> None:
-    if env_ids()[env_id][1] != "Dispatch":
-        raise InputError(f"algo: es trains Dispatch agents, and cannot train on {env_id}")
-    if settings.envs % 2:
+def _require_algorithm_to_suit(env_id: str, settings: Settings) -> None:
+    if settings.algo not in (suited := SUITED[env_ids()[env_id][1]]):
+        raise InputError(f"algo: {settings.algo} cannot train on {env_id}; choose from: {', '.join(suited)}")
+    if settings.algo == "es" and settings.envs % 2:
         raise InputError(f"envs: es plays episodes in pairs, so it must be even, not {settings.envs}")
 
 

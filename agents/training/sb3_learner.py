@@ -1,4 +1,4 @@
-"""Training the row-scoring policies with Stable-Baselines3."""
+"""Training the row-scoring policies and the linear controller with Stable-Baselines3."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 import torch
 from sb3_contrib import MaskablePPO
-from stable_baselines3 import A2C, DQN, PPO
+from stable_baselines3 import A2C, DQN, PPO, SAC
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import CSVOutputFormat, Logger
 from stable_baselines3.common.utils import ConstantSchedule
 from torch.distributions import Distribution
 
 from ...problems.files.writing import saving
+from ..sb3_control import ControlPolicy, ControlSACPolicy
 from ..sb3_policy import MaskableRowPolicy, RowPolicy, RowQPolicy
+from .basis import new_basis
 from .learner import reopening, training_seed
 from .mix import Mix
 from .sb3_mix import SB3Mix
@@ -30,6 +32,12 @@ _ALGORITHMS: dict[str, tuple[Any, Any, float]] = {
     "a2c": (A2C, RowPolicy, 2e-3),
     "dqn": (DQN, RowQPolicy, 1e-3),
 }
+_CONTROL_ALGORITHMS: dict[str, tuple[Any, Any, float]] = {
+    "ppo": (PPO, ControlPolicy, 2e-2),
+    "a2c": (A2C, ControlPolicy, 5e-3),
+    "sac": (SAC, ControlSACPolicy, 3e-3),
+}
+_FIRST_NOISE = -1.5  # the logarithm of the standard deviation of a controller's first actions
 
 
 def _options(settings: Settings) -> dict[str, Any]:
@@ -43,6 +51,8 @@ def _options(settings: Settings) -> dict[str, Any]:
             "target_update_interval": steps,
             **updates,
         }
+    if settings.algo == "sac":
+        return {"gamma": 0.99, "buffer_size": 20_000, "learning_starts": 0, "ent_coef": "auto_0.01"}
     shared = {
         "gamma": settings.discount,
         "gae_lambda": settings.gae_lambda,
@@ -53,6 +63,15 @@ def _options(settings: Settings) -> dict[str, Any]:
         return shared | {"n_steps": min(settings.rollout, 16), "normalize_advantage": True, "use_rms_prop": False}
     batch = next(steps // parts for parts in range(max(1, steps // settings.batch), 0, -1) if steps % parts == 0)
     return shared | {"n_steps": settings.rollout, "batch_size": batch, "n_epochs": settings.epochs}
+
+
+def _policy_options(mix: Mix, settings: Settings) -> dict[str, Any]:
+    options: dict[str, Any] = {"optimizer_kwargs": {"eps": 1e-5, "fused": True}}
+    if mix.kind == "Control":
+        basis = {name: values.tolist() for name, values in vars(new_basis(mix, settings.constant)).items()}
+        return options | {"basis": basis, "log_std_init": _FIRST_NOISE}
+    prior = 0.0 if mix.kind == "Operators" else _VALUE_PRIOR if settings.algo == "dqn" else _LOGIT_PRIOR
+    return options | {"width": settings.width, "prior": prior if settings.prior is None else settings.prior}
 
 
 @contextmanager
@@ -89,12 +108,13 @@ class _AdjustAdvantages(BaseCallback):
 
 
 class SB3Learner:
-    model = "network"
     libraries: tuple[str, ...] = ("gymnasium", "torch", "stable-baselines3", "sb3-contrib")
 
     def __init__(self, mix: Mix, settings: Settings, seed: int, folder: Path, resume: bool) -> None:
-        algorithm, policy, rate = _ALGORITHMS[settings.algo]
-        self.stochastic, self._settings = settings.algo != "dqn", settings
+        steers = mix.kind == "Control"
+        algorithm, policy, rate = (_CONTROL_ALGORITHMS if steers else _ALGORITHMS)[settings.algo]
+        self.model = "linear" if steers else "network"
+        self.stochastic, self._settings = settings.algo != "dqn" and not steers, settings
         self._rate, self._round = settings.learning_rate or rate, settings.envs * settings.rollout
         envs = SB3Mix(mix)
         self._adjustment = _AdjustAdvantages(settings, mix.parts)
@@ -102,15 +122,8 @@ class SB3Learner:
             with reopening(path := folder / "model.zip"), path.open("rb") as file:
                 self._sb3 = algorithm.load(file, envs, device="cpu")
         else:
-            prior = 0.0 if mix.kind == "Operators" else _LOGIT_PRIOR if self.stochastic else _VALUE_PRIOR
-            policy_kwargs: dict[str, Any] = {
-                "width": settings.width,
-                "prior": prior if settings.prior is None else settings.prior,
-            }
-            policy_kwargs["optimizer_kwargs"] = {"eps": 1e-5, "fused": True}
-            self._sb3 = algorithm(
-                policy, envs, seed=seed % 2**32, device="cpu", policy_kwargs=policy_kwargs, **_options(settings)
-            )
+            options = _options(settings) | {"policy_kwargs": _policy_options(mix, settings)}
+            self._sb3 = algorithm(policy, envs, seed=seed % 2**32, device="cpu", **options)
         if resume and settings.algo == "dqn":  # the replay buffer is not saved, so it has to fill again
             self._sb3.learning_starts += self.steps
         envs.first_seed = training_seed(seed, self.steps)
@@ -124,9 +137,9 @@ class SB3Learner:
 
     def learn(self, progress: float) -> None:
         self._sb3.lr_schedule = ConstantSchedule(self._rate * max(1 - progress, 0.02))
-        if not self.stochastic:
+        if self._settings.algo == "dqn":
             self._sb3.exploration_schedule = ConstantSchedule(max(0.03, 1 - 5 * progress))
-        elif (last := self._settings.final_lambda) is not None:
+        elif (last := self._settings.final_lambda) is not None and self._settings.algo != "sac":
             self._sb3.rollout_buffer.gae_lambda = progress * last + (1 - progress) * self._settings.gae_lambda
         with _lean_torch():
             self._sb3.learn(self._round, self._adjustment, reset_num_timesteps=False)

@@ -5,7 +5,11 @@ from typing import Annotated, Any, Literal
 
 from ...problems.parameters import Between, Rate
 
-Algorithm = Literal["maskable-ppo", "ppo", "a2c", "dqn", "q-learning", "es"]
+Algorithm = Literal["maskable-ppo", "ppo", "a2c", "dqn", "q-learning", "es", "sac"]
+_ON_ROWS = ("maskable-ppo", "ppo", "a2c", "dqn", "q-learning")
+# The algorithms that can train on each kind of environment, and the settings whose defaults differ there.
+SUITED = {"Dispatch": (*_ON_ROWS, "es"), "Operators": _ON_ROWS, "Control": ("es", "ppo", "a2c", "sac")}
+DEFAULTS: dict[str, dict[str, Any]] = {"Control": {"algo": "es", "envs": 16, "validation": 16, "checkpoints": 4}}
 
 _PPO = ("maskable-ppo", "ppo")
 _POLICY_GRADIENT = (*_PPO, "a2c")
@@ -14,8 +18,8 @@ READ_BY = {
     **dict.fromkeys(("batch", "epochs"), _PPO),
     **dict.fromkeys(("entropy", "discount", "gae_lambda", "final_lambda", "balance"), _POLICY_GRADIENT),
     **dict.fromkeys(("width", "prior"), (*_POLICY_GRADIENT, "dqn", "es")),
-    **dict.fromkeys(("twins", "reward_spread"), (*_POLICY_GRADIENT, "dqn")),
-    "rollout": (*_POLICY_GRADIENT, "dqn", "q-learning"),
+    **dict.fromkeys(("twins", "reward_spread"), (*_POLICY_GRADIENT, "dqn", "sac")),
+    "rollout": (*_POLICY_GRADIENT, "dqn", "q-learning", "sac"),
     **dict.fromkeys(("sigma", "workers"), ("es",)),
 }
 
@@ -41,6 +45,7 @@ class Settings:
     epochs: Annotated[int, Between(1, 100)] = 2
     sigma: Annotated[float, Between(1e-6, 10)] = 0.05
     workers: Annotated[int, Between(1, 256)] = 1  # threads; they do not change what is learned
+    constant: bool = False  # whether a controller is blind, and so learns one action
     mix: list[dict[str, Any]] = field(default_factory=list)  # each part's changes to `env`, and its `share`
     checkpoints: Annotated[int, Between(1, 1000)] = 10
     validation: Annotated[int, Between(1, 10_000)] = 64  # episodes

@@ -31,6 +31,8 @@ def pictures(folder: Folder, comparison: Comparison) -> Iterator[Picture]:
             solver,
             _operators(solver, use, sorted(set(comparison.operators["operator"]))),
         )
+    for solver, settings in list(comparison.steering.groupby("solver", sort=False))[:SHOWN]:
+        yield "steering", f"{slug(solver)}-steering", solver, _steering(solver, settings)
     solved = comparison.runs[comparison.runs["onvg"] > 0]
     names = solved["instance"].unique()
     for place in np.unique(np.linspace(0, len(names) - 1, min(len(names), SHOWN)).round().astype(int)):
@@ -77,6 +79,17 @@ def _progress(progress: pd.DataFrame) -> Any:
     axes.set_xticks([1, 2, 5, 10, 20, 50, 100], [1, 2, 5, 10, 20, 50, 100])
     axes.grid(alpha=0.3)
     figure.legend(axes.lines, [literal(solver) for solver, _ in groups], loc="outside right upper", frameon=False)
+    return figure
+
+
+def _steering(solver: str, settings: pd.DataFrame) -> Any:
+    figure = new_figure(9, 4.2)
+    axes = figure.add_subplot()
+    for (dial, curve), marker in zip(settings.groupby("dial", sort=False), cycle(MARKERS)):
+        axes.plot(10 * curve["tenth"] + 5, curve["setting"], marker=marker, markersize=4, label=literal(dial))
+    axes.set(xlabel="budget spent (%)", ylabel="setting", xlim=(0, 100), ylim=(-1.05, 1.05), title=literal(solver))
+    axes.grid(alpha=0.3)
+    figure.legend(loc="outside right upper", frameon=False)
     return figure
 
 

@@ -199,8 +199,8 @@ def _read_outcome(record: Node, objectives: int) -> Outcome:
             raise node.expected("a front")
         return values.tolist()
 
-    required = (field.name for field in dataclasses.fields(Outcome) if field.name != "violations")
-    found = record.fields(*required, violations=[])  # the first release did not record them
+    later: dict[str, Any] = {"violations": [], "steering": {}}  # the first release did not record these
+    found = record.fields(*(field.name for field in dataclasses.fields(Outcome) if field.name not in later), **later)
     given = {name for name, node in found.items() if node.value is not None}
     return Outcome(
         status=found["status"].text(),
@@ -221,6 +221,7 @@ def _read_outcome(record: Node, objectives: int) -> Outcome:
             (share.real(), value.real(0, 1e300))
             for share, value in (each.items(2) for each in found["violations"].items(empty=True))
         ],
+        steering={name: each.reals(10, least=-1).tolist() for name, each in found["steering"].members().items()},
     )
 
 

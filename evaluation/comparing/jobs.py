@@ -65,6 +65,7 @@ class Outcome:
     trace: list[tuple[float, list[list[float]]]] = field(default_factory=list)  # (share of the budget, front)
     operators: dict[str, list[int]] = field(default_factory=dict)  # evaluations in each tenth of the budget
     violations: list[tuple[float, float]] = field(default_factory=list)  # (share, the least), while none is feasible
+    steering: dict[str, list[float]] = field(default_factory=dict)  # a controller's dials, in each tenth of the budget
 
 
 class Done(NamedTuple):
@@ -104,7 +105,8 @@ class _Log:
         self.warnings: list[str] = []
 
     def watch(self, run: Run) -> None:
-        self._run, self._outcome.operators, run.on_warning = run, run.operator_use, self.warnings.append
+        self._run, run.on_warning = run, self.warnings.append
+        self._outcome.operators, self._outcome.steering = run.operator_use, run.steering
         run.clock.watch(MARKS, self._note_progress)
         self._on_start(run)
 

@@ -28,7 +28,7 @@ def write_report(folder: Folder, plan: Plan, comparison: Comparison) -> None:
     for name, table in tables.items():
         write_csv(folder.path / "tables" / f"{name}.csv", table)
         write_latex(folder.path / "tables" / f"{name}.tex", table)
-    for name in ("progress", "operators"):
+    for name in ("progress", "operators", "steering"):
         write_csv(folder.path / "tables" / f"{name}.csv", getattr(comparison, name))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...metaheuristics.yardsticks import REFERENCE, Scale
 from ...problems.files.paths import PathLike
-from ..indicators import REFERENCE, Scale, coverage, front_indicators, percent_above, reference_front
+from ..indicators import coverage, front_indicators, percent_above, reference_front
 from ..solvers import SEES_FUTURE
 from ..statistics import Statistics, analyse
 from .folder import Folder, Plan
@@ -34,6 +35,7 @@ class Comparison:
     statistics: Statistics
     missing: int  # runs that are not yet made
     sees_future: tuple[str, ...] = ()  # the solvers that do. `runs` and `table` then have a column of this name
+    steering: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row per controller, dial and tenth of the budget
 
     def label(self, solver: str) -> str:
         """Its name in every other table, and in the pictures."""
@@ -77,6 +79,7 @@ class _Tally:
         self._scores: dict[str, dict[str, float]] = {}  # of the instances that have all their runs
         self._curves: dict[str, list[np.ndarray]] = defaultdict(list)
         self._uses: dict[tuple[str, str], Any] = defaultdict(int)
+        self._settings: dict[tuple[str, str], list[list[float]]] = defaultdict(list)
 
     def add(self, name: str, outcomes: dict[Key, Outcome]) -> None:
         objectives, solvers = self._plan.cases[name].objectives, list(self._plan.solvers)
@@ -99,6 +102,8 @@ class _Tally:
             curves[key.solver].append([self._score(each, scale) for each in (*_history(outcome, objectives), front)])
             for operator, use in outcome.operators.items():
                 self._uses[self._label(key.solver), operator] += np.array(use)
+            for dial, settings in outcome.steering.items():
+                self._settings[self._label(key.solver), dial].append(settings)
         for one, other in permutations(solvers if len(objectives) > 1 else [], 2):
             pairs = (
                 (fronts.get(Key(name, one, seed)), fronts.get(Key(name, other, seed)))
@@ -142,6 +147,11 @@ class _Tally:
             for share, value in zip((*MARKS, 1.0), np.mean(curves, axis=0).tolist(), strict=True)
         ]
         uses = [(*names, tenth, count) for names, use in self._uses.items() for tenth, count in enumerate(use.tolist())]
+        settings = [
+            (*names, tenth, mean)
+            for names, each in self._settings.items()
+            for tenth, mean in enumerate(np.mean(each, axis=0).tolist())
+        ]
         return Comparison(
             runs=runs,
             table=table.rename(columns=lambda name: name.replace("rpi_", "arpd_")),
@@ -152,6 +162,7 @@ class _Tally:
             statistics=analyse(scores.rename(columns=self._label), measure, self._by_volume),
             missing=self._plan.runs - len(runs),
             sees_future=self._plan.sees_future,
+            steering=pd.DataFrame(settings, columns=["solver", "dial", "tenth", "setting"]),
         )
 
 

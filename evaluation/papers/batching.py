@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ...metaheuristics.yardsticks import Scale
 from ...problems.files.loading import generate
 from ...problems.instance import Instance
 from ..comparing.jobs import Key
-from ..indicators import Scale
 from .claims import NOT_TRIED, Alike, AtMost, Beats
 from .exhibits import Exhibit, by_factor, by_setting
 from .findings import Measure, OwnMeasure, Runs

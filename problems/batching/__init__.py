@@ -1,5 +1,7 @@
 """Serial-batch group scheduling on a rolling mill, of Zhao et al. (2021)."""
 
+from pathlib import Path
+
 from ..contract import Problem
 from . import chart, checker, dispatch, features, generator, instance, operators, simulator
 
@@ -12,8 +14,14 @@ PROBLEM = Problem(
     generate=generator.generate,
     sizes=generator.SIZES,
     genome=simulator.genome,
+    parts=("order",),
     simulator=simulator.simulator,
     operators=operators.OPERATORS,
+    shape={
+        "jobs": lambda mill: len(mill.time),
+        "families": lambda mill: mill.families,
+    },
+    work=Path(__file__).with_name("work.json"),
     dispatch=dispatch.dispatch,
     features=features.COLUMN._fields,
     rules=dispatch.RULES,

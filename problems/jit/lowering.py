@@ -27,6 +27,10 @@ class RecordType(types.Type):
         """A class that is defined again with other fields, as in a notebook, is another type."""
         return self.name, tuple(self.fields.items())
 
+    def __hash__(self) -> int:
+        """Hashing the whole key would take longer than most of the hooks that are looked up by it."""
+        return hash(self.name)
+
 
 class RecordsType(types.Type):
     def __init__(self, item: RecordType) -> None:

@@ -1,5 +1,7 @@
 """The distributed flexible job shop with due windows of Li et al. (2018)."""
 
+from pathlib import Path
+
 from ..contract import Problem
 from . import chart, checker, dispatch, features, formats, generator, instance, operators, plan, simulator
 
@@ -14,8 +16,16 @@ PROBLEM = Problem(
     generate=generator.generate,
     sizes=generator.SIZES,
     genome=simulator.genome,
+    parts=("order", "home", "rank", "overrun", "hold"),
     simulator=simulator.simulator,
     operators=operators.OPERATORS,
+    shape={
+        "jobs": lambda shop: shop.jobs,
+        "machines": lambda shop: shop.machines,
+        "factories": lambda shop: shop.factories,
+        "options": lambda shop: len(shop.option_time) / shop.operations,
+    },
+    work=Path(__file__).with_name("work.json"),
     dispatch=plan.new_plan,
     features=features.COLUMN._fields,
     rules=dispatch.RULES,

@@ -1,5 +1,7 @@
 """The energy-efficient distributed assembly no-wait flow shop of Zhao et al. (2022)."""
 
+from pathlib import Path
+
 from ..contract import Problem
 from . import chart, checker, dispatch, features, formats, generator, instance, operators, plan, simulator
 
@@ -15,8 +17,17 @@ PROBLEM = Problem(
     generate=generator.generate,
     sizes=generator.SIZES,
     genome=simulator.genome,
+    parts=("order", "factory", "sequence", "level"),
     simulator=simulator.simulator,
     operators=operators.OPERATORS,
+    shape={
+        "jobs": lambda shop: shop.jobs,
+        "machines": lambda shop: shop.machines,
+        "factories": lambda shop: shop.factories,
+        "products": lambda shop: shop.products,
+        "speeds": lambda shop: len(shop.speeds),
+    },
+    work=Path(__file__).with_name("work.json"),
     dispatch=plan.new_plan,
     features=features.COLUMN._fields,
     rules=dispatch.RULES,

@@ -1,5 +1,7 @@
 """Machine-level production planning across plants, of Yuan et al. (2024)."""
 
+from pathlib import Path
+
 from ..contract import Problem
 from . import chart, checker, dispatch, features, generator, instance, model, operators, simulator
 
@@ -13,8 +15,16 @@ PROBLEM = Problem(
     generate=generator.generate,
     sizes=generator.SIZES,
     genome=simulator.genome,
+    parts=("price", "thrift", "lead", "daring", "choice"),
     simulator=simulator.simulator,
     operators=operators.OPERATORS,
+    shape={
+        "products": lambda works: works.products,
+        "plants": lambda works: works.plants,
+        "periods": lambda works: works.periods,
+        "routes": lambda works: len(works.routes),
+    },
+    work=Path(__file__).with_name("work.json"),
     dispatch=dispatch.dispatch,
     features=features.COLUMN._fields,
     rules=dispatch.RULES,

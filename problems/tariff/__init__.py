@@ -1,5 +1,7 @@
 """Networked industrial chains under time-of-use prices, of Li et al. (2024)."""
 
+from pathlib import Path
+
 from ..contract import Problem
 from . import chart, checker, dispatch, features, formats, generator, instance, operators, prices, simulator
 
@@ -15,8 +17,16 @@ PROBLEM = Problem(
     generate=generator.generate,
     sizes=generator.SIZES,
     genome=simulator.genome,
+    parts=("order", "wish", "reach"),
     simulator=simulator.simulator,
     operators=operators.OPERATORS,
+    shape={
+        "jobs": lambda network: network.jobs,
+        "chains": lambda network: len(network.machines),
+        "machines": lambda network: network.machines.sum(),
+        "horizon": lambda network: network.horizon,
+    },
+    work=Path(__file__).with_name("work.json"),
     dispatch=dispatch.dispatch,
     features=features.COLUMN._fields,
     rules=dispatch.RULES,

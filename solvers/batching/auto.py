@@ -4,6 +4,7 @@ from ...agents.playing.rollouts import roll_out, usual_rows
 from ...agents.playing.shipped import shipped_agent
 from ...metaheuristics.annealing import anneal
 from ...metaheuristics.rules import SEED_DIRECTIONS, seed_archive
+from ..steered import steered
 from .run import BatchingRun
 
 _LEAST_GENES = 300  # on a smaller instance, annealing has soon forgotten where it started
@@ -18,4 +19,4 @@ def auto(run: BatchingRun) -> None:
         roll_out(
             run, agent, SEED_DIRECTIONS if len(run.objectives) > 1 else 1, usual_rows(agent), 0.0, until=_AGENTS_SHARE
         )
-    anneal(run)
+    steered(run, anneal)

@@ -2,6 +2,7 @@
 
 from ...metaheuristics.annealing import anneal, fill_front
 from ...metaheuristics.rules import seed_archive
+from ..steered import steered
 from .run import JobShopRun
 from .tabu import shorten
 
@@ -9,6 +10,7 @@ from .tabu import shorten
 _DIRECTIONS = 10  # that each rule is applied to
 _TABU_UNTIL = 0.15  # of the budget
 _MOST_ANNEALED = 200  # operations. On larger shops, a few seconds are better spent on descents
+_LEAST_STEERED = 1000  # operations. From here on, the controller does better than those descents
 
 
 def auto(run: JobShopRun) -> None:
@@ -20,5 +22,7 @@ def auto(run: JobShopRun) -> None:
         shorten(run, _TABU_UNTIL)
     if run.instance.operations <= _MOST_ANNEALED:
         anneal(run)
-    else:
+    elif run.instance.operations < _LEAST_STEERED:
         fill_front(run)
+    else:
+        steered(run, fill_front)

@@ -64,7 +64,7 @@ def test_workers_change_nothing_and_a_run_resumes(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "change", "message"),
-    [("shopgym/BatchingOperators-v0", {}, "es trains Dispatch agents"), (DYNAMIC, {"envs": 7}, "must be even, not 7")],
+    [("shopgym/BatchingOperators-v0", {}, "es cannot train on"), (DYNAMIC, {"envs": 7}, "must be even, not 7")],
 )
 def test_what_it_cannot_train_is_refused(name, change, message, tmp_path):
     with pytest.raises(shopgym.InputError, match=message):

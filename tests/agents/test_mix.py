@@ -4,17 +4,15 @@ import pytest
 import shopgym
 from shopgym.agents.training.mix import Mix, Teams
 from shopgym.agents.training.settings import Settings
-from support import legal
+from support import brief
 
 
 def test_twins_start_alike_and_restart_together(env_id):
-    teams = Teams(
-        env_id, {"size": "tiny"} | ({"weights": "random"} if "Dispatch" in env_id else {"evaluations": 200}), 2, 3
-    )
+    teams = Teams(env_id, brief(env_id), 2, 3)
     teams.reset(0)
     generator, starts = np.random.default_rng(0), []
     while len(starts) < 3:
-        ended = teams.step(legal(teams.exchange.masks, generator))[1]
+        ended = teams.step(teams.episodes.random_actions(generator))[1]
         assert len(set(ended[:3])) == 1
         if ended[0]:
             starts.append(teams.episodes.instance(0))

@@ -1,3 +1,4 @@
+import gymnasium as gym
 import numpy as np
 import pytest
 
@@ -5,8 +6,10 @@ import shopgym
 from shopgym.agents.playing.shipped import FOLDER, shipped_agent
 from shopgym.agents.training.run import new_training
 from shopgym.agents.training.settings import Settings
-from shopgym.problems.registry import get_problem
-from support import DATA, bounds, hypervolumes, needs_data, python
+from shopgym.metaheuristics.annealing import anneal
+from shopgym.problems.registry import env_id, get_problem
+from shopgym.solvers import steered
+from support import DATA, bounds, hypervolumes, needs_data, null_action, python
 
 
 @pytest.mark.parametrize("folder", sorted(FOLDER.iterdir()), ids=lambda folder: folder.name)
@@ -22,7 +25,7 @@ def test_the_weights_are_small_and_were_trained_by_the_recipe_beside_them(folder
 def test_they_need_no_torch(tmp_path):
     code = """
 import sys, shopgym
-for solver in ("ppo-dispatch", "ppo-operators"):
+for solver in ("ppo-dispatch", "ppo-operators", "control"):
     shopgym.solve("ta001", solver, evaluations=30)
 print("torch" in sys.modules)
 """
@@ -54,6 +57,19 @@ def test_the_operator_agent_beats_uniform_choice(static_problem):
     assert found["ppo-operators"] > found["uniform"]
 
 
+def test_the_controller_beats_the_hand_set_search_in_equal_work(static_problem):
+    env = gym.make(env_id(static_problem, "Control"), size="medium", work=20_000)
+
+    def quality(act, seed):
+        table, done = env.reset(seed=seed)[0], False
+        while not done:
+            table, _, done, _, info = env.step(act(table))
+        return info["hypervolume"]
+
+    agent = shipped_agent(static_problem, "control")
+    assert sum(quality(agent, seed) - quality(lambda table: null_action(env), seed) for seed in range(40)) > 0
+
+
 @needs_data
 @pytest.mark.parametrize(("samples", "most"), [(1, 13.2), (100, 9.2)])
 def test_it_beats_daniel_on_brandimartes_instances(samples, most):
@@ -66,3 +82,21 @@ def test_it_beats_daniel_on_brandimartes_instances(samples, most):
         each.best().objectives["makespan"] / float(row["best_known"]) for each, row in zip(results, rows, strict=True)
     ]
     assert 100 * (np.mean(ratios) - 1) <= most
+
+
+@pytest.mark.parametrize(
+    ("problem", "size", "keywords", "is_steered"),
+    [
+        ("nowait", "tiny", {"seconds": 0.2}, True),
+        ("batching", "small", {"seconds": 0.2}, True),
+        ("jobshop", "medium", {"seconds": 0.2}, True),
+        ("jobshop", "small", {"seconds": 0.2}, False),
+        ("batching", "small", {"seconds": 0.2, "objectives": "late_jobs"}, False),
+        ("batching", "small", {"evaluations": 2000}, False),
+    ],
+)
+def test_auto_lets_the_controller_steer_a_front_in_seconds(problem, size, keywords, is_steered, monkeypatch):
+    calls = []
+    monkeypatch.setattr(steered, "shipped_solver", lambda *names: lambda run: calls.append(names) or anneal(run))
+    assert shopgym.solve(shopgym.generate(problem, size), "auto", **keywords).solutions
+    assert calls == [(problem, "control")] * is_steered

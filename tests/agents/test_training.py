@@ -3,6 +3,7 @@ import json
 import shutil
 import warnings
 import zipfile
+from itertools import cycle
 
 import gymnasium as gym
 import numpy as np
@@ -31,16 +32,22 @@ def trained(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("algo", [*SB3, "q-learning"])
-def test_every_algorithm_trains_resumes_and_solves_a_larger_instance(env_id, algo, tmp_path):
-    shopgym.train(env_id, out=tmp_path, algo=algo, steps=128, **QUICK)
-    agent = shopgym.train(env_id, out=tmp_path, steps=256, resume=True)
+def pairings():
+    """Each environment gets one algorithm, and each algorithm meets both kinds of environment."""
+    for kind in ("Dispatch", "Operators"):
+        yield from zip([name for name in env_ids() if kind in name], cycle([*SB3, "q-learning"]))
+
+
+@pytest.mark.parametrize(("row_env_id", "algo"), list(pairings()))
+def test_every_algorithm_trains_resumes_and_solves_a_larger_instance(row_env_id, algo, tmp_path):
+    shopgym.train(row_env_id, out=tmp_path, algo=algo, steps=128, **QUICK)
+    agent = shopgym.train(row_env_id, out=tmp_path, steps=256, resume=True)
     curve = pd.read_csv(tmp_path / "curve.csv")
     assert curve["steps"].tolist() == [64, 128, 192, 256]
     assert agent.steps == curve["steps"][curve["validation_return"].idxmax()]
     assert (tmp_path / "curve.png").exists()
-    instance = shopgym.generate(env_ids()[env_id][0], "small")
-    result = shopgym.solve(instance, f"agent:{tmp_path}", evaluations=4 if "Dispatch" in env_id else 200)
+    instance = shopgym.generate(env_ids()[row_env_id][0], "small")
+    result = shopgym.solve(instance, f"agent:{tmp_path}", evaluations=4 if "Dispatch" in row_env_id else 200)
     check_result(instance, result)
     assert result.solutions
 

@@ -74,13 +74,13 @@ def test_operator_rewards_add_up_to_the_gain_in_hypervolume(static_problem, coun
     names = get_problem(static_problem).default_objectives[-count:]
     env = gym.make(env_id(static_problem, "Operators"), size="medium", objectives=names, evaluations=1000, slice=30)
     env.reset(seed=0)
-    search = env.unwrapped.state
+    gauge = env.unwrapped.state.gauge
 
     def volume():
         front = points(env.unwrapped.result())
         if len(names) == 1:
-            return (search.reference[0] - front.min()) / search.scale[0]
-        return moocore.hypervolume(front / search.scale, ref=search.reference / search.scale)
+            return (gauge.reference[0] - front.min()) / gauge.scale[0]
+        return moocore.hypervolume(front / gauge.scale, ref=gauge.reference / gauge.scale)
 
     before, start = volume(), env.unwrapped.result().evaluations
     seen, info = rewards(env)

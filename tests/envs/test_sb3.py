@@ -7,7 +7,7 @@ from stable_baselines3.common.vec_env import DummyVecEnv
 import shopgym
 from shopgym.problems.checking import check_result
 from shopgym.problems.registry import env_ids
-from support import python
+from support import brief, null_action, python
 
 
 @pytest.mark.filterwarnings("ignore:Your observation .*has an unconventional shape")
@@ -16,17 +16,18 @@ def test_sb3s_checker_passes(env_id):
 
 
 def test_the_vec_env_has_the_trajectories_of_single_environments(env_id):
-    settings = {"size": "tiny"} | ({"evaluations": 300} if "Operators" in env_id else {})
+    settings = brief(env_id)
     ours, theirs = (
         shopgym.SB3VecEnv(env_id, 3, seed=4, **settings),
         DummyVecEnv([lambda: gym.make(env_id, **settings)] * 3),
     )
     theirs.seed(4)
     np.testing.assert_equal(ours.reset(), theirs.reset())
-    generator, ends = np.random.default_rng(0), 0
+    ours.action_space.seed(0)
+    ends = 0
     for _ in range(100):
         np.testing.assert_equal(ours.env_method("action_masks"), theirs.env_method("action_masks"))
-        actions = generator.integers(ours.action_space.n, size=3)
+        actions = np.array([ours.action_space.sample() for _ in range(3)])
         step = ours.step(actions)
         np.testing.assert_equal(step, theirs.step(actions))
         np.testing.assert_equal(ours.reset_infos, theirs.reset_infos)
@@ -40,12 +41,12 @@ def test_the_vec_env_has_the_trajectories_of_single_environments(env_id):
 
 
 def test_a_finished_episodes_result_outlasts_the_reset(env_id):
-    envs = shopgym.SB3VecEnv(env_id, 2, seed=0, size="tiny", **{"evaluations": 300} if "Operators" in env_id else {})
+    envs = shopgym.SB3VecEnv(env_id, 2, seed=0, **brief(env_id))
     envs.reset()
     [played] = envs.get_attr("instance", 0)
     with pytest.raises(shopgym.InputError, match="no episode has ended"):
         envs.env_method("last_episode")
-    while not (step := envs.step(np.zeros(2, int)))[2][0]:
+    while not (step := envs.step(np.array([null_action(envs)] * 2)))[2][0]:
         pass
     [(instance, result)] = envs.env_method("last_episode", indices=0)
     assert instance == played != envs.get_attr("instance", 0)[0]
@@ -85,7 +86,7 @@ if __name__ == "__main__":
         table = workers.step(model.predict(table, action_masks=get_action_masks(workers))[0])[0]
     workers.close()
     import shopgym
-    for name in [name for name in gym.registry if name.startswith("shopgym/")]:
+    for name in [name for name in gym.registry if name.startswith("shopgym/") and "Control" not in name]:
         steps = [
             MaskablePPO("MlpPolicy", gym.make(name, size="tiny", strict=True), n_steps=64).learn(128).num_timesteps,
             PPO("MlpPolicy", gym.make(name, size="tiny"), n_steps=64).learn(128).num_timesteps,
@@ -99,4 +100,6 @@ def test_stock_algorithms_train_from_a_folder_with_its_own_envs_and_agents(tmp_p
     for folder in ("envs", "agents"):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "__init__.py").write_text("MINE = True")
-    assert python(STOCK, tmp_path).splitlines() == [f"{name} 128 128 128" for name in env_ids()]
+    assert python(STOCK, tmp_path).splitlines() == [
+        f"{name} 128 128 128" for name in env_ids() if "Control" not in name
+    ]

@@ -15,7 +15,12 @@ import shopgym
 from shopgym.problems.checking import check_result
 from shopgym.problems.registry import env_ids, get_problem
 from strategies import INSTANCES
-from support import legal, tiny
+from support import null_action, some_action, tiny
+
+
+def make(env_id, **settings):
+    """A Control episode is kept to a few dozen steps."""
+    return gym.make(env_id, **settings | ({"work": 2000} if "Control" in env_id else {}))
 
 
 def play(env, seed=0, steps=10**9, reset=True):
@@ -26,7 +31,7 @@ def play(env, seed=0, steps=10**9, reset=True):
         trace.append((observation, 0.0, info))
     done = False
     while not done and len(trace) <= steps:
-        observation, reward, done, truncated, info = env.step(legal(env.action_masks(), generator))
+        observation, reward, done, truncated, info = env.step(some_action(env, generator))
         assert truncated is False
         trace.append((observation, reward, info))
     return trace
@@ -35,14 +40,14 @@ def play(env, seed=0, steps=10**9, reset=True):
 def test_gymnasiums_checker_passes(env_id):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        check_env(gym.make(env_id, size="tiny", render_mode="ansi").unwrapped)
+        check_env(make(env_id, size="tiny", render_mode="ansi").unwrapped)
 
 
 @settings(max_examples=15)
 @given(data=st.data())
 def test_an_episode_stays_in_its_space_and_ends_in_a_checked_result(env_id, data):
     instance = data.draw(INSTANCES[env_ids()[env_id][0]])
-    env = gym.make(env_id, instance=instance)
+    env = make(env_id, instance=instance)
     trace = play(env)
     for observation, reward, info in trace:
         assert observation in env.observation_space
@@ -59,14 +64,14 @@ def test_an_episode_stays_in_its_space_and_ends_in_a_checked_result(env_id, data
 
 def test_the_spaces_do_not_depend_on_the_instance_or_the_objectives(env_id):
     last = get_problem(env_ids()[env_id][0]).objectives[-1]
-    one, other = gym.make(env_id, size="tiny"), gym.make(env_id, size="large", objectives=[last])
+    one, other = make(env_id, size="tiny"), make(env_id, size="large", objectives=[last])
     assert (one.observation_space, one.action_space) == (other.observation_space, other.action_space)
     assert len(set(one.unwrapped.feature_names)) == one.observation_space.shape[1]
-    assert list(play(gym.make(env_id, size="tiny", objectives=[last]))[-1][2]["objectives"]) == [last]
+    assert list(play(make(env_id, size="tiny", objectives=[last]))[-1][2]["objectives"]) == [last]
 
 
-def test_every_feature_is_used(env_id):
-    env = gym.make(env_id, size="mixed", objectives=get_problem(env_ids()[env_id][0]).objectives)
+def test_every_feature_is_used(row_env_id):
+    env = gym.make(row_env_id, size="mixed", objectives=get_problem(env_ids()[row_env_id][0]).objectives)
     names = np.array(env.unwrapped.feature_names)
     seen = np.zeros(len(names), bool)
     for seed in range(40):
@@ -76,14 +81,14 @@ def test_every_feature_is_used(env_id):
 
 
 def test_the_seed_decides_everything_even_when_interleaved(env_id):
-    one, other, third = (gym.make(env_id, size="tiny") for _ in range(3))
+    one, other, third = (make(env_id, size="tiny") for _ in range(3))
     expected = play(one, 5)
     other.reset(seed=5), third.reset(seed=6)
     generator = np.random.default_rng(5)
     for observation, reward, _ in expected[1:]:
-        if third.step(0)[2]:
+        if third.step(null_action(third))[2]:
             third.reset()
-        np.testing.assert_equal(other.step(legal(other.action_masks(), generator))[:2], (observation, reward))
+        np.testing.assert_equal(other.step(some_action(other, generator))[:2], (observation, reward))
     assert one.unwrapped.instance == other.unwrapped.instance
     other.reset()
     assert one.unwrapped.instance != other.unwrapped.instance
@@ -92,7 +97,7 @@ def test_the_seed_decides_everything_even_when_interleaved(env_id):
 def test_an_instance_may_be_a_path_or_a_list(env_id, tmp_path):
     instances = [tiny(env_ids()[env_id][0], seed) for seed in range(3)]
     instances[0].save(tmp_path / "first.json")
-    env = gym.make(env_id, instance=[str(tmp_path / "first.json"), instances[1]])
+    env = make(env_id, instance=[str(tmp_path / "first.json"), instances[1]])
     assert {(env.reset(seed=seed), env.unwrapped.instance.name)[1] for seed in range(20)} == {
         each.name for each in instances[:2]
     }
@@ -102,23 +107,23 @@ def test_an_instance_may_be_a_path_or_a_list(env_id, tmp_path):
 
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
 def test_a_copy_made_mid_episode_goes_on_alike_and_apart(env_id, clone):
-    env = gym.make(env_id, size="tiny")
+    env = make(env_id, size="tiny")
     play(env, steps=3)
     twin = clone(env)
     expected = play(env, reset=False), env.unwrapped.result(), env.reset()
     np.testing.assert_equal((play(twin, reset=False), twin.unwrapped.result(), twin.reset()), expected)
 
 
-def test_a_masked_action_acts_as_row_0_unless_strict(env_id):
+def test_a_masked_action_acts_as_row_0_unless_strict(row_env_id):
     def first_mask(instance):
-        return gym.make(env_id, instance=instance).reset()[1]["action_mask"]
+        return gym.make(row_env_id, instance=instance).reset()[1]["action_mask"]
 
     instance = find(
-        INSTANCES[env_ids()[env_id][0]],
+        INSTANCES[env_ids()[row_env_id][0]],
         lambda each: not first_mask(each).all(),
         settings=settings(phases=[Phase.generate]),
     )
-    env, other, strict = (gym.make(env_id, instance=instance, strict=each) for each in (False, False, True))
+    env, other, strict = (gym.make(row_env_id, instance=instance, strict=each) for each in (False, False, True))
     env.reset(seed=0), other.reset(seed=0), strict.reset(seed=0)
     action = int(first_mask(instance).argmin())
     with pytest.raises(shopgym.InputError, match="is masked"):
@@ -130,26 +135,26 @@ def test_a_masked_action_acts_as_row_0_unless_strict(env_id):
 
 
 def test_misuse_is_refused(env_id):
-    env = gym.make(env_id, size="tiny")
-    for call in (lambda: env.step(0), env.unwrapped.result):
+    env = make(env_id, size="tiny")
+    for call in (lambda: env.step(null_action(env)), env.unwrapped.result):
         with pytest.raises(gym.error.ResetNeeded):
             call()
     env.reset()
-    for action in (-1, env.action_space.n, 0.5, None, 2**70):
-        with pytest.raises(shopgym.InputError, match="is not a whole number from 0"):
+    for action in (-1, len(env.action_masks()), 0.5, None, 2**70):
+        with pytest.raises(shopgym.InputError, match=r"is not a whole number from 0|expected numbers of shape"):
             env.step(action)
     with pytest.raises(shopgym.InputError, match="unknown reset option"):
         env.reset(options={"colour": 1})
     play(env)
     with pytest.raises(gym.error.ResetNeeded):
-        env.step(0)
+        env.step(null_action(env))
     for bad in ({"size": "huge"}, {"objectives": ["speed"]}, {"instance": []}, {"instance": "nowhere.json"}):
         with pytest.raises(shopgym.InputError):
-            gym.make(env_id, **bad)
+            make(env_id, **bad)
 
 
 def test_it_renders_at_any_step_without_changing_the_episode(env_id):
-    text, picture = (gym.make(env_id, size="tiny", render_mode=mode) for mode in ("ansi", "rgb_array"))
+    text, picture = (make(env_id, size="tiny", render_mode=mode) for mode in ("ansi", "rgb_array"))
     play(text, steps=1), play(picture, steps=1)
     early = picture.render()
     assert "% done" in text.render()
@@ -161,6 +166,6 @@ def test_it_renders_at_any_step_without_changing_the_episode(env_id):
 
 def test_an_episode_does_not_depend_on_those_before_it(env_id):
     instances = [shopgym.generate(env_ids()[env_id][0], "mixed", seed) for seed in range(2)]
-    used = gym.make(env_id, instance=instances)
+    used = make(env_id, instance=instances)
     for seed in range(6):
-        np.testing.assert_equal(play(used, seed), play(gym.make(env_id, instance=instances), seed))
+        np.testing.assert_equal(play(used, seed), play(make(env_id, instance=instances), seed))

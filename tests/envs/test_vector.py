@@ -10,17 +10,13 @@ from gymnasium.vector import AutoresetMode
 
 import shopgym
 from shopgym.envs.vector import TableVectorEnv
-from support import legal
-
-
-def short(env_id):
-    return {"size": "tiny"} | ({"weights": "random"} if "Dispatch" in env_id else {"evaluations": 300})
+from support import brief, null_action, some_action
 
 
 @pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
 def test_the_native_form_has_the_trajectories_of_single_environments(env_id, mode):
-    native = gym.make_vec(env_id, 3, autoreset_mode=mode, **short(env_id))
-    singles = gym.make_vec(env_id, 3, "sync", {"autoreset_mode": mode}, **short(env_id))
+    native = gym.make_vec(env_id, 3, autoreset_mode=mode, **brief(env_id))
+    singles = gym.make_vec(env_id, 3, "sync", {"autoreset_mode": mode}, **brief(env_id))
     assert isinstance(native, TableVectorEnv)
     assert (native.observation_space, native.action_space) == (singles.observation_space, singles.action_space)
     np.testing.assert_equal(native.reset(seed=7), singles.reset(seed=7))
@@ -40,18 +36,18 @@ def test_the_native_form_has_the_trajectories_of_single_environments(env_id, mod
 
 
 def test_without_autoreset_a_finished_episode_waits_with_its_result(env_id):
-    envs = gym.make_vec(env_id, 2, autoreset_mode="Disabled", **short(env_id))
+    envs = gym.make_vec(env_id, 2, autoreset_mode="Disabled", **brief(env_id))
     envs.reset(seed=0)
     generator, done = np.random.default_rng(0), np.zeros(2, bool)
     while not done.any():
-        _, _, done, _, info = envs.step(legal(envs.action_masks(), generator))
+        _, _, done, _, info = envs.step(some_action(envs, generator))
     index = int(done.argmax())
     name = envs.objectives[0]
     assert envs.result(index).best().objectives[name] == info["objectives"][name][index]
     with pytest.raises(gym.error.ResetNeeded):
-        envs.step(np.zeros(2, int))
+        envs.step(null_action(envs))
     envs.reset(options={"reset_mask": done})
-    assert not envs.step(np.zeros(2, int))[2][index]
+    assert not envs.step(null_action(envs))[2][index]
 
 
 def test_bad_actions_never_reach_a_kernel(env_id):
@@ -93,15 +89,15 @@ def test_the_action_space_samples_under_our_mask_and_is_pickled_as_gymnasiums(ma
 
 
 def test_environments_unpickled_onto_read_only_memory_go_on_as_before(env_id):
-    envs, generator = gym.make_vec(env_id, 2, **short(env_id)), np.random.default_rng(0)
+    envs, generator = gym.make_vec(env_id, 2, **brief(env_id)), np.random.default_rng(0)
     envs.reset(seed=0)
-    envs.step(np.zeros(2, int))
+    envs.step(null_action(envs))
     buffers = []
     pickled = pickle.dumps(envs, protocol=5, buffer_callback=buffers.append)
     lent = [buffer.raw().tobytes() for buffer in buffers]
     before, twin = [bytearray(each) for each in lent], pickle.loads(pickled, buffers=lent)
     for _ in range(40):
-        actions = legal(envs.action_masks(), generator)
+        actions = some_action(envs, generator)
         np.testing.assert_equal(twin.step(actions)[:3], envs.step(actions)[:3])
     assert lent == before
 

@@ -8,7 +8,8 @@ from pymoo.indicators.hv import HV
 from pymoo.indicators.igd import IGD
 from pymoo.indicators.igd_plus import IGDPlus
 
-from shopgym.evaluation.indicators import Scale, coverage, front_indicators, percent_above, reference_front
+from shopgym.evaluation.indicators import coverage, front_indicators, percent_above, reference_front
+from shopgym.metaheuristics.yardsticks import Scale
 from support import pareto
 
 

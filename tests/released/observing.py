@@ -35,6 +35,13 @@ PROBLEM_KIT = {
 }
 
 
+def seeded_action(env, table, generator):
+    if env.action_space.shape:
+        return generator.uniform(-0.5, 0.5, env.action_space.shape)
+    rows = np.arange(len(table)) if generator.random() < 0.1 else np.flatnonzero(table[:, 0])
+    return rows[int(generator.random() ** 2 * len(rows))]
+
+
 def play(env_id, settings, seed):
     """An episode of seeded actions, a tenth of them perhaps masked. Tables are kept as weighted sums."""
     env, generator = gym.make(env_id, **settings), np.random.default_rng(seed)
@@ -42,14 +49,13 @@ def play(env_id, settings, seed):
     weights = generator.random(table.shape)
     tables, rewards, legal, done = [table], [], [int(opening.pop("action_mask").sum())], False
     while not done:
-        rows = np.arange(len(table)) if generator.random() < 0.1 else np.flatnonzero(table[:, 0])
-        table, reward, done, _, info = env.step(rows[int(generator.random() ** 2 * len(rows))])
+        table, reward, done, _, info = env.step(seeded_action(env, table, generator))
         tables.append(table)
         rewards.append(reward)
         legal.append(int(info.pop("action_mask").sum()) * (-1 if info["illegal_action"] else 1))
     weighted = np.array(tables) * weights
     return {
-        "spaces": [list(env.observation_space.shape), int(env.action_space.n)],
+        "spaces": [list(env.observation_space.shape), (env.action_space.shape or [int(env.action_space.n)])[0]],
         "opening": opening,
         "legal": legal,
         "features": dict(zip(env.unwrapped.feature_names, weighted.sum(axis=(0, 1)).round(4).tolist(), strict=True)),

@@ -26,6 +26,11 @@ def episode_settings(problem, kind):
             {"size": "small", "evaluations": 1200, "slice": 20},
             {"size": "mixed", "evaluations": 600, "slice": 10, "objectives": objectives[:1]},
         ]
+    if kind == "Control":
+        return [
+            {"size": "tiny", "work": 3000, "objectives": objectives},
+            {"size": "small", "work": 10_000, "objectives": objectives[:1]},
+        ]
     return [
         {"size": "tiny", "objectives": objectives, "vector_reward": True, "max_candidates": 200},
         {"size": "small", "weights": "random"},
@@ -62,7 +67,8 @@ def record_files():
     for problem in problem_names():
         instance = shopgym.generate(problem, "tiny", 1)
         instance.save(f"instances/{problem}.json")
-        shopgym.solve(instance, "nsga2", evaluations=12, population=6).save(f"results/{problem}.json")
+        solver = "nsga2[population=6]" if get_problem(problem).operators else "auto"
+        shopgym.solve(instance, solver, evaluations=12).save(f"results/{problem}.json")
     agents = {}
     for algo, env_id in TRAININGS.items():
         small = {"size": "tiny", "envs": 4, "rollout": 16, "width": 4, "validation": 2, "checkpoints": 1}

@@ -13,7 +13,8 @@ import pytest
 
 import shopgym
 from shopgym.evaluation.comparing.folder import Folder
-from shopgym.evaluation.indicators import Scale, points
+from shopgym.evaluation.indicators import points
+from shopgym.metaheuristics.yardsticks import Scale
 from support import EXAMPLES, assert_same_numbers, example, tiny, wait_until
 
 QUICK = {"seeds": 2, "evaluations": 60, "jobs": 0}

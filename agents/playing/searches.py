@@ -1,0 +1,66 @@
+"""Agents and users' policies that run a search, as solvers: they choose its operators, or steer the annealing."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...metaheuristics import course, readings
+from ...metaheuristics.annealing import Dials
+from ...metaheuristics.control import Controller, checked_action, steer
+from ...metaheuristics.run import Run
+from ...metaheuristics.selecting import Fixed, Slice, drive
+from ...metaheuristics.stepped import stepped_toolbox
+from ...metaheuristics.toolbox import Operators, toolbox
+from ...problems.errors import InputError
+from . import linear
+from .agent import Agent
+from .policy import Policy
+
+
+def operators_solver(player: Agent | Policy) -> Callable[..., None]:
+    def solver(run: Run, *, slice: Slice = None, operators: Operators = None) -> None:
+        tools, explore = stepped_toolbox(run.problem, _operators_for(player, operators)), np.array([True])
+        view = _view_for(player, course.feature_names(run.problem, tools))
+        drive(run, tools, Fixed(lambda table: int(player.act(view(table)[None], explore, run.generator)[0])), slice)
+
+    return solver
+
+
+def control_solver(player: Agent | Policy) -> Callable[..., None]:
+    def solver(run: Run, *, operators: Operators = None) -> None:
+        tools = toolbox(run.problem, _operators_for(player, operators))
+        view, controller = (
+            _view_for(player, readings.feature_names(run.problem, tools)),
+            _controller(player, len(tools.names)),
+        )
+        steer(run, tools, lambda table: controller(view(table)))
+
+    return solver
+
+
+def _controller(player: Agent | Policy, rows: int) -> Controller:
+    if isinstance(player, Agent):
+        return linear.controller(player.arrays, rows, len(player.feature_names))
+    function, shape = player.function, (rows + len(Dials()),)
+    return lambda table: checked_action(function(table.copy(), table[:, 0] > 0), shape, "the policy's action").clip(
+        -1, 1
+    )
+
+
+def _operators_for(player: Agent | Policy, given: Operators) -> Operators:
+    """By default, those that an agent was trained with. No code is imported because an agent's file names it."""
+    if given is not None or isinstance(player, Policy):
+        return given
+    trained = player.settings.get("env", {}).get("operators")
+    if ":" in str(trained):
+        raise InputError(f"operators: the agent was trained with some of your own, so give them again: {trained}")
+    return trained
+
+
+def _view_for(player: Agent | Policy, names: Sequence[str]) -> Callable[[np.ndarray], np.ndarray]:
+    """An agent sees the flags of the operators that it knows. It judges any other by its record alone."""
+    if isinstance(player, Policy) or player.feature_names == names:
+        return lambda table: table
+    known = np.array([name in names for name in player.feature_names], np.float32)
+    columns = [names.index(name) if name in names else 0 for name in player.feature_names]
+    return lambda table: table.take(columns, axis=1) * known

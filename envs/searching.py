@@ -1,0 +1,60 @@
+"""What the Operators and the Control environments share: an episode is a search that fills an archive."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from ..metaheuristics.run import Run, tidy
+from ..metaheuristics.yardsticks import Gauge
+from ..problems.errors import unknown
+from ..problems.files.result import Result, Row
+from ..problems.instance import Instance
+from ..problems.registry import get_problem
+from .episodes import Episodes
+
+
+class Searching(Protocol):
+    run: Run
+    gauge: Gauge
+
+
+OwnSearch = TypeVar("OwnSearch", bound=Searching)
+
+
+class SearchEpisodes(Episodes, Generic[OwnSearch]):
+    solver: ClassVar[str]  # as a result names it
+    _searches: dict[int, OwnSearch]
+
+    def _start(self, index: int, instance: Instance, generator: np.random.Generator, options: dict[str, Any]) -> None:
+        for name in options:
+            raise unknown("reset option", name, ["instance"])
+        self._searches[index] = self._new_search(index, instance, generator)
+
+    @abstractmethod
+    def _new_search(self, index: int, instance: Instance, generator: np.random.Generator) -> OwnSearch:
+        """Also write its table and mask."""
+
+    def state(self, index: int) -> OwnSearch:
+        self.instance(index)
+        return self._searches[index]
+
+    def outcome(self, index: int) -> dict[str, Any]:
+        search = self._searches[index]
+        archive = search.run.archive
+        best = tidy(self.objectives, archive.points[: archive.count].min(axis=0))
+        return {"objectives": best, "feasible": archive.violation == 0, "hypervolume": max(search.gauge.quality, 0.0)}
+
+    def _findings(self, index: int) -> Run:
+        return self.state(index).run
+
+    def _result(self, instance: Instance, findings: Run) -> Result:
+        result = findings.result(self.solver)
+        result.seconds = None
+        return result
+
+    def preview(self, index: int) -> tuple[list[Row], dict[str, float]]:
+        archive = self.state(index).run.archive
+        member = int(archive.points[: archive.count, 0].argmin())
+        schedule = get_problem(self.problem).rows(self.instance(index), archive.member(member))
+        return schedule, tidy(self.objectives, archive.points[member])
