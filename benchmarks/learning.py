@@ -19,7 +19,7 @@ from shopgym.problems.registry import env_id, get_problem
 
 SIZES = ("mixed", "large")
 TRADE_OFFS = 16
-BUDGETS = {"5,000 evaluations": {"evaluations": 5000}, "0.03 s": {"seconds": 0.03}, "0.3 s": {"seconds": 0.3}}
+BUDGETS = {"5,000 evaluations": {"evaluations": 5000}}
 BRIEF = {"1,000 evaluations": {"evaluations": 1000}}
 TUNING = range(10_000, 10_008)  # the seeds of the instances that the fixed policies are chosen on
 

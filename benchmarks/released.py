@@ -1,4 +1,4 @@
-"""Solvers beside themselves in an earlier release, on generated instances. The two run side by side."""
+"""Solvers beside themselves in an earlier release, on generated instances. The two take turns on each instance."""
 
 import argparse
 import os
@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 
+import numpy as np
 from common import STATIC_PROBLEMS, header, line
 from contests import fronts, measures, verdict
 
@@ -41,20 +42,29 @@ def main() -> None:
     parser.add_argument("--instances", type=int, default=100)
     parser.add_argument("--problems", nargs="+", default=STATIC_PROBLEMS, help="for auto")
     parser.add_argument("--sizes", nargs="+", default=["small", "medium", "large"], help="for auto")
-    parser.add_argument("--pickle", action="store_true", help="write the fronts out, as the release is asked to")
+    parser.add_argument(
+        "--pickle", action="store_true", help="write a front for each line read, as the release is asked to"
+    )
     given = parser.parse_args()
     os.environ["OMP_NUM_THREADS"] = "1"  # for HiGHS
     contender = (given.solver, {name: value for name in ("evaluations", "seconds") if (value := vars(given)[name])})
-    found = ((name, [fronts([contender], each)[0] for each in instances]) for name, instances in cases(given).items())
     if given.pickle:
-        pickle.dump(dict(found), sys.stdout.buffer)
+        for instance in (each for instances in cases(given).values() for each in instances):
+            input()
+            pickle.dump(fronts([contender], instance)[0], sys.stdout.buffer)
+            sys.stdout.flush()
         return
-    with subprocess.Popen([given.python, __file__, *sys.argv[1:], "--pickle"], stdout=subprocess.PIPE) as release:
-        ours, theirs = dict(found), pickle.loads(release.communicate()[0])
     header("Instances", "Lead over the release")
-    for name, own in ours.items():
-        values = measures([list(pair) for pair in zip(own, theirs[name], strict=True)])
-        line([name, verdict(values[:, 0] - values[:, 1], 3)])
+    command = [given.python, __file__, *sys.argv[1:], "--pickle"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as release:
+
+        def theirs() -> np.ndarray:
+            os.write(release.stdin.fileno(), b"\n")
+            return pickle.load(release.stdout)
+
+        for name, instances in cases(given).items():
+            values = measures([[*fronts([contender], each), theirs()] for each in instances])
+            line([name, verdict(values[:, 0] - values[:, 1], 3)])
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from .run import PlanningRun
 from .windows import Windows
 
 # These were tuned by hand, on generated instances.
-_FEW_PERIODS = 3  # up to which the whole program is solved at once
+FEW_PERIODS = 3  # up to which the whole program is solved at once
 _WARM_UP = 1500  # evaluations
 _WINDOWS_UNTIL = 0.9  # of the time
 _BLAMING = 0.3  # of the time that is left, for each rule
@@ -63,7 +63,7 @@ def exact(run: PlanningRun) -> None:
     program = PlanningProgram(run.simulator.builder.ledger.model)
     _require_precision(run, program)
     best, bound = Incumbent(run, program), -math.inf
-    if program.cells[0] > _FEW_PERIODS:
+    if program.cells[0] > FEW_PERIODS:
         bound = _plan_in_windows(run, best)
     if exceeds(best.cost, bound):
         bound = max(bound, _solve_whole(run, best))

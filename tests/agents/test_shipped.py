@@ -1,3 +1,5 @@
+import dataclasses
+
 import gymnasium as gym
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from shopgym.agents.training.settings import Settings
 from shopgym.metaheuristics.annealing import anneal
 from shopgym.problems.registry import env_id, get_problem
 from shopgym.solvers import steered
+from shopgym.solvers.planning import auto as planning_auto
 from support import DATA, bounds, hypervolumes, needs_data, null_action, python
 
 
@@ -100,3 +103,14 @@ def test_auto_lets_the_controller_steer_a_front_in_seconds(problem, size, keywor
     monkeypatch.setattr(steered, "shipped_solver", lambda *names: lambda run: calls.append(names) or anneal(run))
     assert shopgym.solve(shopgym.generate(problem, size), "auto", **keywords).solutions
     assert calls == [(problem, "control")] * is_steered
+
+
+def test_plannings_auto_leaves_a_short_budget_on_a_long_horizon_to_the_controller(monkeypatch):
+    calls = []
+    monkeypatch.setattr(planning_auto, "exact", lambda run: calls.append(run.instance))
+    short, long = (shopgym.generate("planning", size) for size in ("small", "medium"))
+    hopeless = dataclasses.replace(long, storage=np.zeros_like(long.storage), min_lot=long.min_lot + 10_000)
+    assert shopgym.solve(long, "auto", seconds=0.2).solutions
+    for instance, seconds in ((short, 0.2), (hopeless, 0.2), (long, 60)):
+        shopgym.solve(instance, "auto", seconds=seconds)
+    assert calls == [short, hopeless, long]
