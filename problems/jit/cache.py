@@ -25,6 +25,7 @@ import platformdirs
 from numba.core import bytecode, caching, compiler, serialize
 
 from ..files.writing import replacing
+from .callees import Callee
 from .fingerprint import Untraceable, code_digest, fingerprint
 
 _PROJECT = __name__.partition(".")[0]
@@ -41,7 +42,7 @@ def _module_digest(name: str) -> str:
 _TOOLS = (
     sys.version,
     [library.__version__ for library in (numba, llvmlite, np)],
-    [_module_digest(name) for name in ("compiling", "hooks", "lowering", "vectors")],
+    [_module_digest(name) for name in ("callees", "compiling", "hooks", "lowering", "vectors")],
 )
 
 # numba tells functions of one name apart by a count. Each process counts from a place of its own, or the linker could
@@ -57,28 +58,40 @@ class KernelCache(caching.NullCache):
         self._on_miss = on_miss
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        return self._load(signature, context, compiler.CompileResult._rebuild, "whole")
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if not compiled.library.has_dynamic_globals:
+            self._save(signature, compiled.codegen, compiled._reduce, "whole")
+
+    def load_callee(self, signature: Any, context: Any) -> Callee | None:
+        return self._load(signature, context, Callee.unpacked, "callee")
+
+    def save_callee(self, signature: Any, context: Any, callee: Callee) -> None:
+        if callee.can_be_kept:
+            self._save(signature, context.codegen(), callee.packed, "callee")
+
+    def _load(self, signature: Any, context: Any, unpack: Callable[..., Any], form: str) -> Any:
         context.refresh()
         try:
-            path = self._path(signature, context.codegen())
+            path = self._path(signature, context.codegen(), form)
             content = path.read_bytes()
             if content[:_SEAL_BYTES] == _seal(path, payload := content[_SEAL_BYTES:]):
-                return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+                return unpack(context, *pickle.loads(payload))
         except Exception:  # no home folder, no file, a kernel that is never cached, or a class that has moved
             pass
         self._on_miss()
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:
-            return
+    def _save(self, signature: Any, codegen: Any, pack: Callable[[], Any], form: str) -> None:
         with contextlib.suppress(OSError, RuntimeError, Untraceable):
-            path, payload = self._path(signature, compiled.codegen), serialize.dumps(compiled._reduce())
+            path, payload = self._path(signature, codegen, form), serialize.dumps(pack())
             with replacing(path) as temporary:
                 temporary.write_bytes(_seal(path, payload) + payload)
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
+    def _path(self, signature: Any, codegen: Any, form: str) -> Path:
         kernel: Any = self._kernel()
-        settings = [getattr(numba.config, name) for name in _NUMBA_SETTINGS]
+        settings = [form, *(getattr(numba.config, name) for name in _NUMBA_SETTINGS)]
         key = (fingerprint(kernel, getattr(signature, "args", signature)), _TOOLS, settings, codegen.magic_tuple())
         return _folder() / f"{kernel.__name__.strip('<>')}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
 

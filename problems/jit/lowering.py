@@ -1,5 +1,6 @@
 """What numba has to know to read the header of a record."""
 
+import functools
 import operator
 from typing import Any
 
@@ -9,7 +10,6 @@ from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, intrinsic, models, overload, register_model, unbox
-from numba.np.arrayobj import populate_array
 
 _WORD = ir.IntType(64)
 
@@ -89,10 +89,20 @@ def _read(context: Any, builder: Any, kind: RecordType, header: Any, name: str) 
     strides = [_WORD(context.get_abi_sizeof(element))]
     for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))
-    array = context.make_array(field)(context, builder)
-    data = builder.inttoptr(_fixed(builder, header, word), element.as_pointer())
-    populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
-    return array._getvalue()
+    # Kernels read fields all the time. numba's own way to fill in an array takes three times the code to compile.
+    model = context.data_model_manager[field]
+    array = ir.Constant(model.get_value_type(), None)
+    parts = {
+        "nitems": functools.reduce(builder.mul, shape),
+        "itemsize": strides[-1],
+        "data": builder.inttoptr(_fixed(builder, header, word), element.as_pointer()),
+    }
+    for part, value in parts.items():
+        array = builder.insert_value(array, value, model.get_field_position(part))
+    for part, values in (("shape", shape), ("strides", strides)):
+        for axis, value in enumerate(values):
+            array = builder.insert_value(array, value, [model.get_field_position(part), axis])
+    return array
 
 
 @lower_setattr_generic(RecordType)

@@ -126,6 +126,15 @@ def test_a_damaged_or_unwritable_cache_costs_only_time(module, tmp_path, monkeyp
     assert [call(module(ADDS.format(1)).f, 0) for _ in range(2)] == [(1, False), (1, False)]
 
 
+def test_a_callee_is_kept_for_other_callers_unless_it_reaches_python_objects(tmp_path):
+    source = HEAD + "say = kernel(lambda x: print(x))\nrelay = kernel(lambda x: say(x))\nadd = kernel(lambda x: x + 1)"
+    (tmp_path / "callees.py").write_text(source)
+    for step in (1, 2):
+        caller = f"from callees import *\nkernel(lambda x: relay(add(x) + {step}))(0)"
+        assert python(caller, tmp_path, SHOPGYM_CACHE=str(tmp_path / "cache")).strip() == str(1 + step)
+        assert len(list((tmp_path / "cache").iterdir())) == 1 + step
+
+
 def test_closures_that_other_processes_compiled_can_be_linked_into_one_kernel(tmp_path):
     (tmp_path / "steps.py").write_text(HEAD + "def adder(step): return kernel(lambda x: x + step)")
     settings = {"SHOPGYM_CACHE": str(tmp_path / "cache")}
