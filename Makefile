@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := problems metaheuristics exact envs agents solvers evaluation scripts
 
-.PHONY: install demo test lint format check-installs check-lowest
+.PHONY: install demo test lint format check-installs check-lowest check-recipes
 
 install: .venv/installed
 
@@ -31,6 +31,10 @@ check-installs:
 # The tests, with each dependency at the lowest version that pyproject.toml allows. That torch is several GB.
 check-lowest:
 	$(PYTHON) tests/lowest.py
+
+# The recipes of docs/libraries.md, with those libraries in an environment of their own.
+check-recipes:
+	$(PYTHON) tests/recipes.py
 
 # mypy cannot follow the package-dir mapping, so it reads a tree of links in the installed shape.
 lint: install

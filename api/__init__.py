@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .agents.playing.policy import Policy
     from .agents.sb3_policy import MaskableRowPolicy, RowPolicy, RowQPolicy
     from .agents.training.run import train
+    from .envs.masking import with_action_mask
     from .envs.sb3 import SB3VecEnv
     from .evaluation.comparing.experiment import compare
     from .evaluation.comparing.summary import Comparison, load_comparison
@@ -23,12 +24,14 @@ if TYPE_CHECKING:
     from .problems.files.loading import generate, load
     from .problems.files.result import Result, Solution, load_result
     from .problems.instance import Instance
+    from .problems.jobshop.graph import disjunctive_graph
 
 _HOMES = {
     "agents.playing.agent": ("Agent", "load_agent"),
     "agents.playing.policy": ("Policy",),
     "agents.sb3_policy": ("MaskableRowPolicy", "RowPolicy", "RowQPolicy"),
     "agents.training.run": ("train",),
+    "envs.masking": ("with_action_mask",),
     "envs.sb3": ("SB3VecEnv",),
     "evaluation.comparing.experiment": ("compare",),
     "evaluation.comparing.summary": ("Comparison", "load_comparison"),
@@ -36,6 +39,7 @@ _HOMES = {
     "evaluation.solving": ("check", "solve"),
     "problems.errors": ("CheckError", "InputError"),
     "problems.instance": ("Instance",),
+    "problems.jobshop.graph": ("disjunctive_graph",),
     "problems.files.loading": ("generate", "load"),
     "problems.files.result": ("Result", "Solution", "load_result"),
 }
@@ -55,6 +59,7 @@ __all__ = [
     "Solution",
     "check",
     "compare",
+    "disjunctive_graph",
     "generate",
     "load",
     "load_agent",
@@ -64,6 +69,7 @@ __all__ = [
     "plot_gantt",
     "solve",
     "train",
+    "with_action_mask",
 ]
 
 

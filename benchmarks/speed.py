@@ -83,6 +83,7 @@ def stepping(folder: Path) -> None:
     contenders = {
         "JSSEnv, ta01": peer("jssenv", folder),
         "`gym.make`, ta01": single("jobshop", **ta01),
+        "`gym.make`, ta01, the full view": single("jobshop", observation="full", **ta01),
         "`gym.make_vec`, ta01": batched("jobshop", **ta01),
         "Jumanji, ta01": peer("jumanji", folder),
         "JobShopLib, ta01": peer("jobshoplib", folder),
@@ -96,7 +97,14 @@ def stepping(folder: Path) -> None:
     for name, own in zip(contenders, rates.T, strict=True):
         ratios = own / rates[:, 0]
         spread = f"{np.median(ratios):.1f} ({ratios.min():.1f}-{ratios.max():.1f})"
-        line([name, f"{np.median(own):,.0f}", spread, f"{np.median(own / rates[:, 3]):.1f}" * ("ta01" in name)])
+        line(
+            [
+                name,
+                f"{np.median(own):,.0f}",
+                spread,
+                f"{np.median(own / rates[:, list(contenders).index('Jumanji, ta01')]):.1f}" * ("ta01" in name),
+            ]
+        )
 
 
 def training() -> None:

@@ -44,7 +44,7 @@ class ControlEpisodes(SearchEpisodes[ControlledSearch]):
         self._actions = np.zeros((count, self._rows + len(Dials())))
         self._searches = {}
 
-    def spaces(self) -> tuple[spaces.Box, spaces.Space]:
+    def spaces(self) -> tuple[spaces.Space, spaces.Space]:
         return super().spaces()[0], spaces.Box(-1.0, 1.0, self._actions.shape[1:], np.float32)
 
     @property

@@ -2,7 +2,7 @@
 
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from ..problems.registry import get_problem
 from .spaces import Discrete
 
 MAX_ROWS = 20_000_000
+_MOST_NAMED = 20  # legal actions, in a message
 
 
 class Exchange(Record):
@@ -41,9 +42,23 @@ def reset_options(options: Any) -> dict[str, Any]:
     return dict(options or {})
 
 
+def map_arrays(function: Callable[[np.ndarray], Any], observation: Any) -> Any:
+    """Of a table, or of each array of a full view."""
+    if isinstance(observation, dict):
+        return {name: function(array) for name, array in observation.items()}
+    return function(observation)
+
+
+def legal_ones(mask: np.ndarray) -> str:
+    """For an error's message."""
+    legal = np.flatnonzero(mask).tolist()
+    return f"legal are {legal[:_MOST_NAMED]}" + f" and {len(legal) - _MOST_NAMED} more" * (len(legal) > _MOST_NAMED)
+
+
 class Episodes(Unpickled, ABC):
     feature_names: tuple[str, ...]
     operator_names: tuple[str, ...] = ()
+    capacity: dict[str, int] | None = None  # the sizes that a full view is padded to
     vector_reward = False
 
     def __init__(
@@ -113,10 +128,22 @@ class Episodes(Unpickled, ABC):
     def _start(self, index: int, instance: Instance, generator: np.random.Generator, options: dict[str, Any]) -> None:
         """Begin an episode, and write its table and mask."""
 
-    def spaces(self) -> tuple[spaces.Box, spaces.Space]:
+    def spaces(self) -> tuple[spaces.Space, spaces.Space]:
         """Of one episode's observations and actions. Unless a kind of environment says otherwise, those are rows."""
         shape = self.exchange.tables.shape[1:]
         return spaces.Box(-1.0, 1.0, shape, np.float32), Discrete(shape[0])
+
+    def progress(self, index: int) -> float:
+        """The share of an episode that is over."""
+        return float(self.exchange.tables[index, :, self.feature_names.index("progress")].max())
+
+    def observation(self, index: int) -> Any:
+        """A copy."""
+        return self.exchange.tables[index].copy()
+
+    def observations(self, chosen: np.ndarray | None = None) -> Any:
+        """A copy of all, or of those that the flags choose."""
+        return self.exchange.tables.copy() if chosen is None else self.exchange.tables[chosen]
 
     @property
     def actions(self) -> np.ndarray:
@@ -133,7 +160,7 @@ class Episodes(Unpickled, ABC):
         if not 0 <= row < self._rows:
             raise InputError(f"the action {action!r} is not a whole number from 0 to {self._rows - 1}")
         if strict and not exchange.masks[0, row]:
-            raise InputError(f"the action {row} is masked; legal are {np.flatnonzero(exchange.masks[0]).tolist()}")
+            raise InputError(f"the action {row} is masked; {legal_ones(exchange.masks[0])}")
         exchange.actions[0] = row
 
     def take_all(self, actions: Any, strict: bool) -> None:
@@ -156,8 +183,12 @@ class Episodes(Unpickled, ABC):
     def step(self) -> None:
         """Move the active episodes by `actions`."""
 
-    def opening(self, index: int) -> dict[str, Any]:
-        """What a reset has to tell, beside the mask."""
+    def standing(self, index: int) -> dict[str, Any]:
+        """What a reset and every step tell, beside the mask. TorchRL needs a step to have all the keys of a reset."""
+        return {}
+
+    def standings(self) -> dict[str, dict[str, np.ndarray]]:
+        """The same for all episodes, with an array in place of each number."""
         return {}
 
     def rewards(self) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..problems.gantt.figures import describe_values, schedule_figure
-from .episodes import Episodes
+from .episodes import Episodes, legal_ones
 
 RENDER_MODES = ("rgb_array", "ansi")
 
@@ -16,21 +16,21 @@ def render(episodes: Episodes, index: int, mode: str | None) -> Any:
     instance = episodes.instance(index)
     schedule, values = episodes.preview(index)
     title = f"{instance.name}: {describe_values(values)}"
-    table = episodes.exchange.tables[index]
-    if episodes.exchange.done[index]:
-        stage = "finished"
-    else:
-        stage = f"{table[:, episodes.feature_names.index('progress')].max():.0%} done"
+    is_done = episodes.exchange.done[index]
+    stage = "finished" if is_done else f"{episodes.progress(index):.0%} done"
     if mode == "ansi":
-        return "\n".join([f"{stage}: {title}", *([] if episodes.exchange.done[index] else _lines(episodes, table))])
+        return "\n".join([f"{stage}: {title}", *([] if is_done else _lines(episodes, index))])
     figure = schedule_figure(instance, schedule, f"{stage}: {title}")
     figure.set_size_inches(12, 6)  # the frames of a video must all have one size
     figure.canvas.draw()
     return np.asarray(figure.canvas.buffer_rgba())[..., :3].copy()
 
 
-def _lines(episodes: Episodes, table: np.ndarray) -> list[str]:
-    """A line for each feature that tells the real rows apart, and a column for each row."""
+def _lines(episodes: Episodes, index: int) -> list[str]:
+    """A line for each feature that tells the real rows apart, and a column for each row. A full view has no rows."""
+    if not episodes.feature_names:
+        return [legal_ones(episodes.exchange.masks[index])]
+    table = episodes.exchange.tables[index]
     rows = np.flatnonzero(table[:, 0])
     width = max(map(len, episodes.feature_names))
     lines = [f"{'row':<{width}}" + "".join(f"{row:6}" for row in rows)]

@@ -13,7 +13,10 @@ from ..problems.errors import InputError, unknown
 from ..problems.files.result import Result
 from ..problems.instance import Instance
 from ..problems.registry import env_ids
+from .infos import one_by_one
 from .vector import TableVectorEnv
+
+_OF_A_STEP = ("illegal_action", "TimeLimit.truncated")  # the keys that a reset lacks
 
 
 class SB3VecEnv(VecEnv):
@@ -32,32 +35,30 @@ class SB3VecEnv(VecEnv):
         if seed is not None:
             self.seed(seed)
 
-    def reset(self) -> np.ndarray:
+    def reset(self) -> Any:
         everyone = np.arange(self.num_envs)
         groups = everyone[:, None] if any(self._options) else [everyone]  # those that can share a call
         for group in groups:
             options = self._options[group[0]] | {"reset_mask": np.isin(everyone, group)}
-            tables, info = self.envs.reset(seed=self._seeds, options=options)
+            observations, info = self.envs.reset(seed=self._seeds, options=options)
+            infos = one_by_one(info)
             for index in group.tolist():
-                self.reset_infos[index] = _of_one(info, index)
+                self.reset_infos[index] = infos[index]
         self._reset_seeds()
         self._reset_options()
-        return tables
+        return observations
 
     def step_async(self, actions: np.ndarray) -> None:
         self._actions = actions
 
     def step_wait(self) -> VecEnvStepReturn:
-        tables, rewards, done, _, info = self.envs.step(self._actions)
-        infos: list[dict[str, Any]] = [
-            {"action_mask": mask, "illegal_action": illegal, "TimeLimit.truncated": False}
-            for mask, illegal in zip(info["action_mask"], info["illegal_action"].tolist(), strict=True)
-        ]
-        openings = {name: info[name] for name in info.keys() - {"illegal_action", "final_info", "final_obs"}}
+        observations, rewards, done, truncated, info = self.envs.step(self._actions)
+        finals, last_observations = one_by_one(info.pop("final_info", {})), info.pop("final_obs", [])
+        infos = one_by_one(info | {"TimeLimit.truncated": truncated})
         for index in np.flatnonzero(done).tolist():
-            self.reset_infos[index] = _of_one(openings, index)
-            infos[index] |= _of_one(info["final_info"], index) | {"terminal_observation": info["final_obs"][index]}
-        return tables, rewards.astype(np.float32), done, infos
+            self.reset_infos[index] = {name: value for name, value in infos[index].items() if name not in _OF_A_STEP}
+            infos[index] |= finals[index] | {"terminal_observation": last_observations[index]}
+        return observations, rewards.astype(np.float32), done, infos
 
     def action_masks(self) -> np.ndarray:
         return self.envs.action_masks()
@@ -120,16 +121,3 @@ class _OneOf:
             return self._envs.result(self._index)
         except InputError:
             return self.last_episode()[1]
-
-
-def _of_one(info: dict[str, Any], index: int) -> dict[str, Any]:
-    """One environment's part of Gymnasium's batched info."""
-    return {
-        name: _of_one(value, index)
-        if isinstance(value, dict)
-        else value[index]
-        if value.ndim > 1
-        else value.item(index)
-        for name, value in info.items()
-        if not name.startswith("_")
-    }

@@ -11,6 +11,7 @@ from ..problems.errors import unknown
 from ..problems.files.result import Result
 from ..problems.instance import Instance
 from .episodes import Episodes
+from .infos import flattened
 from .rendering import RENDER_MODES, render
 from .spaces import taking_flags
 
@@ -21,14 +22,16 @@ def check_render_mode(mode: str | None) -> str | None:
     return mode
 
 
-class TableEnv(gymnasium.Env[np.ndarray, Any]):
-    """Shows a table of candidates, and takes an action. docs/environments.md is the reference."""
+class TableEnv(gymnasium.Env[Any, Any]):
+    """Shows a table of candidates or the full view, and takes an action. docs/environments.md is the reference."""
 
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": 4}  # noqa: RUF012 (Gymnasium declares it so)
     episodes_class: ClassVar[Any]
 
     def __init__(self, *, strict: bool = False, render_mode: str | None = None, **settings: Any) -> None:
         self.strict, self.render_mode = strict, check_render_mode(render_mode)
+        # TorchRL's GymEnv adds this keyword to every `make`. It repeats actions itself if a higher one is refused.
+        self._is_flat = settings.get("frameskip") == 1 and bool(settings.pop("frameskip"))
         self._episodes: Episodes = self.episodes_class(1, **settings)
         self.observation_space, self.action_space = self._episodes.spaces()
         self.feature_names, self.objectives = self._episodes.feature_names, self._episodes.objectives
@@ -41,35 +44,37 @@ class TableEnv(gymnasium.Env[np.ndarray, Any]):
         vars(self).update(state)
         self.action_space = taking_flags(self.action_space)
 
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[np.ndarray, dict[str, Any]]:
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
         super().reset(seed=seed)
         self._episodes.reset(0, self.np_random, options)
         self._running = True
-        return self._episodes.exchange.tables[0].copy(), {
-            "action_mask": self.action_masks(),
-            **self._episodes.opening(0),
-        }
+        info = {"action_mask": self.action_masks(), **self._episodes.standing(0)}
+        return self._episodes.observation(0), flattened(info) if self._is_flat else info
 
-    def step(self, action: Any) -> tuple[np.ndarray, Any, bool, bool, dict[str, Any]]:
+    def step(self, action: Any) -> tuple[Any, Any, bool, bool, dict[str, Any]]:
         if not self._running:
             raise ResetNeeded("call reset() before step(), and again after an episode ends")
         episodes = self._episodes
         exchange = episodes.exchange
         episodes.take(action, self.strict)
         episodes.step()
-        info = {"action_mask": exchange.masks[0].copy(), "illegal_action": exchange.illegal.item(0)}
+        info = episodes.standing(0)
+        info["action_mask"], info["illegal_action"] = exchange.masks[0].copy(), exchange.illegal.item(0)
         done = exchange.done.item(0)
         if done:
             self._running = False
             info |= episodes.outcome(0)
         reward = episodes.rewards()[0].copy() if episodes.vector_reward else exchange.rewards.item(0)
-        return exchange.tables[0].copy(), reward, done, False, info
+        return episodes.observation(0), reward, done, False, flattened(info) if self._is_flat else info
 
     def action_masks(self) -> np.ndarray:
-        """[row] True for a real row. The name is the one that MaskablePPO looks for."""
+        """[action] True for a legal one. The name is the one that MaskablePPO looks for."""
         return self._episodes.exchange.masks[0].copy()
+
+    @property
+    def capacity(self) -> dict[str, int] | None:
+        """The sizes that the full view is padded to."""
+        return self._episodes.capacity and dict(self._episodes.capacity)
 
     @property
     def operator_names(self) -> tuple[str, ...]:

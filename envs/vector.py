@@ -21,7 +21,7 @@ from .single import check_render_mode
 from .spaces import taking_flags
 
 
-class TableVectorEnv(Unpickled, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
+class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
     """With the seed s, environment i runs exactly as a single one does with the seed s + i."""
 
     metadata = {  # noqa: RUF012 (Gymnasium declares it so)
@@ -43,10 +43,10 @@ class TableVectorEnv(Unpickled, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         self.num_envs = Node(num_envs, "num_envs").whole(1, 1_000_000)
         self.strict, self.render_mode = strict, check_render_mode(render_mode)
         try:
-            self._mode = AutoresetMode(autoreset_mode)
+            self.autoreset_mode = AutoresetMode(autoreset_mode)
         except ValueError:
             raise unknown("autoreset_mode", autoreset_mode, (mode.value for mode in AutoresetMode)) from None
-        self.metadata = self.metadata | {"autoreset_mode": self._mode}
+        self.metadata = self.metadata | {"autoreset_mode": self.autoreset_mode}
         self._episodes: Episodes = self.episodes_class(self.num_envs, **settings)
         self.feature_names, self.objectives = self._episodes.feature_names, self._episodes.objectives
         self.single_observation_space, self.single_action_space = self._episodes.spaces()
@@ -65,7 +65,7 @@ class TableVectorEnv(Unpickled, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[np.ndarray, dict[str, Any]]:
+    ) -> tuple[Any, dict[str, Any]]:
         """`options["reset_mask"]` resets only some. The other options go to each environment."""
         if seed is None or isinstance(seed, int | np.integer):
             seed = [None if seed is None else int(seed) + index for index in range(self.num_envs)]
@@ -76,49 +76,55 @@ class TableVectorEnv(Unpickled, VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         if chosen.shape != (self.num_envs,):
             raise InputError(f"reset_mask: expected the shape ({self.num_envs},), found {chosen.shape}")
         super().reset(seed=seeds[0] if chosen[0] else None)
-        info: dict[str, Any] = {}
         for index in np.flatnonzero(chosen).tolist():
             if seeds[index] is not None:
                 self._generators[index] = seeding.np_random(seeds[index])
             self._episodes.reset(index, self.seeding(index)[0], options)
-            self._add_info(info, self._episodes.opening(index), index)
             self._started[index] = True
-        return self._episodes.exchange.tables.copy(), info | {
-            "action_mask": self.action_masks(),
-            "_action_mask": chosen,
-        }
+        return self._episodes.observations(), self._standings(chosen)
 
-    def step(self, actions: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
+    def step(self, actions: Any) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
         episodes, exchange = self._episodes, self._episodes.exchange
         np.logical_not(exchange.done, out=exchange.active)
         waiting = np.flatnonzero(exchange.done).tolist()
-        if not self._started.all() or (waiting and self._mode is AutoresetMode.DISABLED):
+        if not self._started.all() or (waiting and self.autoreset_mode is AutoresetMode.DISABLED):
             raise ResetNeeded("call reset() before step()")
         episodes.take_all(actions, self.strict)
         episodes.step()
         stepped, done = exchange.active.copy(), exchange.done & exchange.active
-        if self._mode is AutoresetMode.SAME_STEP:
+        if self.autoreset_mode is AutoresetMode.SAME_STEP:
             stepped &= ~done  # their flags go into `final_info`
         rewards = episodes.rewards().copy()
         rewards[waiting] = 0
         info: dict[str, Any] = {"illegal_action": exchange.illegal & stepped, "_illegal_action": stepped}
         for index in np.flatnonzero(done).tolist():
-            if self._mode is AutoresetMode.SAME_STEP:
+            if self.autoreset_mode is AutoresetMode.SAME_STEP:
                 last = {"action_mask": exchange.masks[index].copy(), "illegal_action": exchange.illegal.item(index)}
-                final = {"final_obs": exchange.tables[index].copy(), "final_info": last | episodes.outcome(index)}
-                self._add_info(info, final, index)
+                last |= episodes.standing(index) | episodes.outcome(index)
+                self._add_info(info, {"final_obs": episodes.observation(index), "final_info": last}, index)
                 waiting.append(index)
             else:
                 self._add_info(info, episodes.outcome(index), index)
         for index in waiting:
             episodes.reset(index, self._generators[index][0])
-            self._add_info(info, episodes.opening(index), index)
-        info |= {"action_mask": self.action_masks(), "_action_mask": self._started.copy()}
-        return exchange.tables.copy(), rewards, done, np.zeros(self.num_envs, np.bool_), info
+        info |= self._standings(self._started.copy())
+        return episodes.observations(), rewards, done, np.zeros(self.num_envs, np.bool_), info
+
+    def _standings(self, present: np.ndarray) -> dict[str, Any]:
+        """In Gymnasium's layout, where `_key` flags the environments that have `key`."""
+        info: dict[str, Any] = {"action_mask": self.action_masks(), "_action_mask": present}
+        for key, arrays in self._episodes.standings().items():
+            info[key], info[f"_{key}"] = arrays | {f"_{name}": present for name in arrays}, present
+        return info
 
     def action_masks(self) -> np.ndarray:
-        """[environment, row] True for a real row."""
+        """[environment, action] True for a legal one."""
         return self._episodes.exchange.masks.copy()
+
+    @property
+    def capacity(self) -> dict[str, int] | None:
+        """The sizes that the full view is padded to."""
+        return self._episodes.capacity and dict(self._episodes.capacity)
 
     @property
     def operator_names(self) -> tuple[str, ...]:

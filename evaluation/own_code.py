@@ -42,6 +42,8 @@ def fingerprint(solver: Any, parameters: Mapping[str, Any]) -> str:
             parts[0] = code.__qualname__
         compiled = getattr(code, "__code__", None) if code.__name__ == "<lambda>" else None
         parts += [compiled and (compiled.co_names, compiled.co_consts), getattr(solver, "kind", None)]
+        if isinstance(solver, Policy) and (solver.observation == "full" or solver.batched):
+            parts += [solver.observation, solver.capacity and dict(solver.capacity), solver.batched]
         parts += [solver.args, solver.keywords] if isinstance(solver, functools.partial) else []
     text = json.dumps(parts, sort_keys=True, skipkeys=True, default=lambda value: type(value).__name__)
     return hashlib.sha256(text.encode()).hexdigest()[:16]

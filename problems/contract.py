@@ -1,4 +1,4 @@
-"""What a problem provides, in Python. Its kernels implement the hooks of `simulation` and `dispatching`."""
+"""What a problem provides, in Python. Its kernels implement the hooks of `simulation`, `dispatching` and `viewing`."""
 
 import importlib
 from collections.abc import Callable, Mapping, Sequence
@@ -16,6 +16,7 @@ from .files.tokens import Tokens
 from .genome import Genome
 from .instance import Instance
 from .simulation import Simulator
+from .viewing import FullView
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,6 +69,7 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
     dispatch: Callable[[OwnInstance, int], Dispatch]  # (instance, length of the shortlist)
     features: tuple[str, ...]  # the columns that `describe` fills
     rules: tuple[str, ...]  # in the order that `Dispatch.rule` numbers them; the first is "shortlist"
+    full_view: FullView[OwnInstance] | None = None
 
     schedule: Callable[[OwnInstance, OwnSimulator], list[Row]]  # the simulator has evaluated its genes
     check: Callable[[OwnInstance, Sequence[Row]], dict[str, float]]  # shares no code with the simulator

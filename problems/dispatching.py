@@ -150,7 +150,19 @@ def begin(state: Dispatch) -> None:
 
 @kernel
 def advance(state: Dispatch, row: int) -> None:
-    finished = decide(state, row)
+    go_on(state, decide(state, row))
+
+
+@inlined
+def take(state: Dispatch, first: int, second: int, third: int) -> None:
+    """Carry out any possible decision, whether or not it is on the shortlist."""
+    state.picks[0, 0], state.picks[0, 1], state.picks[0, 2] = first, second, third
+    advance(state, 0)
+
+
+@inlined
+def go_on(state: Dispatch, finished: bool) -> None:
+    """After a decision."""
     state.count = 0
     if finished:
         _finish(state)

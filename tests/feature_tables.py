@@ -1,13 +1,14 @@
-"""The docs' tables of features and dials, made from the code. Run this file to write them into the pages."""
+"""The docs' tables of features, dials and arrays, made from the code. Run this file to write them into the pages."""
 
 import importlib
 import re
 from pathlib import Path
 
+from shopgym.envs.full import declared
 from shopgym.metaheuristics import course, readings
 from shopgym.metaheuristics.annealing import Dials
 from shopgym.problems.features import meanings
-from shopgym.problems.registry import problem_names
+from shopgym.problems.registry import get_problem, problem_names
 
 DOCS = Path(__file__).parent.parent / "docs"
 MODULES = {
@@ -20,14 +21,28 @@ MODULES = {
 }
 
 
+def with_table(text, columns, rows):
+    before, header, after = text.partition(f"| {' | '.join(columns)} |\n|{'---|' * len(columns)}\n")
+    assert header, f"the page has no table of {columns}"
+    return before + header + "".join(f"| {' | '.join(row)} |\n" for row in rows) + re.sub(r"\A(\|.*\n)*", "", after)
+
+
 def with_tables(page):
     """The page's text as it should be."""
     text = page.read_text(encoding="utf-8")
-    for heading, declared in {"Feature": MODULES[page].COLUMN, "Dial": Dials()}.items():
-        before, header, after = text.partition(f"| {heading} | Meaning |\n|---|---|\n")
-        if header or heading == "Feature":
-            rows = "".join(f"| `{name}` | {meaning} |\n" for name, meaning in meanings(declared).items())
-            text = before + header + rows + re.sub(r"\A(\|.*\n)*", "", after)
+    for heading, names in {
+        "Feature": MODULES[page].COLUMN,
+        **({"Dial": Dials()} if MODULES[page] is readings else {}),
+    }.items():
+        text = with_table(
+            text, [heading, "Meaning"], [(f"`{name}`", meaning) for name, meaning in meanings(names).items()]
+        )
+    if page.stem in problem_names() and (problem := get_problem(page.stem)).full_view:
+        rows = [
+            (f"`{name}`", kind.name, axes.replace(" ", ", "), meaning)
+            for name, (kind, axes, meaning) in declared(problem).items()
+        ]
+        text = with_table(text, ["Array", "Kind", "Shape", "Meaning"], rows)
     return text
 
 

@@ -19,6 +19,7 @@ from support import ROOT, blocks, file_name
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The pages' budgets are for people; these only have to prove that the commands work.
 SHORT = {"--steps": lambda steps: str(int(steps) // 50), "--seconds": lambda _: "0.01"}
+LONG = re.compile(r"^(ROUNDS|UNSEEN) = \d+$", re.MULTILINE)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -29,7 +30,7 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command, monkeypat
         if name := file_name(code):
             (tmp_path / name).write_text(code)
         else:
-            exec(code, names)
+            exec(LONG.sub(r"\1 = 1", code), names)
     for line in "".join(blocks(page, "sh")).splitlines():
         words = shlex.split(line, comments=True)
         if words[:1] == ["shopgym"]:
@@ -59,7 +60,13 @@ def test_a_feature_table_is_that_of_the_code_which_writes_each_feature_by_its_na
 
 def test_the_problems_pages_have_one_order(problem):
     text = (ROOT / "docs" / "problems" / f"{problem}.md").read_text(encoding="utf-8")
-    order = ["Problem", "Instances", "Dispatch", *["Operators"] * bool(get_problem(problem).operators), "Solvers"]
+    order = [
+        "Problem",
+        "Instances",
+        "Dispatch",
+        *["The full view", "Operators"] * bool(get_problem(problem).operators),
+        "Solvers",
+    ]
     assert [heading for heading in re.findall(r"^## (.*)", text, re.MULTILINE) if heading in order] == order
 
 

@@ -1,12 +1,14 @@
 """A user's own policy."""
 
 import operator
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 import numpy as np
 
+from ...envs.dispatch import OBSERVATIONS
+from ...envs.episodes import map_arrays
 from ...problems.errors import InputError, unknown
 
 Kind = Literal["dispatch", "operators", "control"]
@@ -14,26 +16,84 @@ Kind = Literal["dispatch", "operators", "control"]
 
 @dataclass(frozen=True)
 class Policy:
-    """A function from (observation, mask) to an action, and the kind of environment that it plays.
+    """A function of (observation, mask), and the environment that it plays.
 
-    A bare function is taken to play Dispatch, so this is needed only for `kind="operators"` and `kind="control"`.
+    The function returns an action, or a score for every action. Scores are read as logits, so they can be sampled.
+    With `batched`, both arguments and the answer have a first axis that runs over several episodes.
+    `observation` and `capacity` are those of the Dispatch environment. A bare function has these defaults.
     """
 
-    function: Callable[[np.ndarray, np.ndarray], Any]
+    function: Callable[[Any, np.ndarray], Any]
     kind: Kind = "dispatch"
+    observation: str = field(default="shortlist", kw_only=True)
+    capacity: Mapping[str, int] | None = field(default=None, kw_only=True, hash=False)
+    batched: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):
             raise unknown("kind of policy", self.kind, get_args(Kind))
+        if self.observation not in OBSERVATIONS:
+            raise unknown("observation", self.observation, OBSERVATIONS)
+        if self.observation == "full" and self.kind != "dispatch":
+            raise InputError(f'observation: only Dispatch has a "full" view, and this policy plays {self.kind.title()}')
+        if self.capacity is not None and self.observation != "full":
+            raise InputError('capacity: pads the full view, so it needs observation="full"')
+        if self.batched and self.kind == "control":
+            raise InputError("batched: a controller steers one search, so it is never given a batch")
 
     def act(self, tables: np.ndarray, explore: np.ndarray, generator: np.random.Generator) -> np.ndarray:
-        return np.array([self._choose(table) for table in tables], np.int64)
+        return chosen(self.answers(tables.copy(), tables[..., 0] > 0), explore, generator)
 
-    def _choose(self, table: np.ndarray) -> int:
-        action = self.function(table.copy(), table[:, 0] > 0)
+    def answers(self, observations: Any, masks: np.ndarray) -> np.ndarray:
+        """[episode] actions, or [episode, action] scores with -inf where masked. It may change the observations."""
+        if self.batched:
+            return _checked(self.function(observations, masks.copy()), masks)
+        answers = [
+            _checked(self.function(map_arrays(operator.itemgetter(index), observations), mask.copy()), mask)
+            for index, mask in enumerate(masks)
+        ]
+        if len({answer.shape for answer in answers}) > 1:
+            raise InputError("the policy returned an action for one observation, and scores for another")
+        return np.array(answers)
+
+
+def chosen(answers: np.ndarray, temperatures: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+    """[episode] A policy's actions or, from its scores, a draw at each temperature. At 0 that is the best."""
+    if answers.ndim == 1:
+        return answers
+    if temperatures.any():
+        # The largest of logits plus Gumbel noise is a draw from their softmax.
+        answers, legal = answers.copy(), np.isfinite(answers).nonzero()
+        answers[legal] += temperatures[legal[0]] * generator.gumbel(size=len(legal[0]))
+    return answers.argmax(axis=1)
+
+
+def _checked(answer: Any, mask: np.ndarray) -> np.ndarray:
+    """For one mask or a batch of them."""
+    values, count = _as_array(answer, is_single=mask.ndim == 1), mask.shape[-1]
+    if values.shape == mask.shape[:-1] and values.dtype.kind in "iu" and ((values >= 0) & (values < count)).all():
+        return values.astype(np.int64)
+    if values.shape == mask.shape and values.dtype.kind in "biuf":
+        if np.isnan(values[mask]).any():
+            raise InputError(
+                f"the policy's score for the legal action {(np.isnan(values) & mask).nonzero()[-1][0]} is NaN"
+            )
+        largest = np.finfo(np.float64).max  # so that a legal action always comes before a masked one
+        return np.where(mask, values.astype(np.float64).clip(-largest, largest), -np.inf)
+    found = repr(answer) if values.size < 8 else f"{values.dtype} values of shape {values.shape}"
+    wanted = "a whole number" if mask.ndim == 1 else f"{len(mask)} whole numbers"
+    raise InputError(
+        f"the policy returned {found:.80}, not {wanted} from 0 to {count - 1}, or scores of shape {mask.shape}"
+    )
+
+
+def _as_array(answer: Any, is_single: bool) -> np.ndarray:
+    if is_single:
         try:
-            if 0 <= operator.index(action) < len(table):
-                return operator.index(action)
+            return np.array(operator.index(answer))
         except TypeError:
             pass
-        raise InputError(f"the policy returned {action!r}, not a whole number from 0 to {len(table) - 1}")
+    try:
+        return np.asarray(answer.detach().cpu() if hasattr(answer, "detach") else answer)  # a torch tensor
+    except (TypeError, ValueError):
+        return np.array(None)

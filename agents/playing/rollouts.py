@@ -8,7 +8,9 @@ from typing import Annotated, Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from ...envs.dispatch import MAX_CANDIDATES, DispatchEpisodes, feature_names
+from ...envs.building import BuildingEpisodes
+from ...envs.dispatch import MAX_CANDIDATES, feature_names, new_episodes
+from ...envs.full import observation_bytes
 from ...metaheuristics.directions import spread
 from ...metaheuristics.run import Run
 from ...problems.dispatching import begin
@@ -16,17 +18,24 @@ from ...problems.parameters import Between, Count
 from .agent import EPSILON, Agent
 from .episode import play
 from .network import new_network
-from .policy import Policy
+from .policy import Policy, chosen
 from .searches import control_solver, operators_solver
 
+AGENTS_TEMPERATURE = 1.5  # chosen on generated instances
 _DIRECTIONS = 64  # the most trade-offs that a dispatch policy is swept over
 _STEPS = 200  # between looks at the clock
 _BATCH, _BATCH_ROWS = 128, 2**17  # the most rollouts side by side, and the most rows in all their tables
+_BATCH_BYTES = 2**26  # the most in all their full views
+_GROWTH = 8  # of the batches of a policy that takes a batch at once
 
 
 def usual_rows(player: Agent | Policy) -> int:
     trained_with = player.settings.get("env", {}) if isinstance(player, Agent) else {}
     return int(trained_with.get("max_candidates", MAX_CANDIDATES))
+
+
+def _is_full(player: Agent | Policy) -> bool:
+    return isinstance(player, Policy) and player.observation == "full"
 
 
 def as_solver(player: Agent | Policy) -> Callable[..., None]:
@@ -36,14 +45,14 @@ def as_solver(player: Agent | Policy) -> Callable[..., None]:
 
 
 def _dispatch_solver(player: Agent | Policy) -> Callable[..., None]:
-    rows = usual_rows(player)
+    rows, usual_temperature = usual_rows(player), AGENTS_TEMPERATURE if isinstance(player, Agent) else 1.0
 
     def dispatch(
         run: Run,
         *,
         samples: Count | None = None,
         max_candidates: Count = rows,
-        temperature: Annotated[float, Between(0, 100)] = 1.5,
+        temperature: Annotated[float, Between(0, 100)] = usual_temperature,
     ) -> None:
         """Without `samples`, an agent makes up to 1,000 rollouts, and a user's policy one for each trade-off.
 
@@ -51,9 +60,9 @@ def _dispatch_solver(player: Agent | Policy) -> Callable[..., None]:
         """
         default = 1000 if isinstance(player, Agent) else 1 if len(run.objectives) == 1 else 16
         samples = samples or (1 if run.problem.online else default)
-        if not isinstance(player, Agent):
-            run.ignores("on a policy that returns an action", "temperature")
-        elif samples == 1:
+        if _is_full(player):
+            run.ignores("on the full view, which has no shortlist", "max_candidates")
+        if samples == 1:
             run.ignores("on a single rollout, which is greedy", "temperature")
         roll_out(run, player, samples, max_candidates, temperature)
 
@@ -80,6 +89,7 @@ class _Rollouts:
     rows: int
     temperature: float
     until: float
+    _has_warned: bool = False
 
     def in_a_kernel(self, agent: Agent) -> None:
         run, state = self.run, self.run.problem.dispatch(self.run.instance, self.rows)
@@ -97,28 +107,47 @@ class _Rollouts:
             run.record(state.simulator)
 
     def side_by_side(self, player: Agent | Policy) -> None:
-        """Batches start at one rollout and double, so that a short budget is not spent on rollouts that never end."""
-        run, episodes, done = self.run, None, 0
-        settings: dict[str, Any] = {"instance": run.instance, "objectives": run.objectives, "max_candidates": self.rows}
-        while done < self.samples and run.proceed(self.until):
-            batch = min(self.samples - done, done + 1, _BATCH, _BATCH_ROWS // self.rows + 1)
-            if episodes is None or episodes.count != batch:
-                episodes = DispatchEpisodes(batch, problem=run.instance.problem, **settings)
+        """Batches start at one rollout and grow, so that a short budget is not spent on rollouts that never end."""
+        episodes, done = self._episodes(player, 1), 0
+        growth = _GROWTH if isinstance(player, Policy) and player.batched else 1
+        most = _BATCH_ROWS // self.rows
+        if episodes.capacity:
+            most = _BATCH_BYTES // observation_bytes(self.run.problem, episodes.capacity)
+        while done < self.samples and self.run.proceed(self.until):
+            batch = min(self.samples - done, growth * done + 1, _BATCH, most + 1)
+            if episodes.count != batch:
+                episodes = self._episodes(player, batch)
             self._play_batch(player, episodes, np.arange(done, done + batch))
             done += batch
 
-    def _play_batch(self, player: Agent | Policy, episodes: DispatchEpisodes, numbers: np.ndarray) -> None:
+    def _episodes(self, player: Agent | Policy, count: int) -> BuildingEpisodes:
+        instance, view = self.run.instance, dict[str, Any](max_candidates=self.rows)
+        if isinstance(player, Policy) and _is_full(player):
+            view = {"observation": "full", "capacity": player.capacity}
+        return new_episodes(count, problem=instance.problem, instance=instance, objectives=self.run.objectives, **view)
+
+    def _play_batch(self, player: Agent | Policy, episodes: BuildingEpisodes, numbers: np.ndarray) -> None:
         run, exchange, active = self.run, episodes.exchange, episodes.exchange.active
         for index, number in enumerate(numbers):
             episodes.reset(index, run.generator, {"weights": self.directions[number % len(self.directions)]})
+        temperatures = self.temperature * (numbers >= len(self.directions))
         with _thread_pools().limit(limits=1):
             while not exchange.done.all() and run.proceed(self.until):
                 np.logical_not(exchange.done, out=active)
-                explore = self.temperature * (numbers[active] >= len(self.directions))
-                exchange.actions[active] = player.act(exchange.tables[active], explore, run.generator)
+                seen = episodes.observations(active)
+                exchange.actions[active] = self._act(player, seen, exchange.masks[active], temperatures[active])
                 episodes.step()
         for index in np.flatnonzero(exchange.done).tolist():
             run.record(episodes.state(index).simulator)
+
+    def _act(self, player: Agent | Policy, seen: Any, masks: np.ndarray, temperatures: np.ndarray) -> np.ndarray:
+        if isinstance(player, Agent):
+            return player.act(seen, temperatures, self.run.generator)
+        answers = player.answers(seen, masks)
+        if answers.ndim == 1 and self.samples > 1 and not self._has_warned:
+            self.run.ignores("on a policy that returns an action", "temperature")
+            self._has_warned = True
+        return chosen(answers, temperatures, self.run.generator)
 
 
 @cache

@@ -20,7 +20,7 @@ class TableLearner:
 
     def __init__(self, mix: Mix, settings: Settings, seed: int, folder: Path, resume: bool) -> None:
         self._envs, self._rollout = mix, settings.rollout
-        rows = mix.observation_space.shape[0]
+        rows = (mix.observation_space.shape or (0,))[0]
         self._table = QTable(rows, self._envs.feature_names, _DISCOUNT, settings.learning_rate or _LEAST_RATE)
         if resume:
             with reopening(path := folder / "model.npz"), np.load(path, allow_pickle=False) as stored:

@@ -6,8 +6,11 @@ from .random import Rng, below, new_rng, roulette, shuffle, uniform
 from .records import (
     Flags,
     Flags2,
+    Flags4,
+    Floats,
     Floats2,
     Floats3,
+    Floats4,
     Genes,
     Genes2,
     Indices,
@@ -24,8 +27,11 @@ from .records import (
 __all__ = [
     "Flags",
     "Flags2",
+    "Flags4",
+    "Floats",
     "Floats2",
     "Floats3",
+    "Floats4",
     "Genes",
     "Genes2",
     "Indices",

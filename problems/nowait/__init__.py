@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..contract import Problem
-from . import chart, checker, dispatch, features, formats, generator, instance, operators, plan, simulator
+from . import chart, checker, dispatch, features, formats, generator, instance, operators, plan, simulator, view
 
 PROBLEM = Problem(
     name="nowait",
@@ -31,6 +31,7 @@ PROBLEM = Problem(
     dispatch=plan.new_plan,
     features=features.COLUMN._fields,
     rules=dispatch.RULES,
+    full_view=view.FULL_VIEW,
     schedule=simulator.schedule,
     check=checker.check,
     draw=chart.draw,

@@ -176,21 +176,21 @@ def take_decision(plan: Plan, row: int) -> bool:
     shop = plan.simulator
     first, second = plan.picks[row, 0], plan.picks[row, 1]
     if plan.phase == PRODUCT:
-        _open(plan, first, second)
+        open_product(plan, first, second)
     elif plan.phase == JOB:
         _place(plan, first, second)
     else:
-        _assemble(plan, second)
+        assemble(plan, second)
     one_speed = len(shop.speeds) == 1
     if plan.phase == JOB and one_speed and plan.next_place + 1 == shop.bounds[plan.product + 1]:
         _place(plan, shop.sequence[plan.next_place], 0)
     if plan.phase == ASSEMBLY and (one_speed or shop.assembly_times[plan.product] == 0):
-        _assemble(plan, 0)
+        assemble(plan, 0)
     return plan.phase == PRODUCT and plan.products_placed == len(plan.placed)
 
 
 @kernel
-def _open(plan: Plan, product: int, factory: int) -> None:
+def open_product(plan: Plan, product: int, factory: int) -> None:
     shop = plan.simulator
     shop.order[plan.products_placed], shop.factory[product] = product, factory
     plan.products_placed += 1
@@ -203,9 +203,6 @@ def _open(plan: Plan, product: int, factory: int) -> None:
 @kernel
 def _place(plan: Plan, job: int, level: int) -> None:
     shop, factory, machines = plan.simulator, plan.factory, plan.free.shape[1]
-    rest = shop.sequence[plan.next_place :]
-    rest[find(rest, job)] = rest[0]
-    rest[0] = job
     slowness, work = 1.0 / shop.speeds[level], plan.offsets[job, machines]
     idle = idle_behind(plan, factory, job, level)
     start = plan.load[factory] + idle - plan.centre[job] * slowness
@@ -213,7 +210,17 @@ def _place(plan: Plan, job: int, level: int) -> None:
         shop.level[job, machine] = level
         plan.free[factory, machine] = start + plan.offsets[job, machine + 1] * slowness
     plan.load[factory] += idle + work * slowness / machines
-    _do_work(plan, work, level)
+    do_work(plan, work, level)
+    line_up(plan, job)
+
+
+@kernel
+def line_up(plan: Plan, job: int) -> None:
+    """Make the job the next of its product, once its times on the line are booked."""
+    shop = plan.simulator
+    rest = shop.sequence[plan.next_place :]
+    rest[find(rest, job)] = rest[0]
+    rest[0] = job
     plan.line_left -= job_line_time(plan, job)
     plan.product_line_left -= job_line_time(plan, job)
     plan.jobs_placed += 1
@@ -223,17 +230,17 @@ def _place(plan: Plan, job: int, level: int) -> None:
 
 
 @kernel
-def _assemble(plan: Plan, level: int) -> None:
+def assemble(plan: Plan, level: int) -> None:
     shop = plan.simulator
     shop.assembly_level[plan.product] = level
     plan.assembled[plan.factory] = assembly_end(plan, level)
-    _do_work(plan, shop.assembly_times[plan.product], level)
+    do_work(plan, shop.assembly_times[plan.product], level)
     plan.phase = PRODUCT
     _find_openers(plan, plan.factory)
 
 
 @kernel
-def _do_work(plan: Plan, work: float, level: int) -> None:
+def do_work(plan: Plan, work: float, level: int) -> None:
     plan.busy[plan.factory] += work / plan.simulator.speeds[level]
     plan.energy += work * plan.simulator.rates[level]
     plan.work_left -= work

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..contract import Problem
-from . import chart, checker, dispatch, features, generator, instance, model, operators, simulator
+from . import chart, checker, dispatch, features, generator, instance, model, operators, simulator, view
 
 PROBLEM = Problem(
     name="planning",
@@ -28,6 +28,7 @@ PROBLEM = Problem(
     dispatch=dispatch.dispatch,
     features=features.COLUMN._fields,
     rules=dispatch.RULES,
+    full_view=view.FULL_VIEW,
     schedule=simulator.schedule,
     check=checker.check,
     draw=chart.draw,

@@ -18,6 +18,7 @@ class Model(Record):
     backlog: Ints
     orders: Ints2  # [product, period]
     storage: Reals
+    first_machine: Ints  # [plant + 1]
     machine_hours: Reals
     stock: Ints2  # [product, plant]
     space: Reals2
@@ -67,6 +68,7 @@ def model(instance: PlanningInstance) -> Model:
         "backlog",
         "orders",
         "storage",
+        "first_machine",
         "machine_hours",
         "stock",
         "space",

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..contract import Problem
-from . import chart, checker, dispatch, features, formats, generator, instance, operators, prices, simulator
+from . import chart, checker, dispatch, features, formats, generator, instance, operators, prices, simulator, view
 
 PROBLEM = Problem(
     name="tariff",
@@ -30,6 +30,7 @@ PROBLEM = Problem(
     dispatch=dispatch.dispatch,
     features=features.COLUMN._fields,
     rules=dispatch.RULES,
+    full_view=view.FULL_VIEW,
     schedule=simulator.schedule,
     check=checker.check,
     draw=chart.draw,

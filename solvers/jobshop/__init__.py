@@ -2,6 +2,7 @@
 
 from ..entry import Entry, SolverFunction, SolverTable
 from . import auto, hptsa, rivals, tabu
+from .policy.solver import network_policy
 
 
 def _exact() -> SolverFunction:
@@ -12,6 +13,7 @@ def _exact() -> SolverFunction:
 
 SOLVERS: SolverTable = {
     "auto": auto.auto,
+    "policy": network_policy,
     "hptsa": hptsa.hptsa,
     "dhs": rivals.dhs,
     "eem": rivals.eem,

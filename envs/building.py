@@ -1,0 +1,171 @@
+"""Episodes that each build one schedule, whichever way they show it."""
+
+import copy
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium.error import ResetNeeded
+
+from ..metaheuristics.budget import Budget
+from ..metaheuristics.run import Run, tidy
+from ..problems.dispatching import Dispatch, advance
+from ..problems.errors import InputError, unknown
+from ..problems.files.fields import Node
+from ..problems.files.loading import Size, Source
+from ..problems.files.result import Result, Row
+from ..problems.instance import Instance
+from ..problems.jit import Reals2, Record, Records, inlined
+from ..problems.registry import get_problem
+from .episodes import Episodes, Exchange
+
+Weights = str | Sequence[float] | Mapping[str, float] | None
+_MOST_SPARES = 1000
+_LOPSIDED = 0.5  # Dirichlet's parameter. Below 1, random weights often lie near the ends of the front
+
+
+class Ledger(Record):
+    """[episode, objective] What the rewards are made from."""
+
+    estimates: Reals2
+    scales: Reals2
+    falls: Reals2  # of the estimates at the last step, over the scales
+
+
+class BuildingEpisodes(Episodes):
+    _listed = 1  # the length of a state's shortlist
+
+    def __init__(
+        self,
+        count: int,
+        problem: str,
+        instance: Source | Sequence[Source] | None,
+        size: Size | None,
+        objectives: str | Sequence[str] | None,
+        weights: Weights,
+        vector_reward: bool,
+    ) -> None:
+        super().__init__(count, problem, instance, size, objectives)
+        described = get_problem(problem)
+        self.vector_reward = bool(vector_reward)
+        self._chosen = described.positions(self.objectives)
+        self._weights = self._parse_weights(weights)
+        self._places = dict(zip(self.objectives, self._chosen.tolist(), strict=True))
+        self._ledger = Ledger(
+            **{name: np.zeros((count, len(described.objectives))) for name in ("estimates", "scales", "falls")}
+        )
+        self._states: Records[Dispatch] | None = None
+        self._spares: dict[str, tuple[Instance, Dispatch]] = {}
+
+    def _parse_weights(self, weights: Weights) -> np.ndarray | None:
+        """[chosen objective] summing to 1, or None for random ones."""
+        if isinstance(weights, str):
+            if weights != "random":
+                raise Node(weights, "weights").expected('"random", a list or a dictionary')
+            return None
+        if isinstance(weights, Mapping):
+            for name in weights.keys() - set(self.objectives):
+                raise unknown("objective in weights", name, self.objectives)
+            weights = [weights.get(name, 0) for name in self.objectives]
+        node = Node([1] * len(self.objectives) if weights is None else weights, "weights")
+        values = node.reals(len(self.objectives), "objective")
+        if values.sum() == 0:
+            raise node.error("at least one must be above 0")
+        return values / values.sum()
+
+    def _start(self, index: int, instance: Instance, generator: np.random.Generator, options: dict[str, Any]) -> None:
+        weights = self._parse_weights(options.pop("weights")) if "weights" in options else self._weights
+        for name in options:
+            raise unknown("reset option", name, ["instance", "weights"])
+        if weights is None:
+            weights = generator.dirichlet(np.full(len(self.objectives), _LOPSIDED))
+        if self._states is None or self._instances.get(index) is not instance:
+            self._swap_state(index, instance)
+        state = self._begun[index]
+        state.weights[self._chosen] = weights
+        self._begin(index, instance, state)
+        self._ledger.estimates[index], self._ledger.scales[index] = state.estimates, state.simulator.scales
+
+    @abstractmethod
+    def _begin(self, index: int, instance: Instance, state: Dispatch) -> None:
+        """Go back to an empty schedule, and write its observation and mask."""
+
+    def _swap_state(self, index: int, instance: Instance) -> None:
+        """Building a state takes longer than a short episode, so one is put by for each instance of a list."""
+        owner, state = self._spares.pop(instance.name, (None, None))
+        if state is None or owner is not instance:
+            state = get_problem(self.problem).dispatch(instance, self._listed)
+            state.is_rewarded = 1
+        self._states = self._states or Records([state] * self.count)
+        if index in self._instances and len(self._spares) < min(len(self._pool), _MOST_SPARES):
+            self._spares[self._instances[index].name] = (self._instances[index], self._states[index])
+        self._states[index] = state
+
+    @property
+    def _begun(self) -> Records[Dispatch]:
+        if self._states is None:
+            raise ResetNeeded("there is no episode yet: call reset()")
+        return self._states
+
+    def standing(self, index: int) -> dict[str, Any]:
+        estimates, scales, named, sizes = self._ledger.estimates, self._ledger.scales, {}, {}
+        for name, place in self._places.items():
+            named[name], sizes[name] = estimates.item(index, place), scales.item(index, place)
+        return {"estimates": named, "scales": sizes}
+
+    def standings(self) -> dict[str, dict[str, np.ndarray]]:
+        return {
+            key: {name: values[:, place].copy() for name, place in self._places.items()}
+            for key, values in (("estimates", self._ledger.estimates), ("scales", self._ledger.scales))
+        }
+
+    def rewards(self) -> np.ndarray:
+        return self._ledger.falls[:, self._chosen] if self.vector_reward else self.exchange.rewards
+
+    def state(self, index: int) -> Dispatch:
+        self.instance(index)
+        return self._begun[index]
+
+    def progress(self, index: int) -> float:
+        return self.state(index).progress
+
+    def outcome(self, index: int) -> dict[str, Any]:
+        simulator = self.state(index).simulator
+        return {
+            "objectives": tidy(self.objectives, simulator.scores[self._chosen]),
+            "feasible": simulator.violation == 0,
+        }
+
+    def _findings(self, index: int) -> np.ndarray:
+        if not self.exchange.done[index]:
+            raise InputError(
+                "the episode has not ended, so there is no schedule yet; last_episode() has the one before"
+            )
+        return self.state(index).simulator.genes.copy()
+
+    def _result(self, instance: Instance, findings: np.ndarray) -> Result:
+        run: Run = Run(instance, self.objectives, Budget(), np.random.default_rng(0))
+        run.simulator.load(findings)
+        run.record(run.simulator)
+        result = run.result("dispatch")
+        result.seconds = None
+        return result
+
+    def preview(self, index: int) -> tuple[list[Row], dict[str, float]]:
+        state = copy.deepcopy(self.state(index))
+        while state.count:
+            advance(state, 0)
+        schedule = get_problem(self.problem).schedule(self.instance(index), state.simulator)
+        return schedule, tidy(self.objectives, state.simulator.scores[self._chosen])
+
+
+@inlined
+def pay(state: Dispatch, exchange: Exchange, ledger: Ledger, index: int) -> None:
+    """After a decision: the reward is the weighted fall in the estimates."""
+    reward = 0.0
+    for objective in range(len(state.estimates)):
+        fall = (ledger.estimates[index, objective] - state.estimates[objective]) / ledger.scales[index, objective]
+        ledger.falls[index, objective], ledger.estimates[index, objective] = fall, state.estimates[objective]
+        reward += state.weights[objective] * fall
+    exchange.rewards[index], exchange.done[index] = reward, state.count == 0

@@ -1,0 +1,171 @@
+"""The full view of a no-wait schedule. An action is a job and its factory, or a speed for what is pending."""
+
+from typing import Any
+
+from ..dispatching import go_on
+from ..jit import Floats, Floats2, Ints, Ints2, kernel
+from ..jit.arrays import copy_into
+from ..viewing import INDEX, REAL, Array, FullView, View, allow, carry_out, show
+from .dispatch import assemble, do_work, line_up, open_product
+from .instance import NoWaitInstance
+from .plan import ASSEMBLY, PRODUCT, Plan
+
+GIVEN = {
+    "times": Array(REAL, "jobs machines", "The operation's time at speed 1"),
+    "product_of_job": Array(INDEX, "jobs", "The job's product"),
+    "assembly_times": Array(REAL, "products", "The product's assembly time at speed 1"),
+    "speeds": Array(REAL, "speeds", "The speed of each level, slowest first"),
+    "power": Array(REAL, "speeds", "The power drawn at each level"),
+    "standby_power": Array(REAL, "1", "The power that an idle machine draws"),
+}
+MADE = {
+    "open_product": Array(INDEX, "1", "The product that has been begun, and is not yet assembled"),
+    "pending_job": Array(INDEX, "1", "The job whose speeds are being chosen"),
+    "pending_machine": Array(INDEX, "1", "The machine on which that job gets the next speed"),
+    "order": Array(INDEX, "jobs", "How many jobs were chosen before this one"),
+    "factory": Array(INDEX, "jobs", "The job's factory"),
+    "level": Array(INDEX, "jobs machines", "The operation's speed level"),
+    "start": Array(REAL, "jobs machines", "When the operation starts, once its job has all its speeds"),
+    "end": Array(REAL, "jobs machines", "When the operation ends, likewise"),
+    "assembly_level": Array(INDEX, "products", "The speed level of the product's assembly"),
+    "assembly_end": Array(REAL, "products", "When the product's assembly ends"),
+    "machine_free": Array(REAL, "factories machines", "When the machine's last operation ends"),
+    "assembly_free": Array(REAL, "factories", "When the factory's last assembly ends"),
+}
+
+
+class LineView(View):
+    state: Plan
+    open_product: Ints
+    pending_job: Ints
+    pending_machine: Ints
+    order: Ints
+    factory: Ints
+    level: Ints2
+    start: Floats2
+    end: Floats2
+    assembly_level: Ints
+    assembly_end: Floats
+    machine_free: Floats2
+    assembly_free: Floats
+
+
+def _values(instance: NoWaitInstance) -> dict[str, Any]:
+    levels = instance.speeds.argsort()
+    return {name: getattr(instance, name) for name in ("times", "product_of_job", "assembly_times")} | {
+        "speeds": instance.speeds[levels],
+        "power": instance.power[levels],
+        "standby_power": [instance.standby_power],
+    }
+
+
+@show.implement
+def show_lines(view: LineView) -> None:
+    plan = view.state
+    view.open_product[0] = -1 if plan.phase == PRODUCT else plan.product
+    copy_into(view.assembly_free, plan.assembled)
+    for factory in range(len(plan.free)):
+        copy_into(view.machine_free[factory], plan.free[factory])
+
+
+@kernel
+def _speed_actions(view: LineView) -> tuple[int, int]:
+    """The first action that sets one speed, and the first that sets all that the pending job still needs."""
+    first = len(view.order) * len(view.assembly_free)
+    return first, (first + len(view.action_mask)) // 2
+
+
+@allow.implement
+def allow_jobs_or_speeds(view: LineView) -> None:
+    plan, shop, factories = view.state, view.state.simulator, len(view.assembly_free)
+    if plan.phase == ASSEMBLY or view.pending_job[0] >= 0:
+        for_one, for_all = _speed_actions(view)
+        for level in range(len(shop.speeds)):
+            view.action_mask[for_one + level], view.action_mask[for_all + level] = True, plan.phase != ASSEMBLY
+    elif plan.phase == PRODUCT:
+        for job in range(len(shop.times)):
+            for factory in range(len(plan.free)):
+                view.action_mask[job * factories + factory] = view.order[job] < 0
+    else:
+        for job in shop.sequence[plan.next_place : shop.bounds[plan.product + 1]]:
+            view.action_mask[job * factories + plan.factory] = True
+
+
+@carry_out.implement
+def choose_job_or_speed(view: LineView, action: int) -> None:
+    """A speed that could make no difference is not asked for."""
+    plan, shop, (for_one, for_all) = view.state, view.state.simulator, _speed_actions(view)
+    one_speed, machines = len(shop.speeds) == 1, plan.free.shape[1]
+    if action < for_one:
+        _begin_job(view, *divmod(action, len(view.assembly_free)))
+        _set_levels(view, 0, machines * one_speed)
+    elif plan.phase == ASSEMBLY:
+        _assemble(view, action - for_one)
+    elif action < for_all:
+        _set_levels(view, action - for_one, view.pending_machine[0] + 1)
+    else:
+        _set_levels(view, action - for_all, machines)
+    if plan.phase == ASSEMBLY and (one_speed or shop.assembly_times[plan.product] == 0):
+        _assemble(view, 0)
+    go_on(plan, plan.phase == PRODUCT and plan.products_placed == len(plan.placed))
+
+
+@kernel
+def _begin_job(view: LineView, job: int, factory: int) -> None:
+    plan = view.state
+    if plan.phase == PRODUCT:
+        open_product(plan, plan.simulator.product_of_job[job], factory)
+    view.order[job], view.factory[job] = plan.jobs_placed, factory
+    view.pending_job[0], view.pending_machine[0] = job, 0
+
+
+@kernel
+def _set_levels(view: LineView, level: int, stop: int) -> None:
+    """Those of the pending job, up to the machine `stop`. The last one lets the job onto the line."""
+    shop, job = view.state.simulator, view.pending_job[0]
+    for machine in range(view.pending_machine[0], stop):
+        view.level[job, machine] = shop.level[job, machine] = level
+    view.pending_machine[0] = stop
+    if stop == shop.times.shape[1]:
+        view.pending_job[0] = view.pending_machine[0] = -1
+        _run_job(view, job)
+
+
+@kernel
+def _run_job(view: LineView, job: int) -> None:
+    plan, shop = view.state, view.state.simulator
+    free, clock, offset = plan.free[plan.factory], 0.0, 0.0
+    for machine in range(len(free)):
+        clock = max(clock, free[machine] - offset)
+        offset += shop.times[job, machine] / shop.speeds[shop.level[job, machine]]
+    plan.load[plan.factory] = 0.0
+    for machine in range(len(free)):
+        view.start[job, machine] = clock
+        clock += shop.times[job, machine] / shop.speeds[shop.level[job, machine]]
+        view.end[job, machine] = free[machine] = clock
+        plan.load[plan.factory] += clock / len(free)
+        do_work(plan, shop.times[job, machine], shop.level[job, machine])
+    line_up(plan, job)
+
+
+@kernel
+def _assemble(view: LineView, level: int) -> None:
+    plan = view.state
+    assemble(plan, level)
+    view.assembly_level[plan.product], view.assembly_end[plan.product] = level, plan.assembled[plan.factory]
+
+
+FULL_VIEW = FullView[NoWaitInstance](
+    sizes={
+        "jobs": lambda shop: shop.jobs,
+        "machines": lambda shop: shop.machines,
+        "factories": lambda shop: shop.factories,
+        "products": lambda shop: shop.products,
+        "speeds": lambda shop: len(shop.speeds),
+    },
+    actions=lambda sizes: sizes["jobs"] * sizes["factories"] + 2 * sizes["speeds"],
+    given=GIVEN,
+    values=_values,
+    made=MADE,
+    record=LineView,
+)

@@ -1,0 +1,37 @@
+"""The solver `policy`."""
+
+from functools import cache, partial
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from ....agents.playing.policy import Policy
+from ....agents.playing.rollouts import AGENTS_TEMPERATURE, roll_out, usual_rows
+from ....agents.playing.shipped import shipped_agent
+from ....problems.parameters import Between, Count
+from ..run import JobShopRun
+from .network import scores
+
+WEIGHTS = Path(__file__).with_name("weights.npz")
+_MOST_CELLS = 250_000  # jobs x operations x machines, all of which are read at every step
+_TEMPERATURE = 0.3  # chosen on generated shops
+
+
+@cache
+def shipped_policy() -> Policy:
+    with np.load(WEIGHTS, allow_pickle=False) as stored:
+        return Policy(partial(scores, dict(stored)), observation="full", batched=True)
+
+
+def network_policy(
+    run: JobShopRun, *, samples: Count = 1000, temperature: Annotated[float, Between(0, 100)] | None = None
+) -> None:
+    """The network has learned the makespan in one factory. Anything else goes to the agent of `ppo-dispatch`."""
+    shop, agent = run.instance, shipped_agent(run.instance.problem, "dispatch")
+    cells = shop.jobs * np.diff(shop.first_operation).max() * shop.machines
+    is_suited = run.objectives == ("makespan",) and shop.factories == 1 and cells <= _MOST_CELLS
+    player, usual = (shipped_policy(), _TEMPERATURE) if is_suited else (agent, AGENTS_TEMPERATURE)
+    if samples == 1:
+        run.ignores("on a single rollout, which is greedy", "temperature")
+    roll_out(run, player, samples, usual_rows(agent), usual if temperature is None else temperature)
