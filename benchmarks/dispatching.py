@@ -48,7 +48,9 @@ def times() -> None:
     header("Solver", "Mk10, greedy (ms)", "100 samples (ms)")
     for agent in AGENTS:
         calls = [partial(shopgym.solve, mk10, agent, objectives="makespan", samples=count) for count in (1, 100)]
-        medians = (np.median(timeit.repeat(lambda call=call: call().best().rows(), number=1, repeat=9)) for call in calls)
+        medians = (
+            np.median(timeit.repeat(lambda call=call: call().best().rows(), number=1, repeat=9)) for call in calls
+        )
         line([f"`{agent}`", *(f"{1000 * median:,.1f}" for median in medians)])
 
 

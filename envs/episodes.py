@@ -11,8 +11,9 @@ from gymnasium.error import ResetNeeded
 
 from ..problems.errors import InputError
 from ..problems.files.fields import Node
-from ..problems.files.loading import Size, Source, drawer, load, load_all
+from ..problems.files.loading import Size, Source, drawer, load
 from ..problems.files.result import Result, Row
+from ..problems.files.sets import load_all
 from ..problems.instance import Instance
 from ..problems.jit import Flags, Flags2, Floats3, Ints, Reals, Record
 from ..problems.jit.memory import Unpickled

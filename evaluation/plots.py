@@ -8,9 +8,18 @@ import numpy as np
 
 from ..problems.errors import InputError
 from ..problems.files.loading import Source, load
-from ..problems.files.paths import PathLike
+from ..problems.files.paths import PathLike, as_path
 from ..problems.files.result import Result, Row, Solution
-from ..problems.gantt.figures import check_window, describe_values, literal, new_figure, save_figure, schedule_figure
+from ..problems.gantt.figures import (
+    check_window,
+    describe_values,
+    drawn,
+    literal,
+    new_figure,
+    save_figure,
+    schedule_figure,
+)
+from ..problems.gantt.page import PAGE_SUFFIX, save_page
 from .indicators import points
 from .solving import check
 
@@ -26,13 +35,16 @@ def plot_gantt(
 ) -> Any:
     """A matplotlib figure of a solution, of plain rows, or of a result's best. It is also saved if a path is given.
 
-    `window` is the first and the last time to show.
+    `window` is the first and the last time to show. A path that ends in `.html` gets a page that can be zoomed.
     """
     instance, solution = load(instance), solution.best() if isinstance(solution, Result) else solution
     schedule = solution.rows() if isinstance(solution, Solution) else solution
     checked = check(instance, schedule)
     values = solution.objectives if isinstance(solution, Solution) else checked
     title = f"{instance.name}: {describe_values(values)}"
+    if path is not None and as_path(path).suffix.lower() == PAGE_SUFFIX:
+        save_page(figure := drawn(instance, schedule, check_window(window)), title, path)
+        return figure
     return _finish(schedule_figure(instance, schedule, title, check_window(window)), path)
 
 

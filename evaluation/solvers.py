@@ -44,6 +44,7 @@ class Solver:
     shared: dict[str, Any] = field(default_factory=dict)  # the parameters that every solver takes, as far as given
     seconds: float | None = None  # as in `Entry`
     sees_future: bool = False
+    start: Any = None  # the schedules to begin from, as the user gave them
 
     @property
     def default_seconds(self) -> float:
@@ -68,6 +69,7 @@ def find_solver(solver: SolverLike, problem: str, parameters: Mapping[str, Any] 
         # A function of a run is handed the whole instance.
         entry, name, module = Entry(lambda: own, sees_future=own is solver), name or own_name, module_of(solver)
     function = entry.load()
+    start = None if "start" in parameter_hints(function) else parameters.pop("start", None)
     names = parameters.keys() & parameter_hints(_Shared).keys() - parameter_hints(function).keys()
     with located(name):
         shared = check_parameters(_Shared, {each: parameters.pop(each) for each in names}, "parameter")
@@ -75,8 +77,9 @@ def find_solver(solver: SolverLike, problem: str, parameters: Mapping[str, Any] 
         own_operators = _own_operators(function, problem, checked)
     # The best of several rollouts can be told only once the future is known.
     sees_future = get_problem(problem).online and (entry.sees_future or (checked.get("samples") or 1) > 1)
-    mark = fingerprint(solver, checked | shared | {each.name: fingerprint(each.function, {}) for each in own_operators})
-    return Solver(str(name), function, checked, entry.exact, mark, module, shared, entry.seconds, sees_future)
+    marks = {each.name: fingerprint(each.function, {}) for each in own_operators}
+    mark = fingerprint(solver, checked | shared | marks | ({"start": start} if isinstance(start, str) else {}))
+    return Solver(str(name), function, checked, entry.exact, mark, module, shared, entry.seconds, sees_future, start)
 
 
 def _own_operators(function: Callable[..., Any], problem: str, given: Mapping[str, Any]) -> list[OwnOperator]:

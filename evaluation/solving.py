@@ -16,6 +16,7 @@ from ..problems.instance import Instance
 from ..problems.parameters import check_seed
 from ..problems.registry import get_problem
 from .solvers import SEES_FUTURE, Solver, SolverLike, find_solver
+from .starts import read_start
 
 
 class Interrupted(KeyboardInterrupt):
@@ -42,8 +43,11 @@ class Task:
         budget = self.budget if "samples" in solver.parameters else self.budget.or_seconds(solver.default_seconds)
         # An online solver has one schedule. Making room for a whole front would add much to a rule's time.
         front_size = 1 if get_problem(self.instance.problem).online and not solver.sees_future else solver.front_size
+        starts = [] if solver.start is None else read_start(self.instance, solver.start)
         run: Run = Run(self.instance, self.objectives, budget, np.random.default_rng(self.seed), front_size)
         run.exact, run.given = solver.exact, solver.parameters | solver.shared
+        for schedule in starts:
+            run.start_from(schedule)
         on_start(run)
         run.only_for_fronts(*solver.shared)
         run.note = run.problem.obstacle(self.instance)
@@ -55,6 +59,8 @@ class Task:
                     run.submit(schedule)
         except KeyboardInterrupt:
             run.clock.interrupted = True
+        if starts and not run.has_used_start:
+            run.on_warning(f"{solver.name} cannot search from a start here, so it only keeps it as the result to beat")
         result = run.result(solver.name, seed=self.seed, parameters=with_names(solver.parameters | solver.shared))
         if solver.sees_future:
             result.note = "; ".join(filter(None, [f"this solver {SEES_FUTURE}", result.note]))
@@ -73,15 +79,18 @@ def solve(
     evaluations: int | None = None,
     seed: int = 0,
     objectives: str | Sequence[str] | None = None,
+    start: Any = None,
     **parameters: Any,
 ) -> Result:
     """Solve an instance within a budget: 5 seconds if none is given, or 60 for an exact solver.
 
     `solver` is a name, an agent, a policy `(observation, mask) -> action`, or a function of a `Run`.
+    `start` is a result, its file, a solution or plain rows. The search begins there, and the result is never worse.
     `parameters` go to the solver, as `samples=100` does to a dispatch agent. On Ctrl-C, the
     KeyboardInterrupt carries the best so far as its `result`.
     """
-    return new_task(load(instance), solver, objectives, Budget(seconds, evaluations), seed, parameters).execute()
+    budget = Budget(seconds, evaluations)
+    return new_task(load(instance), solver, objectives, budget, seed, parameters | {"start": start}).execute()
 
 
 def new_task(

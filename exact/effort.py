@@ -23,7 +23,7 @@ def warm_start(run: Run, heuristic: Callable[[Run], None], evaluations: int = 30
     """Give the heuristic a tenth of the time. Its evaluations are the only ones that an exact solver counts."""
     budget = run.clock.budget
     share = Budget(budget.seconds and budget.seconds / 10, min(budget.evaluations or 2**62, evaluations))
-    start: Run = Run(run.instance, run.objectives, share, run.generator)
+    start = run.helper(share)
     try:
         heuristic(start)
     finally:

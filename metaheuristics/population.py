@@ -24,7 +24,8 @@ class Population:
     """Parents and children share a pool, and selection moves only their row numbers.
 
     If `start` is True, up to half of the first parents come from the problem's rules, and the others are
-    random. It may also be a function that fills in a parent's genes. By default there are as many children as parents.
+    random. It may also be a function that fills in a parent's genes. The user's schedules are always among them.
+    By default there are as many children as parents.
     """
 
     def __init__(self, run: Run, size: int, start: bool | Start, children: int | None = None) -> None:
@@ -40,7 +41,12 @@ class Population:
         if callable(start):
             for genes in self.pool[:size]:
                 start(run, genes)
+        for row, genes in zip(range(size), self._users_own() if start is not True else [], strict=False):
+            self.pool[row] = genes
         self.complete = self.evaluate(self.parents)
+
+    def _users_own(self) -> list[np.ndarray]:
+        return self.run.start_genes()
 
     def evaluate(self, rows: np.ndarray) -> bool:
         """False if the budget ran out first."""

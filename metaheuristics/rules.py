@@ -32,8 +32,8 @@ def apply_rules(
 
 
 def seed_archive(run: Run, directions: int = SEED_DIRECTIONS) -> list[np.ndarray]:
-    """Start a search from every rule's schedules, or as many as a part of the budget pays for."""
-    seeds = []
+    """Start a search from the user's schedules and every rule's, or as many as a part of the budget pays for."""
+    seeds = [*run.start_genes()]
     for genes in apply_rules(run, range(len(run.problem.rules)), directions, until=_SEEDING):
         run.clock.meter.work += run.prices.rule
         seeds.append(genes)

@@ -13,6 +13,8 @@ from ..problems.errors import CheckError, ignored, warn
 from ..problems.files.result import Result, Row, Solution, Status, library_versions
 from ..problems.genome import Genome
 from ..problems.instance import Instance
+from ..problems.names import with_row_names
+from ..problems.published import best_known
 from ..problems.registry import get_problem
 from ..problems.simulation import Simulator
 from ..problems.work import Prices, prices
@@ -49,6 +51,8 @@ class Run(Generic[OwnInstance, OwnSimulator]):
         self.steering: dict[str, list[float]] = {}  # a controller's mean setting of each dial, in each tenth
         self.given: Collection[str] = ()  # the names of the parameters that the user set
         self.on_warning: Callable[[str], None] = warn
+        self.has_used_start = False  # whether a search has asked for the user's schedules
+        self._starts: list[Sequence[Row]] = []
         self._submitted: list[Solution] = []
         self._doubt: str | None = None
 
@@ -67,6 +71,38 @@ class Run(Generic[OwnInstance, OwnSimulator]):
     def proceed(self, until: float = 1.0) -> bool:
         """Whether any of the budget is left, or of its first share `until`."""
         return self.clock.proceed(until)
+
+    def start_from(self, schedule: Sequence[Row]) -> None:
+        """Check a user's schedule and keep it, so that the result is no worse. A search may then begin with it."""
+        self.keep_schedule(schedule)
+        self._starts.append(schedule)
+
+    def start_schedules(self) -> list[Sequence[Row]]:
+        self.has_used_start = True
+        return self._starts
+
+    def start_genes(self) -> list[np.ndarray]:
+        """The user's schedules, as nearly as genes can give them. The archive gets them, at no cost."""
+        if not self._starts or self.problem.encode is None:
+            return []
+        self.has_used_start = True
+        for genes in self._encoded:
+            self.keep(genes)
+        return self._encoded
+
+    @cached_property
+    def _encoded(self) -> list[np.ndarray]:
+        simulator, encoded = self.problem.simulator(self.instance), []
+        for schedule in self._starts if self.problem.encode else []:
+            self.problem.encode(self.instance, simulator, schedule)  # type: ignore[misc]
+            encoded.append(simulator.genes.copy())
+        return encoded
+
+    def helper(self, budget: Budget) -> "Run":
+        """A run of its own on the same task, from the same start."""
+        helper: Run = Run(self.instance, self.objectives, budget, self.generator)
+        helper._starts, self.has_used_start = self._starts, True
+        return helper
 
     def evaluate(self, pool: np.ndarray, rows: np.ndarray, scores: np.ndarray) -> bool:
         """Score those rows of the pool into the same rows of `scores`. False if the budget ran out first."""
@@ -96,7 +132,8 @@ class Run(Generic[OwnInstance, OwnSimulator]):
     def keep_scored(self, schedule: Sequence[Row], values: Mapping[str, float]) -> dict[str, float]:
         """As `keep_schedule`, for a schedule that has been checked already."""
         chosen = self._chosen(values)
-        self._submitted = _non_dominated([*self._submitted, Solution(chosen, [dict(row) for row in schedule])])
+        rows = with_row_names(self.instance, [dict(row) for row in schedule])
+        self._submitted = _non_dominated([*self._submitted, Solution(chosen, rows)])
         return chosen
 
     def _chosen(self, values: Mapping[str, float]) -> dict[str, float]:
@@ -202,6 +239,7 @@ class Run(Generic[OwnInstance, OwnSimulator]):
             bound=_tidied(self.bound) if self.bound is not None and math.isfinite(self.bound) else None,
             note=self.note or (self._nearest_miss() if status == "unknown" else None),
             interrupted=self.clock.interrupted,
+            best_known={name: value for name, value in best_known(self.instance).items() if name in self.objectives},
             versions=dict(library_versions()),
             **details,
         )

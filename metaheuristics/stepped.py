@@ -33,6 +33,7 @@ class SteppedSearch:
     def __init__(self, run: Run, tools: Toolbox, slice: int) -> None:
         self.run, self._own = run, tools.own
         self.course = new_course(run.search, tools.walker(run), tools.flag_of, slice)
+        run.start_genes()
         for _ in apply_rules(run, [0], len(run.chosen) + 1):
             pass
         self.gauge = Gauge(run.archive)

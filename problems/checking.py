@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from .errors import CheckError, InputError, located
 from .files.result import Result, Row
 from .instance import Instance
+from .names import require_row_names, without_row_names
 from .registry import get_problem
 
 TIME_ROUNDING = 2e-6  # between two times that are written to six decimals
@@ -18,7 +19,9 @@ TIME_ROUNDING = 2e-6  # between two times that are written to six decimals
 def check_schedule(instance: Instance, schedule: Sequence[Row]) -> dict[str, float]:
     if isinstance(schedule, str) or not isinstance(schedule, Sequence):
         raise InputError(f"schedule: expected a list of rows, found {reprlib.repr(schedule)}")
-    return get_problem(instance.problem).check(instance, schedule)
+    values = get_problem(instance.problem).check(instance, without_row_names(instance, schedule))
+    require_row_names(instance, schedule)
+    return values
 
 
 def check_result(instance: Instance, result: Result) -> None:

@@ -4,17 +4,23 @@ import importlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from .dispatching import Dispatch
-from .errors import InputError, unknown
+from .errors import InputError, unknown, warn
 from .files.fields import Node
+from .files.paths import PathLike, as_path
 from .files.result import Row
 from .files.tokens import Tokens
+from .files.writing import write_json
 from .genome import Genome
 from .instance import Instance
+from .names import with_row_names
+from .sheets.book import Forms
+from .sheets.choosing import names_table, save_tables
+from .sheets.writing import names_workbook
 from .simulation import Simulator
 from .viewing import FullView
 
@@ -23,7 +29,25 @@ if TYPE_CHECKING:
 
 OwnInstance = TypeVar("OwnInstance", bound=Instance)
 OwnSimulator = TypeVar("OwnSimulator", bound=Simulator)
+Layout = Callable[[Tokens], dict[str, Any]]  # reads a benchmark's text into the JSON fields
 Sizes = Mapping[str, Callable[[np.random.Generator], dict[str, Any]]]  # each gives the generator's parameters
+
+
+class Dialect(NamedTuple):
+    """Another tool's JSON."""
+
+    keys: tuple[str, ...]  # by which it is known
+    read: Callable[[Node], dict[str, Any]]  # gives our own fields
+
+
+class Published(NamedTuple, Generic[OwnInstance]):
+    """The public instances whose best-known makespans we ship."""
+
+    table: Path
+    total_time: Callable[[OwnInstance], float]  # a quick way to rule most instances out
+    # All that the least makespan depends on, in a form that does not depend on names or on the order of the jobs.
+    content: Callable[[OwnInstance], Any]
+    homes: Mapping[str, str] = {}  # for a pattern of names: whose they are, and where they are published
 
 
 @dataclass(frozen=True)
@@ -48,8 +72,13 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
     online: bool = False
 
     parse: Callable[[Node, str], OwnInstance]  # checks the JSON fields; the second argument is the name
-    # Text layouts, each read into the JSON fields.
-    layouts: Mapping[str, Callable[[Tokens], dict[str, Any]]] = field(default_factory=dict)
+    layouts: Mapping[str, Layout] = field(default_factory=dict)
+    bare_layouts: Mapping[str, Layout] = field(default_factory=dict)  # mere matrices, which give way to any other
+    # For a text file that nothing reads: the message, if that is because it has what the problem does not model.
+    unmodelled: Callable[[Tokens], str | None] = lambda tokens: None
+    dialects: Mapping[str, Dialect] = field(default_factory=dict)
+    sheets: Forms[OwnInstance] | None = None
+    published: Published[OwnInstance] | None = None
     # For each other problem whose instances `load` can turn into ones of this, the function that does.
     converts: Mapping[str, Callable[[Any], OwnInstance]] = field(default_factory=dict)
     adapt: Callable[..., OwnInstance] = lambda instance: instance  # its keywords are the options of `load`
@@ -71,6 +100,8 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
     rules: tuple[str, ...]  # in the order that `Dispatch.rule` numbers them; the first is "shortlist"
     full_view: FullView[OwnInstance] | None = None
 
+    # Writes the genes that come nearest to a checked schedule into the simulator, so that a search can start there.
+    encode: Callable[[OwnInstance, OwnSimulator, Sequence[Row]], None] | None = None
     schedule: Callable[[OwnInstance, OwnSimulator], list[Row]]  # the simulator has evaluated its genes
     check: Callable[[OwnInstance, Sequence[Row]], dict[str, float]]  # shares no code with the simulator
     draw: Callable[[OwnInstance, Sequence[Row], "Figure"], None]
@@ -79,6 +110,26 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
     def stepped_operators(self) -> tuple[Operator[OwnInstance], ...]:
         """Those of the Operators environment. They come first in `operators`."""
         return tuple(operator for operator in self.operators if operator.stepped)
+
+    @property
+    def table_formats(self) -> list[str]:
+        return [*self.sheets.headed, *self.sheets.matrices] if self.sheets else []
+
+    @property
+    def formats(self) -> list[str]:
+        """Those of files, beside our own JSON."""
+        return [*self.layouts, *self.bare_layouts, *self.dialects, *self.table_formats]
+
+    def save(self, instance: OwnInstance, path: PathLike) -> None:
+        """As tables if the file's name asks for them, and they can hold all of the instance. Otherwise as JSON."""
+        if names_table(as_path(path)):
+            if self.sheets and save_tables(
+                path, instance, self.sheets, lambda read: self.parse(Node(read), instance.name) == instance
+            ):
+                return
+            advice = "; a workbook, named .xlsx, holds more" * (bool(self.sheets) and not names_workbook(path))
+            warn(f"{path} is written as JSON, since that kind of table cannot hold all of {instance.name}{advice}")
+        write_json(path, instance.to_dict())
 
     def choose(self, objectives: str | Sequence[str] | None) -> tuple[str, ...]:
         """The user's choice of objectives, checked: a list, or names with commas between them."""
@@ -102,7 +153,7 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
         """The schedule that `genes` stand for."""
         simulator = self.simulator(instance)
         simulator.load(genes)
-        return self.schedule(instance, simulator)
+        return with_row_names(instance, self.schedule(instance, simulator))
 
 
 def from_folder(package: str, **own: Any) -> Problem:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from .files.paths import PathLike
-from .files.writing import write_json
+from .registry import get_problem
 
 INSTANCE_FORMAT = "shopgym-instance"
 INSTANCE_VERSION = 1
@@ -53,7 +53,8 @@ class Instance(ABC):
         return header | {"name": self.name} | self.fields()
 
     def save(self, path: PathLike) -> None:
-        write_json(path, self.to_dict())
+        """Write JSON or, for a name that ends in `.xlsx` or `.csv`, tables that `shopgym.load` reads back."""
+        get_problem(self.problem).save(self, path)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.to_dict() == other.to_dict()

@@ -18,7 +18,8 @@ def check(
     from ..problems.files.result import load_result
 
     result = load_result(path)
-    instance = load(source, **reading | {"problem": reading["problem"] or result.problem})
+    reading["problem"] = reading["problem"] or result.problem
+    instance = load(source, **reading)
     with located(path):
         check_result(instance, result)
         if not result.solutions:

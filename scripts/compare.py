@@ -14,7 +14,13 @@ _ROWS = 40  # beyond these, the means are taken over the instances too
 
 @options.reads_instances
 def compare(
-    sources: Annotated[list[str], Argument(metavar="INSTANCE...", help="Instance files or built-in names.")],
+    sources: Annotated[
+        list[str],
+        Argument(
+            metavar="INSTANCE...",
+            help="Files, folders, built-in names, ranges like ta01..ta10, or sets like jobshop:small:0..29.",
+        ),
+    ],
     solvers: Annotated[str, Option(metavar="A,B", help="Such as: ig,small=nsga2[population=20],my_module:my_policy")],
     out: options.Folder,
     reading: options.Reading,
@@ -32,10 +38,10 @@ def compare(
     """Run several solvers on the same budget, by default 5 seconds. Runs that the folder holds are not repeated."""
     from ..evaluation.comparing.best_known import best_known_values
     from ..evaluation.comparing.experiment import Execution, Experiment
-    from ..problems.files.loading import load_all
+    from ..problems.files.sets import load_with_origins
 
-    execution, instances = Execution(jobs, scheduler, timeout, keep, retry_failed), load_all(sources, **reading)
-    known = best_known_values(best_known, instances, sources)
+    execution, loaded = Execution(jobs, scheduler, timeout, keep, retry_failed), load_with_origins(sources, **reading)
+    instances, known = [instance for instance, _ in loaded], best_known_values(best_known, loaded)
     experiment = Experiment(instances, solvers, seeds, seconds, evaluations, objectives, known)
     with resumable(out), progress_bar("comparing") as show:
         comparison = experiment.run(out, execution, show)

@@ -15,16 +15,19 @@ def convert(
         int | None, Option(metavar="N", help="For a dynamic shop's noise and downtime. [default: 0]")
     ] = None,
 ) -> None:
-    """Write a benchmark file or a built-in instance as JSON. With --problem dynamic, a job shop becomes a scenario."""
+    """Write an instance as JSON or as a workbook. With --problem dynamic, a job shop becomes a scenario."""
     from ..problems.errors import InputError
     from ..problems.files.loading import load
     from ..problems.files.paths import require_apart
     from ..problems.parameters import parse_settings
+    from ..problems.sheets.choosing import names_table
 
     given: options.Reading = reading | {"seed": seed} | parse_settings(settings or [])
     if "source" in given:
         raise InputError("--set: source is not an option; the instance is the first argument")
     instance = load(source, **given)
     require_apart(reading["prices"], out)
+    if names_table(out):  # a plant's own file has more in it than is read
+        require_apart(source, out)
     instance.save(out)
     print(f"{out}: {instance.problem} instance {instance.name}: {instance.summary()}")

@@ -19,7 +19,7 @@ def listing(as_json: Annotated[bool, Option("--json", help="Print JSON.")] = Fal
             "environments": [env_id(name, kind) for kind in registration(name).kinds],
             "solvers": [*solver_names(name), "agent:DIR", "MODULE:CALLABLE"],
             "sizes": list(problem.sizes),
-            "formats": ["json", *problem.layouts],
+            "formats": ["json", *problem.formats],
             "instances": list(problem.builtins),
         }
     if as_json:

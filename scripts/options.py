@@ -15,7 +15,7 @@ Seed = Annotated[int, Option(metavar="N", help="The random seed.")]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="A named parameter. May be repeated.")
 ]
-InstanceOut = Annotated[str, Option(metavar="FILE", help="The JSON file to write.")]
+InstanceOut = Annotated[str, Option(metavar="FILE", help="The file to write: JSON, or tables as .xlsx or .csv.")]
 Folder = Annotated[str, Option(metavar="DIR", help="The folder to write.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Local processes, of one thread each. [default: 1]")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler, such as tcp://node:8786.")]
@@ -25,6 +25,11 @@ Reading = dict[str, Any]  # the keywords of `load`
 _READING = {
     "problem": Annotated[str | None, Option(metavar="P", help="The problem, where a text file could be of several.")],
     "format": Annotated[str | None, Option(metavar="F", help="The file's layout, where it fits several.")],
+    "pick": Annotated[str | None, Option(metavar="NAME|NUMBER", help="One instance of a file that holds several.")],
+    "column": Annotated[
+        list[str] | None,
+        Option(metavar="NAME=HEADING", help="A table's own heading, as in time=Dauer. May be repeated."),
+    ],
     "factories": Annotated[int | None, Option(metavar="N", help="Change the number of factories.")],
     "prices": Annotated[str | None, Option(metavar="FILE", help="Take electricity prices from an export or a tariff.")],
     "price_column": Annotated[str | None, Option(metavar="NAME", help="Its column: a name, part of one, or a number.")],
@@ -38,17 +43,22 @@ _READING = {
 }
 
 
-def _conditions(pairs: list[str]) -> dict[str, str]:
+_PAIRS = {"price_where": "COLUMN=VALUE", "column": "NAME=HEADING"}
+
+
+def _dictionary(flag: str, pairs: list[str]) -> dict[str, str]:
     from ..problems.errors import InputError, located
     from ..problems.parameters import split_pair
 
-    conditions: dict[str, str] = {}
-    with located("--price-where"):
+    values: dict[str, str] = {}
+    with located(f"--{flag.replace('_', '-')}"):
         for pair in pairs:
-            column, value = split_pair(pair, "COLUMN=VALUE")
-            if conditions.setdefault(column, value) != value:
-                raise InputError(f"{column!r} is given two values, and no row can have both")
-    return conditions
+            name, value = split_pair(pair, _PAIRS[flag])
+            if (flag, name) == ("column", "ignore") and name in values:
+                values[name] += f",{value}"
+            elif values.setdefault(name, value) != value:
+                raise InputError(f"{name!r} is given two values" + ", and no row can have both" * (flag != "column"))
+    return values
 
 
 def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
@@ -57,7 +67,7 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(**given: Any) -> None:
         reading = {name: given.pop(name) for name in _READING}
-        reading["price_where"] = _conditions(reading["price_where"]) if reading["price_where"] else None
+        reading |= {flag: _dictionary(flag, reading[flag]) if reading[flag] else None for flag in _PAIRS}
         command(reading=reading, **given)
 
     own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]

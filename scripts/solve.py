@@ -23,9 +23,11 @@ def solve(
     samples: Annotated[int | None, Option(metavar="N", help="Rollouts of a dispatch policy; 1 is greedy.")] = None,
     seed: options.Seed = 0,
     settings: options.Settings = None,
-    out: Annotated[str | None, Option(metavar="FILE", help="Save the result, as .json or .csv.")] = None,
+    start: Annotated[str | None, Option(metavar="RESULT", help="Begin from a saved result's schedules.")] = None,
+    out: Annotated[str | None, Option(metavar="FILE", help="Save the result, as .json, .csv or .xlsx.")] = None,
     gantt: Annotated[
-        str | None, Option(metavar="FILE", help="Draw the schedule that is best in the first objective.")
+        str | None,
+        Option(metavar="FILE", help="Draw the schedule that is best in the first objective: a picture, or .html."),
     ] = None,
     window: Annotated[str | None, Option(metavar="FROM,TO", help="Draw only these times of it.")] = None,
     front: Annotated[str | None, Option(metavar="FILE", help="Draw the Pareto front.")] = None,
@@ -37,14 +39,18 @@ def solve(
     from ..problems.files.loading import load
     from ..problems.files.paths import require_apart, require_writable
     from ..problems.gantt.figures import require_picture
+    from ..problems.gantt.page import PAGE_SUFFIX
     from ..problems.parameters import parse_settings
 
     instance = load(source, **reading)
-    parameters = {"samples": samples} | parse_settings(settings or [])
+    parameters = {"samples": samples, "start": start} | parse_settings(settings or [])
     task = new_task(instance, solver, objectives, Budget(seconds, evaluations), seed, parameters)
-    for path, require in ((out, require_writable), (gantt, require_picture), (front, require_picture)):
-        if path is not None:
-            require(path)
+    if out is not None:
+        require_writable(out)
+    if gantt is not None:
+        require_picture(gantt, PAGE_SUFFIX)
+    if front is not None:
+        require_picture(front)
     require_apart(source, reading["prices"], out, gantt, front)
     times = _parse_window(window, gantt)
     try:
@@ -92,6 +98,8 @@ def _print(result: "Result") -> None:
     )
     if result.note and count:
         print(result.note)
+    for name, gap in result.gaps.items():
+        print(f"the best-known {name} is {result.best_known[name]:g}, so the gap is {gap:.2f}%")
     best = [id(result.best(name)) for name in result.objectives if count]
     bests = {index for index, solution in enumerate(result.solutions) if id(solution) in best}
     shown = sorted(bests | {round(step * (count - 1) / (_SHOWN - 1)) for step in range(_SHOWN if count else 0)})

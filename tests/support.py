@@ -1,6 +1,7 @@
 """What the tests of several folders share."""
 
 import csv
+import dataclasses
 import os
 import re
 import subprocess
@@ -37,6 +38,24 @@ def example(name):
 
 def tiny(problem, seed=0):
     return shopgym.generate(problem, "tiny", seed)
+
+
+ODD_NAMES = ["=1+1", "007", "旋盤", '<b>$x$ & "y"</script>', "Фрезер", "-2", "a, b; c"]
+
+
+def named(instance):
+    """The same with a name for everything that can have one, each of them awkward in some file."""
+    counts = {
+        "nowait": lambda shop: {"job": shop.jobs, "machine": shop.machines, "product": shop.products},
+        "batching": lambda mill: {"job": len(mill.time), "batch": mill.batches, "family": mill.families, "machine": 1},
+        "tariff": lambda each: {"job": each.jobs, "chain": len(each.machines), "machine": each.machines.sum()},
+        "planning": lambda each: {"product": each.products, "plant": each.plants, "machine": len(each.machine_hours)},
+    }.get(instance.problem, lambda shop: {"job": shop.jobs, "machine": shop.machines})(instance)
+    names = {
+        kind: (*ODD_NAMES, *(f"{kind[0]}-{number}" for number in range(count)))[:count]
+        for kind, count in counts.items()
+    }
+    return dataclasses.replace(instance, names=names)
 
 
 def pareto(values):

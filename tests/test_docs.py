@@ -43,11 +43,12 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command, monkeypat
 def test_a_problems_page_names_all_its_parts(problem):
     described = get_problem(problem)
     text = "".join(
-        (ROOT / "docs" / page).read_text(encoding="utf-8") for page in (f"problems/{problem}.md", "solvers.md")
+        (ROOT / "docs" / page).read_text(encoding="utf-8")
+        for page in (f"problems/{problem}.md", "solvers.md", "own-files.md")
     )
     solvers = [name for name in solver_names(problem) if not name.startswith("rule:")]
     operators = [*(operator.name for operator in described.operators), *described.parts]
-    parts = [*described.objectives, *described.rules[1:], *described.layouts, *described.sizes]
+    parts = [*described.objectives, *described.rules[1:], *described.formats, *described.sizes]
     assert [name for name in (*parts, *solvers, *operators) if f"`{name}`" not in text] == []
 
 

@@ -54,6 +54,11 @@ TEXTS = {
     "fjsp": "2 2 1.5\n2 1 1 3 2 1 4 2 5\n1 1 2 7\n",
     "fjsp0": "2 2\n2 1 0 3 2 0 4 1 5\n1 1 1 7\n",
     "jsp": "2 2\n0 3 1 4\n1 1 0 2\n",
+    "taillard-jsp": "Nb of jobs\n2 2 1 2 9 9\nTimes\n3 4\n1 2\nMachines\n1 2\n2 1\n",
+    "two-matrices": "2 2\n3 4\n1 2\n1 2\n2 1\n",
+    "matrix": "3 2\n1 2\n3 4\n5 6\n",
+    "matrix-distributed": "3 2 2\n1 2\n3 4\n5 6\n",
+    "matrix-by-machine": "3 2\n1 2 3\n4 5 6\n",
     "hybrid-by-stage": "3 2\n1 2\n1 2 3\n4 5 6\n",
     "hybrid-by-job": "3 2\n1 2\n1 2\n3 4\n5 6\n",
 }
@@ -202,7 +207,7 @@ def test_garbled_tables(tmp_path, data):
     (tmp_path / "best.csv").write_bytes(garbled(data.draw, "name , best_known\nta001 , 1486\nta002 , 1528\n"))
     with refusals():
         assert np.isfinite(
-            best_known_values(tmp_path / "best.csv", [shopgym.load("ta001")], [None])["ta001"]["makespan"]
+            best_known_values(tmp_path / "best.csv", [(shopgym.load("ta001"), None)])["ta001"]["makespan"]
         )
 
 

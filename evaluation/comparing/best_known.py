@@ -13,6 +13,7 @@ from ...problems.files.fields import Node
 from ...problems.files.paths import PathLike
 from ...problems.files.reading import read_text
 from ...problems.instance import Instance
+from ...problems.published import best_known
 from ...problems.registry import get_problem
 
 BestKnown = PathLike | Mapping[str, Any] | None
@@ -26,12 +27,16 @@ class _Entry(NamedTuple):
     file: str = ""  # from the table's folder
 
 
-def best_known_values(
-    source: BestKnown, instances: Sequence[Instance], origins: Sequence[Any]
-) -> dict[str, dict[str, float]]:
-    """By instance and objective. `origins` are what the instances were loaded from."""
-    if source is None:
-        return {}
+def best_known_values(source: BestKnown, loaded: Sequence[tuple[Instance, Any]]) -> dict[str, dict[str, float]]:
+    """By instance and objective. Each instance comes with its origin. The user's values replace the shipped ones."""
+    given = {} if source is None else _given(source, *zip(*loaded, strict=True))
+    values = {each.name: best_known(each) | given.get(each.name, {}) for each, _ in loaded}
+    if source is not None and (missing := [name for name in values if not values[name]]):
+        logging.getLogger("shopgym").info("no best-known value for %d instances, such as %s", len(missing), missing[0])
+    return {name: each for name, each in values.items() if each}
+
+
+def _given(source: Any, instances: Sequence[Instance], origins: Sequence[Any]) -> dict[str, dict[str, float]]:
     is_file = isinstance(source, str | os.PathLike)
     values: dict[str, dict[str, float]] = {}
     with located(source if is_file else "best_known"):
@@ -55,8 +60,6 @@ def best_known_values(
                         raise entry.value.error(f"{instance.name} has another value already")
         if not values:
             raise InputError(f"has no value for any of the instances, such as {instances[0].name!r}")
-    if missing := [instance.name for instance in instances if instance.name not in values]:
-        logging.getLogger("shopgym").info("no best-known value for %d instances, such as %s", len(missing), missing[0])
     return values
 
 

@@ -12,8 +12,9 @@ from typing import Literal
 from ...metaheuristics.budget import Budget
 from ...problems.errors import InputError, ignored, unknown, warn
 from ...problems.files.fields import Node
-from ...problems.files.loading import Source, load_all
+from ...problems.files.loading import Source
 from ...problems.files.paths import PathLike
+from ...problems.files.sets import load_with_origins
 from ...problems.instance import Instance
 from ...problems.registry import get_problem
 from ..solvers import Solver, SolverLike, find_solver, split_solvers
@@ -49,15 +50,18 @@ def compare(
 ) -> Comparison:
     """Run each solver on each instance with the seeds 0 to `seeds` - 1, all on the same budget.
 
+    `instances` may name folders, ranges such as "ta01..ta10" and generated sets such as "jobshop:small:0..29".
     `solvers` holds whatever `solve` takes; a dictionary gives them names. With `out`, each run is saved as it ends,
     only the missing ones are made, and tables and a report are written. docs/comparing.md explains the rest.
     """
     for name, given in (("keep", keep != "all"), ("retry_failed", retry_failed)):
         if given and out is None:
             ignored(name, "without out, since no run is saved")
-    loaded = load_all(instances)
-    known = best_known_values(best_known, loaded, instances if isinstance(instances, list | tuple) else [instances])
-    experiment = Experiment(loaded, solvers, seeds, seconds, evaluations, objectives, known)
+    loaded = load_with_origins(instances)
+    known = best_known_values(best_known, loaded)
+    experiment = Experiment(
+        [instance for instance, _ in loaded], solvers, seeds, seconds, evaluations, objectives, known
+    )
     return experiment.run(out, Execution(jobs, scheduler, timeout, keep, retry_failed))
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..contract import Problem
-from . import chart, checker, dispatch, features, generator, instance, operators, simulator, view
+from . import chart, checker, dispatch, features, generator, instance, operators, sheets, simulator, view
 
 PROBLEM = Problem(
     name="batching",
@@ -11,6 +11,7 @@ PROBLEM = Problem(
     objectives=simulator.OBJECTIVES,
     default_objectives=simulator.OBJECTIVES,
     parse=instance.parse,
+    sheets=sheets.FORMS,
     generate=generator.generate,
     sizes=generator.SIZES,
     genome=simulator.genome,
@@ -26,6 +27,7 @@ PROBLEM = Problem(
     features=features.COLUMN._fields,
     rules=dispatch.RULES,
     full_view=view.FULL_VIEW,
+    encode=simulator.encode,
     schedule=simulator.schedule,
     check=checker.check,
     draw=chart.draw,

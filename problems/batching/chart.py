@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..files.result import Row
-from ..gantt import GREY, Bar, draw_lanes
+from ..gantt import GREY, Bar, draw_lanes, row_bar
 from .instance import BatchingInstance
 
 
@@ -16,9 +16,7 @@ def draw(instance: BatchingInstance, schedule: Sequence[Row], figure: Any) -> No
         if setups[family] > 0:
             bars.append(Bar(0, free, free + setups[family], GREY))
         is_late = bool(row["end"] > instance.due[instance.first_job[row["batch"]] + row["job"]] + 1e-6)
-        bars.append(
-            Bar(1 + families.index(family), row["start"], row["end"], row["batch"], str(row["batch"]), marked=is_late)
-        )
+        bars.append(row_bar(row, 1 + families.index(family), "batch", marked=is_late))
         setups, free = instance.setup[family], row["end"]
-    lanes = ["setup", *(f"family {family}" for family in families)]
+    lanes = ["setup", *(instance.title("family", family) for family in families)]
     draw_lanes(figure.add_subplot(), [("", lanes)], bars, "a colour is a batch; hatched: the job is late")

@@ -1,19 +1,21 @@
 """The data of serial-batch group scheduling on one machine."""
 
 import dataclasses
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ..files.fields import Node
-from ..instance import MAX_OPERATIONS, Instance, neat, plain
+from ..instance import MAX_OPERATIONS, neat, plain
+from ..names import NamedInstance, listed, read_names
 
 MAX_FAMILIES = 2_000
 MAX_BATCH_JOBS = 10_000  # a batch's breakpoints take time quadratic in its jobs
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class BatchingInstance(Instance):
+class BatchingInstance(NamedInstance):
     """Jobs are numbered across all batches."""
 
     problem: ClassVar[str] = "batching"
@@ -42,20 +44,35 @@ class BatchingInstance(Instance):
     def fields(self) -> dict[str, Any]:
         batches = [
             {
+                **self.name_field("batch", batch),
                 "family": family,
                 "release": neat(release),
-                "jobs": [{"time": neat(time), "due": neat(due)} for time, due in self.jobs_of(batch)],
+                "jobs": [
+                    {**self.name_field("job", job), "time": neat(time), "due": neat(due)}
+                    for job, (time, due) in enumerate(self.jobs_of(batch), self.first_job[batch])
+                ],
             }
             for batch, (family, release) in enumerate(zip(self.family.tolist(), self.release.tolist(), strict=True))
         ]
-        return {"setup": plain(self.setup), "initial_setup": plain(self.initial_setup), "batches": batches}
+        setups = {"setup": plain(self.setup), "initial_setup": plain(self.initial_setup)}
+        return {**setups, **self.list_fields("family", "machine"), "batches": batches}
+
+    def things(self, row: Mapping[str, Any]) -> dict[str, tuple[str, int]]:
+        batch = int(row["batch"])
+        numbers = {
+            "batch": batch,
+            "job": self.first_job[batch] + row["job"],
+            "family": self.family[batch],
+            "machine": 0,
+        }
+        return {kind: (kind, number) for kind, number in numbers.items()}
 
     def summary(self) -> str:
         return f"batches {self.batches}, jobs {len(self.time)}, families {self.families}"
 
 
 def parse(document: Node, name: str) -> BatchingInstance:
-    found = document.fields("setup", "initial_setup", "batches")
+    found = document.fields("setup", "initial_setup", "batches", family_names=None, machine_names=None)
     rows = found["setup"].items()
     if len(rows) > MAX_FAMILIES:
         raise found["setup"].error(f"has {len(rows)} families; the limit is {MAX_FAMILIES}")
@@ -67,8 +84,10 @@ def parse(document: Node, name: str) -> BatchingInstance:
             raise cells[family].error("a family needs no setup after itself, so the diagonal must be 0")
     families, releases, firsts = [], [], [0]
     jobs: list[tuple[float, float]] = []
+    batch_names, job_names = [], []
     for number, node in enumerate(found["batches"].items()):
-        batch = node.fields("family", "jobs", release=0)
+        batch = node.fields("family", "jobs", release=0, name=None)
+        batch_names.append(batch["name"])
         families.append(batch["family"].index(len(rows), "family"))
         releases.append(batch["release"].real())
         members = batch["jobs"].items(empty=True)
@@ -78,7 +97,9 @@ def parse(document: Node, name: str) -> BatchingInstance:
             raise batch["jobs"].error(
                 f"the limits are {MAX_BATCH_JOBS:,} jobs in a batch and {MAX_OPERATIONS:,} in all"
             )
-        jobs += [(job["time"].real(), job["due"].real()) for job in (each.fields("time", "due") for each in members)]
+        for job in (each.fields("time", "due", name=None) for each in members):
+            jobs.append((job["time"].real(), job["due"].real()))
+            job_names.append(job["name"])
         firsts.append(len(jobs))
     time, due = np.array(jobs).T.copy()
     return BatchingInstance(
@@ -90,4 +111,10 @@ def parse(document: Node, name: str) -> BatchingInstance:
         first_job=np.array(firsts),
         time=time,
         due=due,
+        names=read_names(
+            batch=batch_names,
+            job=job_names,
+            family=listed(found["family_names"], len(rows), "family"),
+            machine=listed(found["machine_names"], 1, "machine"),
+        ),
     )

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -156,6 +157,10 @@ def steer_mill(mill: Mill, goal: Goal) -> float:
     return goal.weights[SETUP] * mill.scores[SETUP] + goal.weights[LATE_JOBS] * (
         mill.scores[LATE_JOBS] + TIME_PRICE * goal.smoothing * stretch
     )
+
+
+def encode(instance: BatchingInstance, mill: Mill, schedule: Sequence[Row]) -> None:
+    mill.genes[:] = list({row["batch"]: None for row in sorted(schedule, key=lambda row: row["start"] + row["end"])})
 
 
 def schedule(instance: BatchingInstance, mill: Mill) -> list[Row]:

@@ -1,7 +1,7 @@
 """A flexible job shop that does not know its future, after Holthaus and Rajendran (1997)."""
 
 from ..contract import Problem
-from . import chart, checker, converting, dispatch, features, generator, instance, rules, simulator, tables
+from . import chart, checker, converting, dispatch, features, generator, instance, rules, sheets, simulator, tables
 
 PROBLEM = Problem(
     name="dynamic",
@@ -12,6 +12,7 @@ PROBLEM = Problem(
     parse=instance.parse,
     converts={"jobshop": converting.from_job_shop},
     adapt=converting.adapt,
+    sheets=sheets.FORMS,
     generate=generator.generate,
     sizes=generator.SIZES,
     genome=simulator.genome,

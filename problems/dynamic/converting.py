@@ -38,6 +38,9 @@ def from_job_shop(shop: JobShopInstance) -> Scenario:
         option_machine=shop.option_machine[options],
         option_time=shop.option_time[options],
         breakdowns=np.zeros((0, 3)),
+        names={
+            kind: tuple(names[job] for job in jobs) if kind == "job" else names for kind, names in shop.names.items()
+        },
     )
 
 

@@ -9,14 +9,15 @@ import numpy as np
 from ..errors import InputError
 from ..files.fields import Node
 from ..files.options import read_options
-from ..instance import MAX_OPERATIONS, Instance, neat
+from ..instance import MAX_OPERATIONS, neat
+from ..names import NamedInstance, listed, read_names
 
 MAX_MACHINES = 10_000
 MAX_OPTIONS = 10 * MAX_OPERATIONS
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Scenario(Instance):
+class Scenario(NamedInstance):
     """Operations are numbered across all jobs, and options across all operations."""
 
     problem: ClassVar[str] = "dynamic"
@@ -49,6 +50,7 @@ class Scenario(Instance):
     def fields(self) -> dict[str, Any]:
         return {
             "machines": self.machines,
+            **self.list_fields("machine"),
             "warm_up": self.warm_up,
             "measured": self.measured,
             "jobs": list(map(self._job, range(self.jobs))),
@@ -65,7 +67,11 @@ class Scenario(Instance):
             for operation in range(*self.first_operation[job : job + 2])
         ]
         terms = {"release": self.release[job], "due": self.due[job], "weight": self.weight[job]}
-        return {name: neat(value) for name, value in terms.items()} | {"operations": operations}
+        return (
+            self.name_field("job", job)
+            | {name: neat(value) for name, value in terms.items()}
+            | {"operations": operations}
+        )
 
     def summary(self) -> str:
         sizes = f"jobs {self.jobs}, measured {self.measured}, operations {self.operations}"
@@ -73,13 +79,15 @@ class Scenario(Instance):
 
 
 def parse(document: Node, name: str) -> Scenario:
-    found = document.fields("machines", "jobs", breakdowns=[], warm_up=0, measured=None)
+    found = document.fields("machines", "jobs", breakdowns=[], warm_up=0, measured=None, machine_names=None)
     machines = found["machines"].whole(1, MAX_MACHINES)
     jobs: list[tuple[float, float, float, int]] = []
     operations: list[tuple[float, int]] = []
     options: list[tuple[int, float]] = []
+    names = []
     for node in found["jobs"].items():
-        job = node.fields("release", "due", "operations", weight=1)
+        job = node.fields("release", "due", "operations", weight=1, name=None)
+        names.append(job["name"])
         if job["release"].real() < (last := jobs[-1][0] if jobs else 0):
             raise job["release"].error(f"the jobs must be in order of release, and the one before has {last:.10g}")
         for each in job["operations"].items():
@@ -104,6 +112,7 @@ def parse(document: Node, name: str) -> Scenario:
         option_machine=machine.astype(np.int64),
         option_time=time,
         breakdowns=_breakdowns(found["breakdowns"], machines),
+        names=read_names(job=names, machine=listed(found["machine_names"], machines, "machine")),
     )
 
 

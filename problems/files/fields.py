@@ -11,12 +11,16 @@ import numpy as np
 from ..errors import InputError, unknown
 from ..instance import MAX_NUMBER
 
+_NUMPY, _LISTS, _OBJECTS = (np.ndarray, np.generic), (list, tuple), (dict, Mapping)  # quicker to test than unions
+
 
 class Node:
     """A value and its place in the document."""
 
+    __slots__ = ("place", "value")
+
     def __init__(self, value: Any, place: str = "") -> None:
-        self.value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+        self.value = value.tolist() if isinstance(value, _NUMPY) else value
         self.place = place
 
     def error(self, cause: str) -> InputError:
@@ -27,7 +31,7 @@ class Node:
 
     def fields(self, *required: str, **defaults: Any) -> dict[str, "Node"]:
         """The fields of an object that has all of `required`, any of `defaults`, and no others."""
-        if not isinstance(self.value, Mapping):
+        if not isinstance(self.value, _OBJECTS):
             raise self.expected("an object")
         needed = set(required)
         for name in self.value:
@@ -45,7 +49,7 @@ class Node:
 
     def items(self, length: int | None = None, per: str = "", empty: bool = False) -> list["Node"]:
         """The items of a list. With `length`, there must be that many: one `per` something."""
-        if not isinstance(self.value, list | tuple):
+        if not isinstance(self.value, _LISTS):
             raise self.expected("a list")
         if length is not None and len(self.value) != length:
             reason = f", one per {per}" if per else ""

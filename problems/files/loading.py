@@ -1,65 +1,132 @@
 """Getting an instance: from a file, a built-in name, a dictionary or a generator."""
 
-import json
+import contextlib
+import gc
 import os
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..contract import Problem
 from ..errors import InputError, ignored, located, unknown
-from ..instance import INSTANCE_FORMAT, INSTANCE_VERSION, Instance
+from ..instance import Instance
 from ..parameters import check_parameters, check_seed
+from ..published import where_published
 from ..registry import get_problem, problem_names
 from .fields import Node
+from .opening import Found, Wishes, in_document, open_file
 from .paths import PathLike
-from .reading import is_json, parse_json, read_text
-from .tokens import Tokens
 
 Source = Instance | PathLike | Mapping[str, Any]
 Size = str | Mapping[str, Any]
+_MOST_LISTED = 100  # of a file's instances, in a message
 
 
-def load(source: Source, problem: str | None = None, *, format: str | None = None, **options: Any) -> Instance:
+def load(
+    source: Source,
+    problem: str | None = None,
+    *,
+    format: str | None = None,
+    pick: str | int | None = None,
+    column: Mapping[str, str] | None = None,
+    **options: Any,
+) -> Instance:
     """Read an instance from a path, a built-in name such as "ta001", or a dictionary in the JSON format.
 
-    A text file's layout is recognised; `problem` and `format` settle it where more than one fits.
-    A job shop that is loaded as the problem "dynamic" becomes a scenario.
+    A file's layout is recognised; `problem` and `format` settle it where more than one fits. `pick` is the name or
+    the number, from 1, of one instance in a file of several. `column` gives a table's unusual headings, as in
+    `{"time": "Dauer"}`. A job shop that is loaded as the problem "dynamic" becomes a scenario.
     `options` change the instance once read, as `factories=3` does. Those that are None are ignored.
     """
+    return load_each(source, problem, False, format=format, pick=pick, column=column, **options)[0]
+
+
+def load_each(
+    source: Source,
+    problem: str | None,
+    several: bool,
+    /,
+    *,
+    format: str | None = None,
+    pick: str | int | None = None,
+    column: Mapping[str, str] | None = None,
+    **options: Any,
+) -> list[Instance]:
+    """With `several`, a file may give more than one."""
     if problem is not None:
         get_problem(problem)
     if format is not None:
         Node(format, "format").text()
-    if format not in (None, "json") and isinstance(source, Mapping | Instance):
-        ignored("format", "on an instance that is not read from a file")
-    if isinstance(source, str | os.PathLike):
-        with located(source or "''"):
-            instance = _open(source, problem, format)
-    elif isinstance(source, Mapping):
-        instance = _parse_document(source, "instance")
-    elif isinstance(source, Instance):
-        instance = source
-    else:
+    headings = {name: node.text() for name, node in Node(column or {}, "column").members().items()}
+    wishes, is_path = Wishes(problem, format, headings), isinstance(source, str | os.PathLike)
+    with located(source or "''") if is_path else contextlib.nullcontext(), _without_collecting():
+        instances = [found.read() for found in _picked(_find(source, wishes), pick, several)]
+    return [_adapted(each, source if is_path else each.name, problem, options) for each in instances]
+
+
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large file makes millions of small lists, which the garbage collector would go through again and again."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _find(source: Source, wishes: Wishes) -> list[Found]:
+    if not isinstance(source, str | os.PathLike | Mapping | Instance):
         raise Node(source, "instance").expected("an instance, a path or a built-in name")
+    builtin = builtin_named(source, wishes.problem)
+    if builtin is None and isinstance(source, str | os.PathLike):
+        if not os.path.lexists(source) and (hint := where_published(str(source))):
+            raise InputError(f"no such file. {hint}")
+        return open_file(source, wishes)
+    reason = f"on the built-in instance {source}" if builtin else "on an instance that is not read from a file"
+    if wishes.layout is not None and (builtin or wishes.layout != "json"):
+        ignored("format", reason)
+    if wishes.column:
+        ignored("column", reason)
+    if isinstance(source, Instance):
+        return [Found(source.name, lambda: source)]
+    return [Found(str(source), builtin)] if builtin else in_document(source, "instance", Wishes())
+
+
+def builtin_named(name: Any, problem: str | None) -> Callable[[], Instance] | None:
+    """A file of that name comes first."""
+    if isinstance(name, str) and not os.path.isfile(name):  # noqa: PTH113 (never raises on a bad name)
+        for each in filter(None, [problem, *problem_names()]):
+            if name in get_problem(each).builtins:
+                return get_problem(each).builtins[name]
+    return None
+
+
+def _picked(found: list[Found], pick: Any, several: bool) -> list[Found]:
+    if pick is None and (several or len(found) == 1):
+        return found
+    if pick is not None and (isinstance(pick, bool) or not isinstance(pick, str | int | np.integer)):
+        raise Node(pick, "pick").expected("a name or a number")
+    named = [each for each in found if isinstance(pick, str) and each.name.casefold() == pick.casefold()]
+    numbered = [each for number, each in enumerate(found, 1) if str(number) == str(pick)]
+    if len(named) == 1 or numbered:
+        return named if len(named) == 1 else numbered
+    listing = ", ".join(f"{number} {each.name}" for number, each in enumerate(found[:_MOST_LISTED], 1))
+    count = f"{len(found)} instance{'s' * (len(found) > 1)}"
+    cause = f"holds {count}" if pick is None else f"{pick!r} is not the name or the number of one of its {count}"
+    raise InputError(f"{cause}; choose with --pick from: {listing}" + ", and more" * (len(found) > _MOST_LISTED))
+
+
+def _adapted(instance: Instance, place: Any, problem: str | None, options: Mapping[str, Any]) -> Instance:
     if problem is not None and (convert := get_problem(problem).converts.get(instance.problem)):
         instance = convert(instance)
     if problem not in (None, instance.problem):
-        place = source if isinstance(source, str | os.PathLike) else instance.name
         raise InputError(f"{place}: this is a {instance.problem} instance, not a {problem} one")
     adapt = get_problem(instance.problem).adapt
     given = {name: value for name, value in options.items() if value is not None}
     return adapt(instance, **check_parameters(adapt, given, f"{instance.problem} option"))
-
-
-def load_all(sources: Source | Sequence[Source], problem: str | None = None, **options: Any) -> list[Instance]:
-    """`load` one source, or each of a list."""
-    many: Any = sources if isinstance(sources, list | tuple) else [sources]
-    if not many:
-        raise InputError("the list of instances is empty")
-    return [load(source, problem, **options) for source in many]
 
 
 def generate(problem: str, size: Size = "small", seed: int = 0, **parameters: Any) -> Instance:
@@ -98,48 +165,3 @@ class _Drawer:
     def __call__(self, generator: np.random.Generator, name: str) -> Instance:
         problem = get_problem(self.problem)
         return problem.generate(generator, name, **problem.sizes[self.size](generator) | self.parameters)
-
-
-def _open(source: PathLike, problem: str | None, layout: str | None) -> Instance:
-    names = [problem, *get_problem(problem).converts] if problem else problem_names()
-    if isinstance(source, str) and not os.path.isfile(source):  # noqa: PTH113 (never raises on a bad name)
-        for name in [*names, *problem_names()]:
-            if source in get_problem(name).builtins:
-                if layout is not None:
-                    ignored("format", f"on the built-in instance {source}")
-                return get_problem(name).builtins[source]()
-    text, stem = read_text(source), Path(source).stem
-    if layout == "json" or (layout is None and is_json(text)):
-        return _parse_document(parse_json(text), stem)
-    return _read_layouts(Tokens(text), stem, [get_problem(name) for name in names], layout)
-
-
-def _parse_document(document: Any, default_name: str) -> Instance:
-    fields = Node(document).header(INSTANCE_FORMAT, INSTANCE_VERSION)
-    problem = get_problem(Node(fields.pop("problem", None), "problem").text())
-    name = Node(fields.pop("name", default_name), "name").text()
-    return problem.parse(Node(fields), name)
-
-
-def _read_layouts(tokens: Tokens, name: str, problems: list[Problem], wanted: str | None) -> Instance:
-    """The first problem that can read the file takes it. If none can, the reader that got furthest says why."""
-    known = dict.fromkeys(layout for problem in problems for layout in problem.layouts)
-    if wanted is not None and wanted not in known:
-        raise unknown("format", wanted, ["json", *known])
-    failures = [(-1, "not JSON, and there is no text layout for this problem")]
-    for problem in problems:
-        readings = {}
-        for layout, read in problem.layouts.items():
-            if wanted in (None, layout):
-                tokens.rewind()
-                try:
-                    fields = read(tokens)
-                    tokens.end()
-                    readings[layout] = problem.parse(Node(fields), name)
-                except InputError as error:
-                    failures.append((tokens.position, f"{error} (read as the {layout} layout)"))
-        if len({json.dumps(instance.fields()) for instance in readings.values()}) > 1:
-            raise InputError(f"fits the layouts {' and '.join(readings)}; choose one with --format")
-        if readings:
-            return next(iter(readings.values()))
-    raise InputError(max(failures, key=lambda failure: failure[0])[1])

@@ -12,6 +12,7 @@ from ..errors import InputError
 from .paths import PathLike, as_path
 
 MAX_BYTES = 2**31
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # with which a zip file and an old or locked workbook start
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,13 +33,13 @@ _MISREAD = re.compile(r"\ufffd|[A-Za-ln-z][¹³¼¾¿¥]+[a-z]")
 _JUDGED_LINES = 200
 
 
-def _read_bytes(path: Path) -> bytes:
+def _read_pieces(path: Path) -> bytes:
     """In pieces, since a pipe or a device may have no end."""
     pieces: list[bytes] = []
     size = path.stat().st_size
     with path.open("rb") as file:
         while max(size, len(pieces) * 2**24) <= MAX_BYTES and (piece := file.read(2**24)):
-            if b"\0" * 8 in piece[:4096]:
+            if b"\0" * 8 in piece[:4096] and not (pieces or [piece])[0].startswith(WORKBOOK_MARKS):
                 raise InputError("not a text file")
             pieces.append(piece)
     if max(size, len(pieces) * 2**24) > MAX_BYTES:
@@ -46,16 +47,23 @@ def _read_bytes(path: Path) -> bytes:
     return b"".join(pieces)
 
 
-def read_text(path: PathLike) -> str:
-    """The file's text, by its byte-order mark; without one, UTF-16 or UTF-8, failing that a legacy code page."""
+def read_bytes(path: PathLike) -> bytes:
     try:
-        data = _read_bytes(as_path(path))
+        return _read_pieces(as_path(path))
     except FileNotFoundError:
         raise InputError("no such file") from None
     except InputError:
         raise
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+
+
+def read_text(path: PathLike) -> str:
+    return decoded(read_bytes(path))
+
+
+def decoded(data: bytes) -> str:
+    """By its byte-order mark; without one, as UTF-16 or UTF-8, failing that in a legacy code page."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:2].count(0) == 1:
         encoding = "utf-16-le" if data[0] else "utf-16-be"

@@ -1,6 +1,5 @@
 """What a solver found, and its JSON and CSV forms."""
 
-import csv
 import json
 import math
 from collections.abc import Callable, Mapping
@@ -11,8 +10,11 @@ from pathlib import Path
 from typing import Any, Literal, TextIO, get_args
 
 from ..errors import InputError, located, unknown
+from ..sheets.schedules import for_a_planner
+from ..sheets.text import write_rows
+from ..sheets.writing import names_workbook, write_workbook
 from .fields import Node
-from .paths import PathLike
+from .paths import PathLike, as_path
 from .reading import parse_json, read_text
 from .writing import writing
 
@@ -67,6 +69,13 @@ class Result:
     parameters: dict[str, Any] = field(default_factory=dict)  # those given to the solver
     interrupted: bool = False  # by Ctrl-C, before the budget was spent
     versions: dict[str, str] = field(default_factory=dict)
+    best_known: dict[str, float] = field(default_factory=dict)  # for a public instance, by objective
+
+    @property
+    def gaps(self) -> dict[str, float]:
+        """By objective: the percentage by which the best solution is above the best-known value."""
+        known = self.best_known if self.solutions else {}
+        return {name: 100 * (self.best(name).objectives[name] / value - 1) for name, value in known.items()}
 
     def best(self, objective: str | None = None) -> Solution:
         """The solution with the lowest value of `objective`, by default the first."""
@@ -78,7 +87,11 @@ class Result:
         return min(self.solutions, key=lambda solution: solution.objectives[name])
 
     def save(self, path: PathLike) -> None:
-        """Write JSON or, for a name that ends in `.csv`, a line per schedule row."""
+        """Write JSON. A name that ends in `.csv` gives a line per schedule row, and one in `.xlsx` a workbook."""
+        if names_workbook(as_path(path)):
+            about = {name: getattr(self, name) for name in ("instance", "problem", "solver", "status", "bound", "note")}
+            write_workbook(path, for_a_planner([(each.objectives, each.rows) for each in self.solutions], about))
+            return
         with writing(path) as file:
             (self._write_csv if Path(path).suffix.lower() == ".csv" else self.write_json)(file)
 
@@ -99,38 +112,44 @@ class Result:
 
     def _write_csv(self, file: TextIO) -> None:
         columns = list({name: None for solution in self.solutions for row in solution.rows() for name in row})
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["solution", *self.objectives, *columns])
+        write_rows(file, [["solution", *self.objectives, *columns]])
         for index, solution in enumerate(self.solutions):
             values = [index, *(solution.objectives[name] for name in self.objectives)]
-            writer.writerows([*values, *map(row.get, columns)] for row in solution.rows())
+            write_rows(file, ([*values, *map(row.get, columns)] for row in solution.rows()))
 
 
 def load_result(path: PathLike) -> Result:
     """Read a result that was saved as JSON. `shopgym.check` tells whether its schedules hold."""
     with located(path):
-        document = Node(parse_json(read_text(path))).header(RESULT_FORMAT, RESULT_VERSION)
-        found = Node(document).fields(
-            *("problem", "instance", "solver", "status", "objectives", "solutions"),
-            seed=None,
-            evaluations=None,
-            seconds=None,
-            bound=None,
-            note=None,
-            parameters={},
-            interrupted=False,
-            versions={},
-        )
-        if found["status"].value not in get_args(Status):
-            raise unknown("status", found["status"].value, get_args(Status))
-        for name in ("problem", "instance", "solver"):
-            found[name].text()
-        for name in ("seed", "evaluations", "seconds", "bound"):
-            if found[name].value is not None:
-                found[name].real(-math.inf, 1e300)
-        objectives = [name.text() for name in found["objectives"].items()]
-        solutions = [_read_solution(each, objectives) for each in found.pop("solutions").items(empty=True)]
-        return Result(solutions=solutions, **{name: node.value for name, node in found.items()})
+        return result_in(parse_json(read_text(path)))
+
+
+def result_in(document: Any) -> Result:
+    document = Node(document).header(RESULT_FORMAT, RESULT_VERSION)
+    found = Node(document).fields(
+        *("problem", "instance", "solver", "status", "objectives", "solutions"),
+        seed=None,
+        evaluations=None,
+        seconds=None,
+        bound=None,
+        note=None,
+        parameters={},
+        interrupted=False,
+        versions={},
+        best_known={},
+    )
+    if found["status"].value not in get_args(Status):
+        raise unknown("status", found["status"].value, get_args(Status))
+    for name in ("problem", "instance", "solver"):
+        found[name].text()
+    for name in ("seed", "evaluations", "seconds", "bound"):
+        if found[name].value is not None:
+            found[name].real(-math.inf, 1e300)
+    objectives = [name.text() for name in found["objectives"].items()]
+    for value in found["best_known"].fields(**dict.fromkeys(objectives, 1)).values():
+        value.real(1e-9, 1e300)
+    solutions = [_read_solution(each, objectives) for each in found.pop("solutions").items(empty=True)]
+    return Result(solutions=solutions, **{name: node.value for name, node in found.items()})
 
 
 def _read_solution(node: Node, objectives: list[str]) -> Solution:

@@ -3,6 +3,10 @@
 import bisect
 import re
 import reprlib
+from bisect import bisect_left
+from collections import Counter
+from functools import cached_property
+from itertools import pairwise
 
 from ..errors import InputError
 from ..instance import MAX_NUMBER, MAX_OPERATIONS
@@ -10,15 +14,18 @@ from ..instance import MAX_NUMBER, MAX_OPERATIONS
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
+def lines_of(text: str) -> list[str]:
+    """In a file that has line feeds, a bare carriage return is only a space."""
+    return text.split("\n" if "\n" in text.strip() else "\r")
+
+
 class Tokens:
     """The words of a file, without `#` comments, read from first to last."""
 
-    def __init__(self, text: str) -> None:
-        # In a file that has line feeds, a bare carriage return is only a space.
-        lines = text.split("\n" if "\n" in text.strip() else "\r")
+    def __init__(self, text: str, first_line: int = 1) -> None:
         self._words: list[str] = []
         self._lines: list[int] = []
-        for number, line in enumerate(lines, 1):
+        for number, line in enumerate(lines_of(text), first_line):
             words = line.partition("#")[0].split()
             self._words += words
             self._lines += [number] * len(words)
@@ -43,6 +50,16 @@ class Tokens:
         at = self.position
         return at == 0 or self.left == 0 or self._lines[at] != self._lines[at - 1]
 
+    def is_next(self, word: str) -> bool:
+        return self.left > 0 and self._words[self.position].lower() == word.lower()
+
+    def line_lengths(self) -> list[int]:
+        """The number of words in each line that is left."""
+        return list(Counter(self._lines[self.position :]).values())
+
+    def has_read_a_number(self) -> bool:
+        return self._numbered_lines[0] < self.position
+
     def word(self, what: str) -> str:
         if not self.left:
             raise self.error(f"the file ends before {what}")
@@ -54,13 +71,17 @@ class Tokens:
             raise self.error(f"expected {expected!r}, found {reprlib.repr(found)}")
         self._row_start = self.position
 
-    def caption(self) -> bool:
-        """Skip any lines that do not start with a number, and tell whether there were some."""
-        start = self.position
-        while self.left and not (self.at_line_start() and self.at_number()):
-            self.position += 1
-        self._row_start = self.position
-        return self.position > start
+    def caption(self) -> str:
+        """Skip any lines that do not start with a number, and return their words in lower case."""
+        start, numbered = self.position, self._numbered_lines
+        self.position = self._row_start = numbered[bisect_left(numbered, start)]
+        return " ".join(self._words[start : self.position]).lower()
+
+    @cached_property
+    def _numbered_lines(self) -> list[int]:
+        """The positions at which a line starts with a number, and then the end."""
+        firsts = (at for at, (before, line) in enumerate(pairwise([0, *self._lines])) if before != line)
+        return [*(at for at in firsts if _NUMBER.fullmatch(self._words[at])), len(self._words)]
 
     def real(self, what: str, least: float = 0, most: float = MAX_NUMBER) -> float:
         is_number, word = self.at_number(), self.word(what)
@@ -97,6 +118,16 @@ class Tokens:
             found = bisect.bisect_right(self._lines, line) - self.position
             if found != count:
                 raise InputError(f"line {line}: {what} has {found} values, expected {count}")
+
+    def matrix(
+        self, down: str, rows: int, across: str, columns: int, what: str = "time", whole: bool = False
+    ) -> list[list[float]]:
+        """Only the lengths of the lines tell a matrix from its transpose, so these rows may not wrap."""
+        read, matrix = self.whole if whole else self.real, list[list[float]]()
+        for row in range(rows):
+            self.expect_line(f"{down} {row}", columns)
+            matrix.append([read(f"the {what} of {down} {row} at {across} {column}") for column in range(columns)])
+        return matrix
 
     def end(self) -> None:
         if self.left:

@@ -1,6 +1,6 @@
 """A Gantt chart: bars in lanes, and lanes in groups."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -19,10 +19,24 @@ class Bar(NamedTuple):
     label: str = ""
     height: float = 1.0  # as a share of the lane's
     marked: bool = False  # hatched
+    row: Mapping[str, Any] | None = None  # of the schedule, for a page to show
+
+
+class Lanes(NamedTuple):
+    groups: Sequence[tuple[str, Sequence[str]]]
+    bars: Sequence[Bar]
+    note: str
+
+
+def row_bar(row: Mapping[str, Any], lane: int, field: str, **style: Any) -> Bar:
+    """The bar of a schedule's row. That field gives its colour, and its label by name or by number."""
+    label = row.get(f"{field}_name") or str(row[field])
+    return Bar(lane, row["start"], row["end"], row[field], label, row=row)._replace(**style)
 
 
 def draw_lanes(axes: Any, groups: Sequence[tuple[str, Sequence[str]]], bars: Sequence[Bar], note: str = "") -> None:
     """A Gantt chart. `groups` gives each factory's name and lane names; lanes are numbered across them all."""
+    axes.figure.lanes = Lanes(groups, bars, note)  # a page is made from these
     lanes = [name for _, names in groups for name in names]
     size = 7 if len(lanes) <= 70 else 4
     first, last = time_window(axes) or (0, 1.01 * max((bar.end for bar in bars), default=0) or 1)

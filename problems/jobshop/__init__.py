@@ -3,7 +3,24 @@
 from pathlib import Path
 
 from ..contract import Problem
-from . import chart, checker, dispatch, features, formats, generator, instance, operators, plan, simulator, view
+from . import (
+    chart,
+    checker,
+    dialects,
+    dispatch,
+    encoding,
+    features,
+    formats,
+    generator,
+    instance,
+    operators,
+    plan,
+    public,
+    sheets,
+    simulator,
+    unmodelled,
+    view,
+)
 
 PROBLEM = Problem(
     name="jobshop",
@@ -13,6 +30,12 @@ PROBLEM = Problem(
     parse=instance.parse,
     layouts=formats.LAYOUTS,
     adapt=instance.adapt,
+    bare_layouts=formats.BARE_LAYOUTS,
+    unmodelled=unmodelled.unmodelled,
+    dialects=dialects.DIALECTS,
+    sheets=sheets.FORMS,
+    builtins=public.BUILTINS,
+    published=public.PUBLISHED,
     generate=generator.generate,
     sizes=generator.SIZES,
     genome=simulator.genome,
@@ -30,6 +53,7 @@ PROBLEM = Problem(
     features=features.COLUMN._fields,
     rules=dispatch.RULES,
     full_view=view.FULL_VIEW,
+    encode=encoding.encode,
     schedule=simulator.schedule,
     check=checker.check,
     draw=chart.draw,

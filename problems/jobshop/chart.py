@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..files.result import Row
-from ..gantt import Bar, draw_lanes
+from ..gantt import draw_lanes, row_bar
 from .instance import JobShopInstance
 
 
@@ -12,7 +12,10 @@ def draw(instance: JobShopInstance, schedule: Sequence[Row], figure: Any) -> Non
     machines = instance.factory_of_machine.argsort(kind="stable").tolist()
     lane = {machine: number for number, machine in enumerate(machines)}
     groups = [
-        (f"factory {factory}", [f"machine {each}" for each in machines if instance.factory_of_machine[each] == factory])
+        (
+            f"factory {factory}",
+            [instance.title("machine", each) for each in machines if instance.factory_of_machine[each] == factory],
+        )
         for factory in range(instance.factories)
     ]
 
@@ -21,9 +24,6 @@ def draw(instance: JobShopInstance, schedule: Sequence[Row], figure: Any) -> Non
         is_last = instance.first_operation[job] + row["operation"] + 1 == instance.first_operation[job + 1]
         return bool(is_last and not instance.due[job, 0] - 1e-6 <= row["end"] <= instance.due[job, 1] + 1e-6)
 
-    bars = [
-        Bar(lane[row["machine"]], row["start"], row["end"], row["job"], str(row["job"]), marked=misses_window(row))
-        for row in schedule
-    ]
+    bars = [row_bar(row, lane[row["machine"]], "job", marked=misses_window(row)) for row in schedule]
     note = "a colour is a job" + "; hatched: it ends outside its window" * any(bar.marked for bar in bars)
     draw_lanes(figure.add_subplot(), groups, bars, note)

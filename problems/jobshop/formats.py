@@ -1,10 +1,12 @@
 """The text layouts of job shop benchmarks, each read into the JSON fields."""
 
+from collections.abc import Iterable
 from typing import Any
 
+from ..errors import InputError
 from ..files.tokens import Tokens
 
-_MAX_MACHINES = 100_000
+MAX_MACHINES = 100_000
 
 
 def read_fjsp(tokens: Tokens) -> dict[str, Any]:
@@ -31,14 +33,51 @@ def read_routes(tokens: Tokens) -> tuple[int, list[list[tuple[int, float]]]]:
     return machines, routes
 
 
-def read_jsp(tokens: Tokens) -> dict[str, Any]:
-    machines, routes = read_routes(tokens)
+def rigid_shop(machines: int, routes: Iterable[Iterable[tuple[int, float]]]) -> dict[str, Any]:
+    """Each operation has one machine."""
     jobs = [{"operations": [{"options": [pair]} for pair in route]} for route in routes]
     return {"factory_of_machine": [0] * machines, "jobs": jobs}
 
 
+def read_jsp(tokens: Tokens) -> dict[str, Any]:
+    return rigid_shop(*read_routes(tokens))
+
+
+def read_taillard(tokens: Tokens) -> dict[str, Any]:
+    """A caption, `jobs machines` with two seeds and two bounds, and then the two matrices, each under a caption."""
+    tokens.caption()
+    jobs, machines = _size(tokens)
+    while not tokens.at_line_start():
+        tokens.whole("a seed or a bound", 0, 2**31)
+    times = _captioned(tokens, "times", jobs, machines)
+    return _from_matrices(times, _captioned(tokens, "machines", jobs, machines))
+
+
+def read_two_matrices(tokens: Tokens) -> dict[str, Any]:
+    """`jobs machines`, a row of times for each job, and then a row of machines for each."""
+    jobs, machines = _size(tokens)
+    tokens.end_row("the header")
+    times = tokens.matrix("job", jobs, "step", machines)
+    return _from_matrices(times, tokens.matrix("job", jobs, "step", machines, "machine"))
+
+
+def _captioned(tokens: Tokens, caption: str, jobs: int, machines: int) -> list[list[float]]:
+    if tokens.caption().strip(" :") != caption:
+        raise tokens.error(f"expected the caption {caption.title()!r}")
+    return tokens.matrix("job", jobs, "step", machines, caption.removesuffix("s"))
+
+
+def _from_matrices(times: list[list[float]], orders: list[list[float]]) -> dict[str, Any]:
+    """Each job visits each machine once, so the machines may be numbered from 0 or from 1."""
+    machines, first = len(orders[0]), int(min(orders[0]) > 0)
+    for job in (job for job, order in enumerate(orders) if sorted(order) != list(range(first, first + machines))):
+        raise InputError(f"job {job} must visit each of the machines {first} to {first + machines - 1} once")
+    numbers = ([int(machine) - first for machine in order] for order in orders)
+    return rigid_shop(machines, map(zip, numbers, times))
+
+
 def _size(tokens: Tokens) -> tuple[int, int]:
-    return tokens.count("jobs"), tokens.whole("the number of machines", 1, _MAX_MACHINES)
+    return tokens.count("jobs"), tokens.whole("the number of machines", 1, MAX_MACHINES)
 
 
 def _flexible(tokens: Tokens, jobs: int, machines: int, first: int) -> dict[str, Any]:
@@ -65,4 +104,5 @@ def _pair(tokens: Tokens, name: str, machines: int, first: int) -> tuple[int, fl
     return machine - first, tokens.real(f"a time for {name}")
 
 
-LAYOUTS = {"fjsp": read_fjsp, "fjsp0": read_fjsp0, "jsp": read_jsp}
+LAYOUTS = {"fjsp": read_fjsp, "fjsp0": read_fjsp0, "jsp": read_jsp, "taillard-jsp": read_taillard}
+BARE_LAYOUTS = {"two-matrices": read_two_matrices}

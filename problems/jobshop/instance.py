@@ -9,15 +9,16 @@ import numpy as np
 
 from ..errors import InputError
 from ..files.fields import Node
-from ..files.options import read_options
-from ..instance import MAX_FACTORIES, MAX_OPERATIONS, Instance, neat
+from ..files.options import plain_options, read_options
+from ..instance import MAX_FACTORIES, MAX_OPERATIONS, neat
+from ..names import NamedInstance, listed, read_names
 from ..parameters import Factories
 
 MAX_OPTIONS = 10 * MAX_OPERATIONS  # also bounds operations x factories
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class JobShopInstance(Instance):
+class JobShopInstance(NamedInstance):
     """Operations are numbered across all jobs, and options across all operations."""
 
     problem: ClassVar[str] = "jobshop"
@@ -55,10 +56,16 @@ class JobShopInstance(Instance):
         return list(zip(self.option_machine[part].tolist(), self.option_time[part].tolist(), strict=True))
 
     def fields(self) -> dict[str, Any]:
-        return {"factory_of_machine": self.factory_of_machine.tolist(), "jobs": list(map(self._job, range(self.jobs)))}
+        return {
+            "factory_of_machine": self.factory_of_machine.tolist(),
+            **self.list_fields("machine"),
+            "jobs": list(map(self._job, range(self.jobs))),
+        }
 
     def _job(self, job: int) -> dict[str, Any]:
-        fields: dict[str, Any] = {"release": neat(self.release[job])} if self.release[job] else {}
+        fields: dict[str, Any] = {**self.name_field("job", job)}
+        if self.release[job]:
+            fields["release"] = neat(self.release[job])
         if math.isfinite(self.due[job, 1]):
             fields["due"] = [neat(time) for time in self.due[job]]
             fields["earliness_weight"] = neat(self.earliness_weight[job])
@@ -75,23 +82,23 @@ class JobShopInstance(Instance):
 
 
 def parse(document: Node, name: str) -> JobShopInstance:
-    found = document.fields("factory_of_machine", "jobs")
+    found = document.fields("factory_of_machine", "jobs", machine_names=None)
     factory_of = [machine.whole(0, MAX_FACTORIES - 1) for machine in found["factory_of_machine"].items()]
     if empty := set(range(max(factory_of))) - set(factory_of):
         raise found["factory_of_machine"].error(f"factory {min(empty)} has no machine")
-    jobs, operations = [], []
+    jobs, operations, names = [], [], []
     options: list[tuple[int, float]] = []
     for number, node in enumerate(found["jobs"].items()):
-        job = node.fields("operations", release=0, due=None, earliness_weight=1, tardiness_weight=1)
+        job = node.fields("operations", release=0, due=None, earliness_weight=1, tardiness_weight=1, name=None)
+        names.append(job["name"])
         fits = set(factory_of)
         for step, each in enumerate(job["operations"].items()):
-            operation = each.fields("options", transfer=0)
-            own = read_options(operation["options"], len(factory_of))
+            own, transfer = _operation(each, len(factory_of))
             fits &= {factory_of[machine] for machine in own}
             if not fits:
                 raise node.error(f"job {number} fits no factory: none has machines for all its operations 0 to {step}")
             options += own.items()
-            operations.append((operation["transfer"].real(), len(options)))
+            operations.append((transfer, len(options)))
         weights = job["earliness_weight"].real(), job["tardiness_weight"].real()
         jobs.append((len(operations), job["release"].real(), *_window(job["due"], number), *weights))
     require_size(len(operations), len(options), max(factory_of) + 1)
@@ -108,13 +115,24 @@ def parse(document: Node, name: str) -> JobShopInstance:
         due=by_job[:, 2:4].copy(),
         earliness_weight=by_job[:, 4].copy(),
         tardiness_weight=by_job[:, 5].copy(),
+        names=read_names(job=names, machine=listed(found["machine_names"], len(factory_of), "machine")),
     )
 
 
+def _operation(node: Node, machines: int) -> tuple[dict[int, float], float]:
+    """Its options and its transfer time. Most have only options, and there may be very many."""
+    fields = node.value
+    if type(fields) is dict and len(fields) == 1 and (options := plain_options(fields.get("options"), machines)):
+        return options, 0.0
+    found = node.fields("options", transfer=0)
+    return read_options(found["options"], machines), found["transfer"].real()
+
+
 def _window(node: Node, job: int) -> tuple[float, float]:
+    """A lone due date is a window that opens at 0."""
     if node.value is None:
         return 0.0, math.inf
-    opens, closes = node.reals(2).tolist()
+    opens, closes = node.reals(2).tolist() if isinstance(node.value, list | tuple) else (0.0, node.real())
     if closes < opens:
         raise node.error(f"the window of job {job} closes at {closes:g}, before it opens at {opens:g}")
     return opens, closes
@@ -140,4 +158,5 @@ def adapt(instance: JobShopInstance, *, factories: Factories | None = None) -> J
         first_option=instance.first_option * factories,
         option_machine=(instance.option_machine[:, None] + instance.machines * np.arange(factories)).ravel(),
         option_time=instance.option_time.repeat(factories),
+        names={kind: names * (factories if kind == "machine" else 1) for kind, names in instance.names.items()},
     )

@@ -3,7 +3,22 @@
 from pathlib import Path
 
 from ..contract import Problem
-from . import chart, checker, dispatch, features, formats, generator, instance, operators, plan, simulator, view
+from . import (
+    chart,
+    checker,
+    dispatch,
+    encoding,
+    features,
+    formats,
+    generator,
+    instance,
+    operators,
+    plan,
+    public,
+    sheets,
+    simulator,
+    view,
+)
 
 PROBLEM = Problem(
     name="nowait",
@@ -13,7 +28,10 @@ PROBLEM = Problem(
     parse=instance.parse,
     layouts=formats.LAYOUTS,
     adapt=instance.adapt,
-    builtins=generator.BUILTINS,
+    bare_layouts=formats.BARE_LAYOUTS,
+    sheets=sheets.FORMS,
+    builtins=public.BUILTINS,
+    published=public.PUBLISHED,
     generate=generator.generate,
     sizes=generator.SIZES,
     genome=simulator.genome,
@@ -32,6 +50,7 @@ PROBLEM = Problem(
     features=features.COLUMN._fields,
     rules=dispatch.RULES,
     full_view=view.FULL_VIEW,
+    encode=encoding.encode,
     schedule=simulator.schedule,
     check=checker.check,
     draw=chart.draw,

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..files.result import Row
-from ..gantt import Bar, draw_lanes
+from ..gantt import draw_lanes, row_bar
 from .instance import NoWaitInstance
 
 
 def draw(instance: NoWaitInstance, schedule: Sequence[Row], figure: Any) -> None:
     assembled = bool(instance.assembly_times.any())
-    lanes = [f"machine {machine}" for machine in range(instance.machines)] + ["assembly"] * assembled
+    lanes = [instance.title("machine", machine) for machine in range(instance.machines)] + ["assembly"] * assembled
     speeds = sorted(instance.speeds.tolist())
     bars = [
-        Bar(
-            lane=row["factory"] * len(lanes) + row["machine"],
-            start=row["start"],
-            end=row["end"],
+        row_bar(
+            row,
+            row["factory"] * len(lanes) + row["machine"],
+            "product" if row["job"] is None else "job",
             colour=row["product"],
-            label=f"P{row['product']}" if row["job"] is None else str(row["job"]),
+            **({"label": f"P{row['product']}"} if row["job"] is None and "product_name" not in row else {}),
             height=1 - 0.5 * (len(speeds) - 1 - speeds.index(row["speed"])) / max(len(speeds) - 1, 1),
         )
         for row in schedule

@@ -1,4 +1,4 @@
-"""The four text layouts of flow shop benchmarks, each read into the JSON fields."""
+"""The text layouts of flow shop benchmarks, each read into the JSON fields."""
 
 from typing import Any
 
@@ -82,6 +82,28 @@ def read_taillard(tokens: Tokens) -> dict[str, Any]:
     return flow_shop([list(times) for times in zip(*rows, strict=True)])
 
 
+def read_matrix(tokens: Tokens) -> dict[str, Any]:
+    """`jobs machines`, then a line of times for each job."""
+    jobs, machines = tokens.count("jobs"), tokens.count("machines")
+    tokens.end_row("the header")
+    return flow_shop(tokens.matrix("job", jobs, "machine", machines))
+
+
+def read_matrix_distributed(tokens: Tokens) -> dict[str, Any]:
+    """`jobs machines factories`, then a line of times for each job."""
+    jobs, machines = tokens.count("jobs"), tokens.count("machines")
+    factories = tokens.whole("the number of factories", 1, MAX_FACTORIES)
+    tokens.end_row("the header")
+    return flow_shop(tokens.matrix("job", jobs, "machine", machines), factories)
+
+
+def read_matrix_by_machine(tokens: Tokens) -> dict[str, Any]:
+    """`jobs machines` on one line, as in Taillard's files, then a line of times for each machine."""
+    tokens.expect_line("the header", 2)
+    jobs, machines = tokens.count("jobs"), tokens.count("machines")
+    return flow_shop([list(times) for times in zip(*tokens.matrix("machine", machines, "job", jobs), strict=True)])
+
+
 def _pairs(tokens: Tokens, jobs: int, machines: int) -> list[list[float]]:
     tokens.end_row("the header")
     times: list[list[float]] = []
@@ -96,3 +118,8 @@ def _pairs(tokens: Tokens, jobs: int, machines: int) -> list[list[float]]:
 
 
 LAYOUTS = {"pairs": read_pairs, "distributed": read_distributed, "assembly": read_assembly, "taillard": read_taillard}
+BARE_LAYOUTS = {
+    "matrix": read_matrix,
+    "matrix-distributed": read_matrix_distributed,
+    "matrix-by-machine": read_matrix_by_machine,
+}

@@ -1,12 +1,14 @@
 """The data of a distributed assembly no-wait flow shop."""
 
 import dataclasses
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ..files.fields import Node
-from ..instance import MAX_FACTORIES, MAX_OPERATIONS, Instance, plain
+from ..instance import MAX_FACTORIES, MAX_OPERATIONS, plain
+from ..names import NamedInstance, listed, read_names
 from ..parameters import Factories
 
 # The paper's speeds and their powers, and the standby power that reproduces its worked example.
@@ -14,7 +16,7 @@ PAPER_ENERGY: dict[str, Any] = {"speeds": [0.8, 1.0, 1.2], "power": [0.6, 1.0, 1
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class NoWaitInstance(Instance):
+class NoWaitInstance(NamedInstance):
     problem: ClassVar[str] = "nowait"
 
     factories: int
@@ -46,7 +48,13 @@ class NoWaitInstance(Instance):
             "speeds": self.speeds.tolist(),
             "power": self.power.tolist(),
             "standby_power": self.standby_power,
+            **self.list_fields("job", "machine", "product"),
         }
+
+    def row_names(self, row: Mapping[str, Any]) -> dict[str, str | None]:
+        if row["machine"] < self.machines or "machine" not in self.names:
+            return super().row_names(row)
+        return super().row_names({**row, "machine": None}) | {"machine_name": "assembly"}
 
     def summary(self) -> str:
         return f"jobs {self.jobs}, machines {self.machines}, factories {self.factories}, products {self.products}"
@@ -54,7 +62,8 @@ class NoWaitInstance(Instance):
 
 def parse(document: Node, name: str) -> NoWaitInstance:
     found = document.fields(
-        "factories", "times", "product_of_job", "assembly_times", "speeds", "power", "standby_power"
+        *("factories", "times", "product_of_job", "assembly_times", "speeds", "power", "standby_power"),
+        **dict.fromkeys(["job_names", "machine_names", "product_names"]),
     )
     jobs = found["times"].items()
     machines = len(jobs[0].items())
@@ -68,6 +77,7 @@ def parse(document: Node, name: str) -> NoWaitInstance:
     speeds = found["speeds"].reals(least=0.001)
     if len(set(speeds)) < len(speeds):
         raise found["speeds"].error("a speed is listed twice")
+    counts = {"job": len(jobs), "machine": machines, "product": len(assembly_times)}
     return NoWaitInstance(
         name=name,
         factories=found["factories"].whole(1, MAX_FACTORIES),
@@ -77,6 +87,7 @@ def parse(document: Node, name: str) -> NoWaitInstance:
         speeds=speeds,
         power=found["power"].reals(len(speeds), "speed"),
         standby_power=found["standby_power"].real(),
+        names=read_names(**{kind: listed(found[f"{kind}_names"], count, kind) for kind, count in counts.items()}),
     )
 
 

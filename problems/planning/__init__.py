@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..contract import Problem
-from . import chart, checker, dispatch, features, generator, instance, model, operators, simulator, view
+from . import chart, checker, dispatch, features, generator, instance, model, operators, sheets, simulator, view
 
 PROBLEM = Problem(
     name="planning",
@@ -12,6 +12,7 @@ PROBLEM = Problem(
     default_objectives=simulator.OBJECTIVES,
     parse=instance.parse,
     obstacle=model.obstacle,
+    sheets=sheets.FORMS,
     generate=generator.generate,
     sizes=generator.SIZES,
     genome=simulator.genome,

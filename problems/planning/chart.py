@@ -1,6 +1,7 @@
 """The picture of a plan: production by machine and period, stock, fulfilment, and the split of the cost."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ..errors import CheckError
 from ..files.result import Row
 from ..gantt import Bar, colour_of, draw_lanes
+from ..names import without_row_names
 from .checker import audit
 from .instance import PlanningInstance
 
@@ -18,18 +20,20 @@ def draw(instance: PlanningInstance, schedule: Sequence[Row], figure: Any) -> No
     _draw_lots(instance, schedule, panels["lots"])
     figure.set_size_inches(figure.get_size_inches() + np.array([0, 2.8]))
     try:
-        books = audit(instance, schedule)
+        books = audit(instance, without_row_names(instance, schedule))
     except CheckError as error:  # an environment can show a plan that has reached a dead end
         panels["stock"].set_title(f"infeasible: {error}", loc="left", fontsize=8, in_layout=False)
         return
     periods = np.arange(instance.periods)
     for plant, volumes in enumerate(np.transpose(books.volumes)):
         panels["stock"].plot(
-            periods, 100 * volumes / (instance.storage[plant] or 1), marker=".", label=f"plant {plant}"
+            periods, 100 * volumes / (instance.storage[plant] or 1), marker=".", label=instance.title("plant", plant)
         )
     for product in np.flatnonzero(instance.orders.sum(axis=1) + instance.backlog).tolist():
         rates = 100 * np.array(books.rates[product])
-        panels["rates"].plot(periods, rates, marker=".", color=colour_of(product), label=f"product {product}")
+        panels["rates"].plot(
+            periods, rates, marker=".", color=colour_of(product), label=instance.title("product", product)
+        )
     for name, title in (("stock", "store in use (%)"), ("rates", "fulfilment (%)")):
         panels[name].set(xlabel="period", ylabel=title, ylim=(-4, max(104, panels[name].get_ylim()[1])))
         panels[name].locator_params(axis="x", integer=True)
@@ -61,12 +65,18 @@ def _draw_lots(instance: PlanningInstance, schedule: Sequence[Row], axes: Any) -
     for machine, row, hours in lots:
         end = row["period"] + loads[machine, row["period"]] / widths[machine]
         loads[machine, row["period"]] -= hours
-        bars.append(
-            Bar(machine, end - hours / widths[machine], end, row["product"], f"{row['product']}: {row['quantity']}")
-        )
+        label = f"{instance.label('product', row['product'])}: {row['quantity']}"
+        bars.append(Bar(machine, end - hours / widths[machine], end, row["product"], label, row=row))
     groups = [
-        (f"plant {plant}", [f"machine {number}" + "*" * int(np.isinf(hours)) for number, hours in enumerate(own)])
-        for plant, own in enumerate(np.split(instance.machine_hours, instance.first_machine[1:-1]))
+        (
+            instance.title("plant", plant),
+            [
+                instance.title("machine", machine, machine - first)
+                + "*" * int(np.isinf(instance.machine_hours[machine]))
+                for machine in range(first, stop)
+            ],
+        )
+        for plant, (first, stop) in enumerate(pairwise(instance.first_machine.tolist()))
     ]
     draw_lanes(axes, groups, bars, "product: quantity, as a share of the machine's hours; * has no limit")
     axes.set(xlim=(0, instance.periods), xlabel="period")

@@ -3,6 +3,7 @@
 import dataclasses
 import graphlib
 import math
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, ClassVar
 
@@ -10,7 +11,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..files.fields import Node
-from ..instance import Instance, neat, plain
+from ..instance import neat, plain
+from ..names import NamedInstance, listed, read_names
 
 MAX_CELLS = 5_000_000  # periods x products x plants x plants
 MAX_QUANTITY = 10**12  # of one product, once the bill of materials is multiplied out
@@ -19,7 +21,7 @@ ROUTE = ("product", "plant", "machine", "material_cost", "time", "time_cost")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class PlanningInstance(Instance):
+class PlanningInstance(NamedInstance):
     problem: ClassVar[str] = "planning"
 
     batch_size: np.ndarray  # [product]
@@ -73,12 +75,14 @@ class PlanningInstance(Instance):
         return {
             "periods": self.periods,
             "products": [
-                product | {"orders": orders} for product, orders in zip(products, self.orders.tolist(), strict=True)
+                self.name_field("product", number) | products[number] | {"orders": orders}
+                for number, orders in enumerate(self.orders.tolist())
             ],
             "plants": [
-                {"storage": neat(storage), "machine_hours": each}
-                for storage, each in zip(self.storage, hours, strict=True)
+                self.name_field("plant", number) | {"storage": neat(self.storage[number]), "machine_hours": each}
+                for number, each in enumerate(hours)
             ],
+            **self.list_fields("machine"),
             **{name: plain(getattr(self, name)) for name in ("stock", "space", "sales_cost")},
             **{name: by_period(getattr(self, name)) for name in ("min_lot", "max_substitution")},
             "transport_cost": plain(self.transport_cost),
@@ -88,6 +92,13 @@ class PlanningInstance(Instance):
             "pairs": entries(self.pairs, "product", "partner", "ratio"),
             **({"early_delivery": True} if self.early_delivery else {}),
         }
+
+    def things(self, row: Mapping[str, Any]) -> dict[str, tuple[str, int]]:
+        kinds = {"product": "product", "plant": "plant", "to_plant": "plant", "substitute": "product"}
+        things = {field: (kind, row[field]) for field, kind in kinds.items() if field in row}
+        if "machine" in row:
+            things["machine"] = ("machine", self.first_machine[int(row["plant"])] + row["machine"])
+        return things
 
     def summary(self) -> str:
         machines = len(self.machine_hours)
@@ -112,11 +123,20 @@ def _sorted(count: int, edges: tuple[tuple[int, ...], ...]) -> list[int]:
 
 def parse(document: Node, name: str) -> PlanningInstance:
     tables = ("stock", "space", "sales_cost", "min_lot", "max_substitution", "transport_cost")
-    optional: dict[str, Any] = {"bom": [], "substitutes": [], "pairs": [], "early_delivery": False}
+    optional: dict[str, Any] = {
+        "bom": [],
+        "substitutes": [],
+        "pairs": [],
+        "early_delivery": False,
+        "machine_names": None,
+    }
     found = document.fields("periods", "products", "plants", *tables, "routes", **optional)
     periods = found["periods"].whole(1)
-    products = [each.fields("batch_size", "min_fulfilment", "orders", backlog=0) for each in found["products"].items()]
-    plants = [each.fields("storage", "machine_hours") for each in found["plants"].items()]
+    products = [
+        each.fields("batch_size", "min_fulfilment", "orders", backlog=0, name=None)
+        for each in found["products"].items()
+    ]
+    plants = [each.fields("storage", "machine_hours", name=None) for each in found["plants"].items()]
     require_size(periods, len(products), len(plants))
     hours = [
         [math.inf if each.value is None else each.real() for each in plant["machine_hours"].items(empty=True)]
@@ -158,6 +178,11 @@ def parse(document: Node, name: str) -> PlanningInstance:
         substitutes=_links(found["substitutes"], len(products), "substitute").astype(np.int64),
         pairs=_links(found["pairs"], len(products), "partner", ratio=lambda node: node.real(1e-3, 1e3)),
         early_delivery=found["early_delivery"].flag(),
+        names=read_names(
+            product=[each["name"] for each in products],
+            plant=[each["name"] for each in plants],
+            machine=listed(found["machine_names"], sum(map(len, hours)), "machine"),
+        ),
     )
     _require_sound_bom(instance, found["bom"])
     return instance

@@ -1,5 +1,6 @@
 """A plan, its cost, and its penalty. Every heuristic's plans are scored here, however they were made."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -162,3 +163,26 @@ def rows(instance: PlanningInstance, model: Model, plan: Plan) -> list[Row]:
     for period, product, plant in np.argwhere(plan.delivered):
         add("deliver", period, plant, product, plan.delivered[period, product, plant])
     return sorted(found, key=lambda row: row["period"])
+
+
+def write_rows(instance: PlanningInstance, model: Model, plan: Plan, schedule: Sequence[Row]) -> None:
+    """Make the plan that of a checked schedule."""
+    routes = {
+        key: route
+        for route, key in enumerate(zip(model.route_product.tolist(), model.route_machine.tolist(), strict=True))
+    }
+    plan.quantities[:] = 0
+    for row in schedule:
+        period, product, plant, quantity = (int(row[name]) for name in ("period", "product", "plant", "quantity"))
+        if row["kind"] == "make":
+            plan.made[period, product, plant] += quantity
+            plan.route[period, product, plant] = routes[product, instance.first_machine[plant] + row["machine"]]
+        elif row["kind"] == "ship":
+            plan.shipped[period, product, plant, int(row["to_plant"])] += quantity
+        elif row["kind"] == "substitute":
+            first = model.first_substitute[product]
+            plan.substituted[period, first + model.substitute[first:].tolist().index(row["substitute"]), plant] += (
+                quantity
+            )
+        else:
+            plan.delivered[period, product, plant] += quantity

@@ -3,7 +3,21 @@
 from pathlib import Path
 
 from ..contract import Problem
-from . import chart, checker, dispatch, features, formats, generator, instance, operators, prices, simulator, view
+from . import (
+    chart,
+    checker,
+    dispatch,
+    features,
+    formats,
+    generator,
+    instance,
+    operators,
+    prices,
+    public,
+    sheets,
+    simulator,
+    view,
+)
 
 PROBLEM = Problem(
     name="tariff",
@@ -14,6 +28,8 @@ PROBLEM = Problem(
     layouts=formats.LAYOUTS,
     adapt=prices.adapt,
     obstacle=instance.obstacle,
+    sheets=sheets.FORMS,
+    published=public.PUBLISHED,
     generate=generator.generate,
     sizes=generator.SIZES,
     genome=simulator.genome,
@@ -31,6 +47,7 @@ PROBLEM = Problem(
     features=features.COLUMN._fields,
     rules=dispatch.RULES,
     full_view=view.FULL_VIEW,
+    encode=simulator.encode,
     schedule=simulator.schedule,
     check=checker.check,
     draw=chart.draw,

@@ -6,20 +6,16 @@ from typing import Any
 import numpy as np
 
 from ..files.result import Row
-from ..gantt import Bar, draw_lanes
+from ..gantt import draw_lanes, row_bar
 from .instance import TariffInstance
 
 
 def draw(instance: TariffInstance, schedule: Sequence[Row], figure: Any) -> None:
-    first_lane = instance.machines.cumsum() - instance.machines
     groups = [
-        (f"chain {chain}", [f"machine {each}" for each in range(count)])
-        for chain, count in enumerate(instance.machines)
+        (instance.title("chain", chain), [instance.title("machine", first + each, each) for each in range(count)])
+        for chain, (first, count) in enumerate(zip(instance.first_machine, instance.machines, strict=True))
     ]
-    bars = [
-        Bar(first_lane[row["chain"]] + row["machine"], row["start"], row["end"], row["job"], str(row["job"]))
-        for row in schedule
-    ]
+    bars = [row_bar(row, instance.first_machine[row["chain"]] + row["machine"], "job") for row in schedule]
     lanes, below = figure.subplots(2, sharex=True, height_ratios=[min(0.7 + 0.24 * instance.machines.sum(), 14), 1.8])
     draw_lanes(lanes, groups, bars, "a colour is a job")
     lanes.set_xlabel("")

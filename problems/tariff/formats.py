@@ -19,14 +19,14 @@ def read_jsp(tokens: Tokens) -> dict[str, Any]:
 def read_by_stage(tokens: Tokens) -> dict[str, Any]:
     """`jobs stages`, the machines of each stage, then a line of times for each stage."""
     jobs, machines = _header(tokens)
-    rows = _rows(tokens, "stage", len(machines), "job", jobs)
+    rows = tokens.matrix("stage", len(machines), "job", jobs, whole=True)
     return _fields(machines, map(enumerate, zip(*rows, strict=True)))
 
 
 def read_by_job(tokens: Tokens) -> dict[str, Any]:
     """`jobs stages`, the machines of each stage, then a line of times for each job."""
     jobs, machines = _header(tokens)
-    return _fields(machines, map(enumerate, _rows(tokens, "job", jobs, "stage", len(machines))))
+    return _fields(machines, map(enumerate, tokens.matrix("job", jobs, "stage", len(machines), whole=True)))
 
 
 def _header(tokens: Tokens) -> tuple[int, list[int]]:
@@ -35,15 +35,6 @@ def _header(tokens: Tokens) -> tuple[int, list[int]]:
     machines = [tokens.whole(f"the number of machines at stage {stage}", 1, MAX_MACHINES) for stage in range(stages)]
     tokens.end_row("the line of machines")
     return jobs, machines
-
-
-def _rows(tokens: Tokens, down: str, rows: int, across: str, columns: int) -> list[list[int]]:
-    """Only the lengths of the lines tell the two layouts apart, so these rows may not wrap."""
-    times = []
-    for row in range(rows):
-        tokens.expect_line(f"{down} {row}", columns)
-        times.append([tokens.whole(f"the time of {down} {row} at {across} {column}") for column in range(columns)])
-    return times
 
 
 def _fields(machines: list[int], routes: Iterable[Iterable[tuple[int, float]]]) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..files.fields import Node
-from ..instance import MAX_NUMBER, MAX_OPERATIONS, Instance, frozen, neat
+from ..instance import MAX_NUMBER, MAX_OPERATIONS, frozen, neat
+from ..names import NamedInstance, listed, read_names
 
 # The paper's tariff, hour by hour.
 PAPER_PRICES = [0.3551] * 8 + [1.2757] * 4 + [0.7653] * 5 + [1.2757] * 4 + [0.7653] * 3
@@ -18,7 +20,7 @@ MAX_CELLS = 50_000_000  # of the tables that have a column for each slot
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class TariffInstance(Instance):
+class TariffInstance(NamedInstance):
     """Operations are numbered across all jobs. Times are in slots, powers in kW, and prices per kWh."""
 
     problem: ClassVar[str] = "tariff"
@@ -38,6 +40,11 @@ class TariffInstance(Instance):
     @property
     def jobs(self) -> int:
         return len(self.first_operation) - 1
+
+    @cached_property
+    def first_machine(self) -> np.ndarray:
+        """[chain] If the machines are numbered across the chains."""
+        return frozen(self.machines.cumsum() - self.machines)
 
     @cached_property
     def most_steps(self) -> int:
@@ -82,13 +89,19 @@ class TariffInstance(Instance):
             "prices": self.prices.tolist(),
             "deadline": self.deadline,
             "chains": [
-                {"machines": count, "power": neat(power), "standby_power": neat(standby)}
-                for count, power, standby in chains
+                self.name_field("chain", chain)
+                | {"machines": count, "power": neat(power), "standby_power": neat(standby)}
+                for chain, (count, power, standby) in enumerate(chains)
             ],
+            **self.list_fields("machine"),
             "jobs": [
-                {"operations": operations[slice(*self.first_operation[job : job + 2])]} for job in range(self.jobs)
+                self.name_field("job", job) | {"operations": operations[slice(*self.first_operation[job : job + 2])]}
+                for job in range(self.jobs)
             ],
         }
+
+    def things(self, row: Mapping[str, Any]) -> dict[str, tuple[str, int]]:
+        return super().things(row) | {"machine": ("machine", self.first_machine[int(row["chain"])] + row["machine"])}
 
     def summary(self) -> str:
         chains, machines = len(self.machines), self.machines.sum()
@@ -96,28 +109,30 @@ class TariffInstance(Instance):
 
 
 def parse(document: Node, name: str) -> TariffInstance:
-    found = document.fields("chains", "jobs", slot_hours=None, prices=None, deadline=None)
+    found = document.fields("chains", "jobs", slot_hours=None, prices=None, deadline=None, machine_names=None)
     if (found["slot_hours"].value is None) != (found["prices"].value is None):
         raise document.error("give both slot_hours and prices, or neither")
     stated = found["prices"].value is not None
-    chains = [chain.fields("machines", "power", "standby_power") for chain in found["chains"].items()]
+    chains = [chain.fields("machines", "power", "standby_power", name=None) for chain in found["chains"].items()]
     chain_power = np.array([chain["power"].real() for chain in chains])
     firsts, operations = [0], []
-    for job in found["jobs"].items():
-        for node in job.fields("operations")["operations"].items():
+    jobs = [job.fields("operations", name=None) for job in found["jobs"].items()]
+    for job in jobs:
+        for node in job["operations"].items():
             operation = node.fields("chain", "time", power=None)
             chain = operation["chain"].index(len(chains), "chain")
             power = chain_power[chain] if operation["power"].value is None else operation["power"].real()
             operations.append((chain, operation["time"].whole(1), power))
         firsts.append(len(operations))
     chain_of, time, power_of = np.array(operations).T
+    machines = [chain["machines"].whole(1, MAX_MACHINES) for chain in chains]
     return require_size(
         TariffInstance(
             name=name,
             slot_hours=found["slot_hours"].real(1e-4, 1e4) if stated else 1.0,
             prices=found["prices"].reals(least=-MAX_NUMBER) if stated else np.array(PAPER_PRICES),
             deadline=None if found["deadline"].value is None else found["deadline"].whole(),
-            machines=np.array([chain["machines"].whole(1, MAX_MACHINES) for chain in chains]),
+            machines=np.array(machines),
             chain_power=chain_power,
             standby_power=np.array([chain["standby_power"].real() for chain in chains]),
             first_operation=np.array(firsts),
@@ -125,6 +140,11 @@ def parse(document: Node, name: str) -> TariffInstance:
             time=time.astype(np.int64),
             power=power_of.copy(),
             slots_stated=stated,
+            names=read_names(
+                job=[job["name"] for job in jobs],
+                chain=[chain["name"] for chain in chains],
+                machine=listed(found["machine_names"], sum(machines), "machine"),
+            ),
         )
     )
 

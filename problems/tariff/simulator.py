@@ -1,5 +1,6 @@
 """The tariff simulator. Costs are differences of a running sum of the prices, never a walk over the slots."""
 
+from collections.abc import Sequence
 from itertools import accumulate
 
 import numpy as np
@@ -232,6 +233,13 @@ def load_starts(network: Network, starts: np.ndarray) -> None:
     """Take over a feasible schedule, given as each operation's start."""
     network.order[:], network.wish[:], network.reach[:] = starts.argsort(kind="stable"), starts, FULL_REACH
     evaluate_network(network)
+
+
+def encode(instance: TariffInstance, network: Network, schedule: Sequence[Row]) -> None:
+    """A wait beyond the horizon has no gene, and is cut short."""
+    starts = np.array([row["start"] for row in sorted(schedule, key=lambda row: (row["job"], row["operation"]))])
+    network.order[:], network.wish[:] = starts.argsort(kind="stable"), starts.clip(max=instance.horizon)
+    network.reach[:] = FULL_REACH
 
 
 def schedule(instance: TariffInstance, network: Network) -> list[Row]:

@@ -50,6 +50,7 @@ def hptsa(run: JobShopRun, *, population: Count = 1000, period: Count = 10) -> N
 
 def _start(run: JobShopRun, shop: Shop, survey: Survey, population: int) -> None:
     """Half the starts are shifted left. That shortens them, but leaves early jobs less room to wait."""
+    run.start_genes()
     for number in range(population):
         if not run.proceed(_STARTING):
             return

@@ -17,6 +17,7 @@ from .run import JobShopRun
 _TENURE, _PATIENCE, _TIME_PRICE = 4, 3000, 0.2
 _GROWING = 0.2  # of the time, in which the population grows
 _MOST_ELITES = 30
+_MOST_STARTS = 3  # of the user's schedules
 _SHORTER_RUNS = 10  # with several factories, the patience is divided by this
 _BLEND = (0.3, 0.7)  # the range of a father's share in a child
 _ROUTING_WEIGHT = 0.2  # of different machines in a distance, beside different times
@@ -55,7 +56,8 @@ def shorten(
     walk = tabu_walk.new_tabu(shop, tenure, max(patience // _SHORTER_RUNS, 1) if distributed else patience, time_price)
     run.search.goal.weights[:] = 0
     run.search.goal.weights[MAKESPAN] = 1
-    seeds = list(apply_rules(run, range(len(run.problem.rules)), 1, grown, objectives=["makespan"]))
+    rules = apply_rules(run, range(len(run.problem.rules)), 1, grown, objectives=["makespan"])
+    seeds = [*run.start_genes()[:_MOST_STARTS], *rules]
     elites: list[_Elite] = []
     while seeds and run.proceed(until):
         if len(elites) < 2 or (len(elites) < _MOST_ELITES and run.proceed(grown)):

@@ -16,7 +16,7 @@ from ...problems.nowait.simulator import MAKESPAN, UNPLACED, Shop, evaluate_shop
 from ...problems.parameters import Between, Count
 from .job_orders import potential, reinsert_job, scramble_jobs
 from .run import NoWaitRun
-from .speeds import speed_profiles
+from .speeds import Start, speed_profiles
 
 
 class Greedy(Record):
@@ -41,12 +41,17 @@ def ig(
     generated instances.
     """
     shop = run.simulator
-    starts = speed_profiles(run, profiles)
-    for number, levels in enumerate(starts):
+    levels = speed_profiles(run, profiles)
+    starts: list[Start] = [*run.start_genes(), *levels]
+    del starts[len(levels) :]  # the user's schedules take the place of the last constructions
+    for number, start in enumerate(starts):
         if not run.proceed(until := (number + 1) / len(starts)):
             continue
-        shop.assembly_level[:], shop.level[:] = levels
-        _construct(run, shop)
+        if isinstance(start, np.ndarray):
+            shop.load(start)
+        else:
+            shop.assembly_level[:], shop.level[:] = start
+            _construct(run, shop)
         greedy = Greedy(
             incumbent=shop.genes.copy(),
             queue=run.generator.permutation(len(shop.order)),

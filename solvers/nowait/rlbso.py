@@ -15,7 +15,7 @@ from ...problems.nowait.simulator import MAKESPAN
 from ...problems.parameters import Between, Count
 from . import brainstorm
 from .run import NoWaitRun
-from .speeds import random_speeds, speed_profiles
+from .speeds import Start, random_speeds, speed_profiles
 
 
 def rlbso(
@@ -50,9 +50,10 @@ def rlbso(
         run.ignores("with random speeds", "profiles")
     starts = random_speeds(run, population) if speeds == "random" else speed_profiles(run, profiles)
     people = []
-    for levels in itertools.islice(itertools.cycle(starts), population):
+    every: list[Start] = [*run.start_genes(), *itertools.islice(itertools.cycle(starts), population)]
+    for start in every[:population]:
         if run.proceed():
-            people.append(_Individual(run, levels, initialisation, operators))
+            people.append(_Individual(run, start, initialisation, operators))
     while run.proceed():
         for person in people:
             if run.proceed():
@@ -68,9 +69,12 @@ class _Individual:
     Procedure 2 does those after the search. In the sequence itself they would use up the slack that it needs to move.
     """
 
-    def __init__(self, run: NoWaitRun, levels: tuple[np.ndarray, np.ndarray], clustered: bool, operators: int) -> None:
+    def __init__(self, run: NoWaitRun, start: Start, clustered: bool, operators: int) -> None:
         self.run, self.shop = run, run.simulator
-        brainstorm.initialise(run, self.shop, levels, clustered)
+        if isinstance(start, np.ndarray):
+            self.shop.load(start)
+        else:
+            brainstorm.initialise(run, self.shop, start, clustered)
         brainstorm.order_jobs(run, self.shop, self.shop.order)
         self.genes, self.best_makespan = self.shop.genes.copy(), math.inf
         self.untried = np.ones(operators, np.bool_)  # since the sequence last changed

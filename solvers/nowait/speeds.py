@@ -4,6 +4,8 @@ import numpy as np
 
 from .run import NoWaitRun
 
+Start = np.ndarray | tuple[np.ndarray, np.ndarray]  # a user's schedule as genes, or the speeds to construct one at
+
 Levels = tuple[np.ndarray, np.ndarray]  # of the assemblies, and of the operations
 
 

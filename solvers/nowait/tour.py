@@ -55,7 +55,10 @@ def solve_tour(run: NoWaitRun, shop: Shop) -> None:
     _fill_costs(shop, costs)
     successor = linear_sum_assignment(costs)[1]
     _reduce(costs, successor, np.zeros(size))
-    cities = _patch(costs, successor)
+    tours = [_patch(costs, successor)]
+    for genes in run.start_genes():
+        tours.append(np.append(shop.sequence[genes[: size - 1]], size - 1))
+    cities = min(tours, key=lambda tour: costs[tour, np.roll(tour, -1)].sum())
     tour = Tour(
         costs=costs,
         neighbours=np.argsort(costs, axis=1, kind="stable")[:, : min(_NEIGHBOURS, size - 1)],

@@ -12,11 +12,14 @@ _SHORT_FOR_A_CELL = 0.045  # seconds for each product, plant and period
 
 
 def auto(run: PlanningRun) -> None:
-    """Given time the program beats the heuristics, but it cannot keep to a budget in evaluations."""
+    """Given time the program beats the heuristics, but it cannot keep to a budget in evaluations.
+
+    It alone can improve a user's plan, since the heuristics' genes steer a builder and cannot spell a plan out.
+    """
     run.exact = True
     if run.clock.budget.evaluations is not None:
         anneal(run)
-    elif _is_short(run) and _rules_find_a_plan(run):
+    elif not run.start_schedules() and _is_short(run) and _rules_find_a_plan(run):
         shipped_solver(run.instance.problem, "control")(run)
     else:
         exact(run)

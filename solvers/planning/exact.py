@@ -13,7 +13,7 @@ from ...metaheuristics.annealing import anneal
 from ...metaheuristics.run import exceeds
 from ...problems.planning.instance import PlanningInstance
 from ...problems.planning.model import model
-from ...problems.planning.plan import assess, new_plan, rows
+from ...problems.planning.plan import assess, new_plan, rows, write_rows
 from .program import PlanningProgram
 from .run import PlanningRun
 from .windows import Windows
@@ -35,6 +35,9 @@ class Incumbent:
         self._plan = works.builder.ledger.plan
         if len(run.archive.front):
             works.load(run.archive.member(0))
+            self._keep_plan()
+        for schedule in run.start_schedules():
+            write_rows(run.instance, program.model, self._plan, schedule)
             self._keep_plan()
 
     def offer(self, outcome: Outcome | None) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...metaheuristics.annealing import anneal, fill_front
 from ...metaheuristics.rules import seed_archive
+from ...problems.files.result import Row
 from ...problems.jobshop.instance import MAX_OPTIONS, JobShopInstance
 from ...problems.tariff.instance import TariffInstance
 from ...problems.tariff.simulator import load_starts
@@ -35,6 +36,8 @@ def auto(run: TariffRun) -> None:
 
 def _shorten(run: TariffRun, instance: TariffInstance, until: float) -> None:
     shop_run = JobShopRun(as_job_shop(instance), ["makespan"], run.clock, run.generator)
+    for schedule in sorted(run.start_schedules(), key=lambda rows: max(row["end"] for row in rows))[:1]:
+        shop_run.start_from([_in_job_shop(instance, row) for row in schedule])
     try:
         shorten(shop_run, until)
     finally:
@@ -45,11 +48,16 @@ def _shorten(run: TariffRun, instance: TariffInstance, until: float) -> None:
             run.keep(network.genes)
 
 
+def _in_job_shop(instance: TariffInstance, row: Row) -> Row:
+    machine = instance.first_machine[int(row["chain"])] + row["machine"]
+    return {name: row[name] for name in ("job", "operation", "start", "end")} | {"factory": 0, "machine": machine}
+
+
 def as_job_shop(instance: TariffInstance) -> JobShopInstance:
     """Each operation can use any machine of its chain."""
     counts, jobs = instance.machines[instance.chain], instance.jobs
     first_option = np.append(0, counts.cumsum())
-    first_machine = (instance.machines.cumsum() - instance.machines)[instance.chain]
+    first_machine = instance.first_machine[instance.chain]
     return JobShopInstance(
         name=instance.name,
         factory_of_machine=np.zeros(instance.machines.sum(), np.int64),

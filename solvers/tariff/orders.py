@@ -16,6 +16,10 @@ def draw_order(run: TariffRun, genes: np.ndarray) -> None:
     genes[:operations], genes[operations:] = run.generator.permutation(operations), 0
 
 
+def without_waits(genes: np.ndarray) -> np.ndarray:
+    return genes * (np.arange(len(genes)) < len(genes) // 2)
+
+
 class Orders(Population):
     """Starts from random orders. The run's genome loses its waits."""
 
@@ -24,6 +28,9 @@ class Orders(Population):
         operations = len(self.network.order)
         run.genome = lay_out([Permutation(np.arange(operations)), Choices(np.ones(operations + 1, np.int64))])
         super().__init__(run, size, draw_order, children)
+
+    def _users_own(self) -> list[np.ndarray]:
+        return list(map(without_waits, self.run.start_genes()))
 
     def evaluate(self, rows: np.ndarray) -> bool:
         while len(rows) and self.run.proceed():

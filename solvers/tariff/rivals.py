@@ -12,7 +12,7 @@ from ...problems.jit import below, kernel
 from ...problems.jit.arrays import find, shift
 from ...problems.parameters import Count, Rate
 from ...problems.tariff.simulator import Network, evaluate_network, steer_network
-from .orders import Orders, draw_order
+from .orders import Orders, draw_order, without_waits
 from .run import TariffRun
 
 
@@ -33,6 +33,8 @@ def snha(run: TariffRun, *, removed: Count = 3, directions: Count = 6) -> None:
     network = run.simulator
     draw_order(run, network.genes)
     network.load(network.genes)
+    for genes in run.start_genes()[:1]:
+        network.load(without_waits(genes))
     run.record(network)
     run.only_for_fronts("directions")
     aims = spread(len(run.chosen), directions if len(run.chosen) > 1 else 1)

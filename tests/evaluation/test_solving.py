@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from functools import cache
 
 import gymnasium as gym
 import numpy as np
@@ -25,13 +26,13 @@ HEURISTICS = [
 SEARCHES = [
     (problem, name)
     for problem, name in HEURISTICS
-    if get_problem(problem).operators and name != "random" and not name.startswith(("rule:", "ppo-dispatch"))
+    if get_problem(problem).operators and name != "random" and not name.startswith(("rule:", "ppo-dispatch", "policy"))
 ]
 
 
 def affordable(solver, evaluations):
     """Each of a dispatch agent's evaluations is a whole episode."""
-    return min(evaluations, 70) if solver == "ppo-dispatch" else evaluations
+    return min(evaluations, 70) if solver in ("ppo-dispatch", "policy") else evaluations
 
 
 @pytest.mark.parametrize(("problem", "solver"), HEURISTICS)
@@ -65,11 +66,16 @@ def test_the_seed_and_the_evaluations_decide_the_result_whatever_the_clock_does(
     assert front(1e-9) == front(10.0, seconds=1e6)
 
 
+@cache
+def least(problem, solver):
+    first = get_problem(problem).objectives[0]
+    result = shopgym.solve(shopgym.generate(problem, "medium"), solver, evaluations=10_000, objectives=first)
+    return result.best().objectives[first]
+
+
 @pytest.mark.parametrize(("problem", "solver"), SEARCHES)
 def test_every_search_beats_random_solutions(problem, solver):
-    instance, first = shopgym.generate(problem, "medium"), get_problem(problem).objectives[0]
-    ours, floor = (shopgym.solve(instance, name, evaluations=10_000, objectives=first) for name in (solver, "random"))
-    assert ours.best().objectives[first] < floor.best().objectives[first]
+    assert least(problem, solver) < least(problem, "random")
 
 
 @pytest.mark.parametrize(("problem", "solver"), SEARCHES)

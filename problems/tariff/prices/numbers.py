@@ -2,11 +2,11 @@
 
 import re
 
+from ...files.spelling import DIGITS, in_doubt, shown_mark, spelled
 from ...instance import MAX_NUMBER
 from .table import Table
 
 _MISSING = re.compile(r"[-\u2013\u2014]*|n/?[ae]|n\.a\.?|nan|null|none|#n/a|\\n", re.IGNORECASE)
-_NUMBER = re.compile(r"(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _DOTTED_DATE = re.compile(r"\d+\.\d+\.\d\d(\d\d)?")
 
 
@@ -15,7 +15,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(_bare(cell)[1])) and not _DOTTED_DATE.fullmatch(cell)
+    return bool(DIGITS.fullmatch(_bare(cell)[1])) and not _DOTTED_DATE.fullmatch(cell)
 
 
 def is_numeric(cells: list[str]) -> bool:
@@ -36,17 +36,14 @@ def read_numbers(table: Table, index: int) -> list[float | None]:
     cells = table.column(index)
     parts = [None if is_missing(cell) else _bare(cell) for cell in cells]
     mark = _decimal_mark(table, [part[1] if part else "" for part in parts])
-    group = re.escape("," if mark == "." else ".")
-    spelling = re.compile(rf"(\d*|\d{{1,3}}({group}\d{{3}})+)({re.escape(mark)}\d*)?(e[+-]?\d+)?", re.IGNORECASE)
     numbers: list[float | None] = []
     for row, part in enumerate(parts):
         if part is None:
             numbers.append(None)
             continue
         sign, digits = part
-        if not _NUMBER.fullmatch(digits) or not spelling.fullmatch(digits):
+        if (value := spelled(digits, mark)) is None:
             raise table.error(row, f"{cells[row]!r} is not a number with the decimal mark {mark!r}")
-        value = float(re.sub(group, "", digits).replace(mark, "."))
         if value > MAX_NUMBER:
             raise table.error(row, f"the price {cells[row]} is too large")
         numbers.append(sign * value)
@@ -54,13 +51,8 @@ def read_numbers(table: Table, index: int) -> list[float | None]:
 
 
 def _decimal_mark(table: Table, digits: list[str]) -> str:
-    """A mark shows itself by standing last of two, or where it cannot be grouping thousands."""
-    votes = {".": 0, ",": 0}
-    for each in digits:
-        if match := re.search(r"([.,])\d*(e.*)?$", each, re.IGNORECASE):
-            votes[match[1]] += not re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*", each)
-    if any(votes.values()):
-        return max(votes, key=votes.__getitem__)
+    if shown := shown_mark(digits):
+        return shown
     marked = [row for row, each in enumerate(digits) if re.search("[.,]", each)]
     if not marked:
         return "."
@@ -72,9 +64,4 @@ def _decimal_mark(table: Table, digits: list[str]) -> str:
         return mark
     if mark == "." and table.separator != ";":
         return mark
-    cell = digits[marked[0]]
-    raise table.error(
-        marked[0],
-        f"{cell} could be {cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}; save it with a decimal point and "
-        "no thousands separator",
-    )
+    raise table.error(marked[0], in_doubt(digits[marked[0]]))

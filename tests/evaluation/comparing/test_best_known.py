@@ -6,7 +6,7 @@ from shopgym.evaluation.comparing.best_known import best_known_values
 
 def read(tmp_path, text, source="ta001"):
     (tmp_path / "best.csv").write_text(text, encoding="utf-16")
-    return best_known_values(tmp_path / "best.csv", [shopgym.load(source)], [source])
+    return best_known_values(tmp_path / "best.csv", [(shopgym.load(source), source)])
 
 
 @pytest.mark.parametrize(

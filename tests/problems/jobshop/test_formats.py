@@ -80,7 +80,7 @@ def test_a_broken_file_is_refused_at_its_line(read, text, message):
         ({"operations": [{"options": []}]}, r"jobs\[1\].operations\[0\].options: is empty"),
         ({"operations": []}, r"jobs\[1\].operations: is empty"),
         ({"due": [9, 5]}, "the window of job 1 closes at 5, before it opens at 9"),
-        ({"due": 9}, r"jobs\[1\].due: expected a list"),
+        ({"due": "soon"}, r"jobs\[1\].due: expected a number"),
         ({"release": -1}, r"jobs\[1\].release: must not be negative"),
         ({"deadline": 9}, r"jobs\[1\]: unknown field 'deadline'"),
     ],

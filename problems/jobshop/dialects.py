@@ -1,0 +1,63 @@
+"""The JSON in which other tools save job shops, each read into our own fields."""
+
+from typing import Any
+
+from ..contract import Dialect
+from ..errors import InputError
+from ..files.fields import Node
+from .formats import MAX_MACHINES
+
+
+def read_jobshoplib(document: Node) -> dict[str, Any]:
+    """A matrix of durations and one of machines, where an operation may have a list of machines."""
+    found = document.members()
+    _refuse_extras(found, "name", "metadata", "duration_matrix", "machines_matrix")
+    durations, jobs = found["duration_matrix"].items(), []
+    for times, route in zip(durations, found["machines_matrix"].items(len(durations), "job"), strict=True):
+        steps = zip(times.items(), route.items(len(times.items()), "duration"), strict=True)
+        jobs.append(
+            [
+                [(machine, time) for machine in (each.items() if isinstance(each.value, list) else [each])]
+                for time, each in steps
+            ]
+        )
+    used = (machine.whole(0, MAX_MACHINES - 1) for job in jobs for options in job for machine, _ in options)
+    return _shop(max(used) + 1, jobs)
+
+
+def read_schedulinglab(document: Node) -> dict[str, Any]:
+    """`machines`, and for each job and operation a list of objects with `machine` and `processing`."""
+    found = document.members()
+    _refuse_extras(found, "name", "machines", "jobs")
+    jobs = [
+        [
+            [
+                (each["machine"], each["processing"])
+                for each in (option.fields("machine", "processing") for option in step.items())
+            ]
+            for step in job.items()
+        ]
+        for job in found["jobs"].items()
+    ]
+    return _shop(found["machines"].whole(1, MAX_MACHINES), jobs)
+
+
+def _shop(machines: int, jobs: list[list[list[tuple[Node, Node]]]]) -> dict[str, Any]:
+    def operation(options: list[tuple[Node, Node]]) -> dict[str, Any]:
+        return {"options": [[machine.index(machines, "machine"), time.real()] for machine, time in options]}
+
+    return {"factory_of_machine": [0] * machines, "jobs": [{"operations": list(map(operation, job))} for job in jobs]}
+
+
+def _refuse_extras(found: dict[str, Node], *known: str) -> None:
+    """Any other field must be empty, or hold only zeros and nulls, as JobShopLib's matrices of dates usually do."""
+    for name in (
+        name for name in found if name not in known and repr(found[name].value).replace("None", "").strip("[]{}0., ")
+    ):
+        raise InputError(f"has the field {name!r}, which shopgym does not read from this layout")
+
+
+DIALECTS = {
+    "jobshoplib": Dialect(("duration_matrix", "machines_matrix"), read_jobshoplib),
+    "schedulinglab": Dialect(("machines", "jobs"), read_schedulinglab),
+}

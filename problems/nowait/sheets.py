@@ -1,0 +1,73 @@
+"""The no-wait flow shop as tables: a matrix of times, and sheets for its products and its speeds."""
+
+from functools import partial
+from typing import Any
+
+from ..sheets.book import Book, Forms, Readers, as_rows
+from ..sheets.grid import Rows, Sheet, words
+from ..sheets.headings import LABEL, NUMBER, Column
+from ..sheets.matrix import matrix_sheets, read_times
+from ..sheets.numbering import Numbering
+from .formats import flow_shop
+from .instance import NoWaitInstance
+
+_SIDE_SHEETS = ("jobs", "products", "speeds")
+
+
+def _find(book: Book) -> Readers:
+    sheets = matrix_sheets(book)
+    main = [sheet for sheet in sheets if words(sheet.name) not in _SIDE_SHEETS] or sheets
+    return {sheet.name: partial(_read, book, sheet) for sheet in main}
+
+
+def _read(book: Book, sheet: Sheet) -> dict[str, Any]:
+    times, job_labels, machines = read_times(book, sheet)
+    jobs = Numbering.given("job", job_labels or map(str, range(len(times))))
+    fields = flow_shop(times) | book.settings("factories", "standby_power") | _products(book, jobs)
+    if speeds := book.side_table("speeds", {"speed": NUMBER, "power": NUMBER}):
+        fields["speeds"] = [speeds.number(record, "speed", least=0.001) for record in range(len(speeds))]
+        fields["power"] = [speeds.number(record, "power") for record in range(len(speeds))]
+    return fields | jobs.field("job_names") | Numbering.given("machine", machines or []).field("machine_names")
+
+
+def _products(book: Book, jobs: Numbering) -> dict[str, Any]:
+    listing = book.side_table("products", {"product": LABEL, "assembly_time": Column("time", "assembly, time")})
+    if listing is None:
+        return {}
+    products, members = Numbering.listed(listing, "product"), book.table("jobs", {"job": LABEL, "product": LABEL})
+    Numbering.listed(members, "job")  # no job is there twice
+    product_of = dict(zip(jobs.look_up(members), products.look_up(members), strict=True))
+    for job in (job for job in range(len(jobs)) if job not in product_of):
+        raise members.sheet.error(f"lacks the job {jobs.keys[job][1]!r}")
+    return {
+        "product_of_job": [product_of[job] for job in range(len(jobs))],
+        "assembly_times": [listing.number(record, "assembly_time") for record in range(len(listing))],
+        **products.field("product_names"),
+    }
+
+
+def write(shop: NoWaitInstance) -> tuple[dict[str, Rows], dict[str, Any]]:
+    fields, label = shop.fields(), shop.label
+    sheets = {
+        "times": [
+            ["job", *(label("machine", machine) for machine in range(shop.machines))],
+            *([label("job", job), *times] for job, times in enumerate(fields["times"])),
+        ],
+        "jobs": as_rows(
+            [
+                {"job": label("job", job), "product": label("product", product)}
+                for job, product in enumerate(fields["product_of_job"])
+            ]
+        ),
+        "products": as_rows(
+            [
+                {"product": label("product", product), "assembly_time": time}
+                for product, time in enumerate(fields["assembly_times"])
+            ]
+        ),
+        "speeds": [["speed", "power"], *map(list, zip(fields["speeds"], fields["power"], strict=True))],
+    }
+    return sheets, {name: fields[name] for name in ("factories", "standby_power")}
+
+
+FORMS = Forms(write, matrices={"time-matrix": _find})

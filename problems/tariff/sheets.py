@@ -1,0 +1,94 @@
+"""The tariff problem as tables: a row for each operation, and sheets for its chains and its prices."""
+
+from typing import Any
+
+from ..instance import MAX_NUMBER
+from ..sheets.book import Book, Forms, Readers, as_rows
+from ..sheets.grid import Rows, words
+from ..sheets.headings import JOB, LABEL, MACHINE, NUMBER, STEP, TIME, Column
+from ..sheets.numbering import Numbering, keys_in
+from ..sheets.operations import UNMODELLED, jobs_and_steps
+from ..sheets.table import Table
+from .formats import POWER, STANDBY_POWER
+from .instance import MAX_MACHINES, TariffInstance
+
+_POWER = Column("number", "kw", required=False)
+
+
+def _find(book: Book) -> Readers:
+    """If the problem is stated, a job shop's table will do: each machine is a chain of one."""
+    chain = Column("label", f"machine, {MACHINE.headings}" * (book.problem == "tariff"))
+    return book.each_table({"job": JOB, "step": STEP, "chain": chain, "time": TIME, "power": _POWER}, _read)
+
+
+def _read(book: Book, table: Table) -> dict[str, Any]:
+    table.refuse(UNMODELLED, "the tariff problem")
+    jobs, routes = jobs_and_steps(book, table)
+    chains, fields = _chains(book, table)
+    chain_of = chains.look_up(table)
+
+    def operation(records: list[int]) -> dict[str, Any]:
+        if len(records) > 1:
+            cause = f"row {table.row(records[0])} has the same job and step, but an operation has just one chain"
+            raise table.error(records[1], "step", cause)
+        time = table.number(records[0], "time", least=1, whole=True)
+        return {"chain": chain_of[records[0]], "time": time} | table.shared(records, "power")
+
+    fields["jobs"] = [
+        name | {"operations": list(map(operation, route))}
+        for name, route in zip(jobs.name_fields(), routes, strict=True)
+    ]
+    if prices := book.side_table("prices", {"price": NUMBER, "slot": NUMBER.optional}):
+        fields["prices"] = [prices.number(record, "price", least=-MAX_NUMBER) for record in range(len(prices))]
+    return fields | book.settings("slot_hours", "deadline")
+
+
+def _chains(book: Book, table: Table) -> tuple[Numbering, dict[str, Any]]:
+    usual = {"machines": 1, "power": POWER, "standby_power": STANDBY_POWER}
+    listing = book.side_table("chains", {"chain": LABEL, **dict.fromkeys(usual, NUMBER.optional)})
+    if listing is None:
+        chains = Numbering.sorted("chain", keys_in(table, "chain"))
+        book.say(f"each chain has one machine, of {POWER} kW and {STANDBY_POWER} kW on standby")
+        if not words(table.heading("chain")).startswith("chain"):
+            return chains, {"chains": [usual] * len(chains), **chains.field("machine_names")}
+        return chains, {"chains": [name | usual for name in chains.name_fields()]}
+    chains = Numbering.listed(listing, "chain")
+    fields: dict[str, Any] = {
+        "chains": [
+            name
+            | usual
+            | listing.shared([record], "power", "standby_power")
+            | listing.shared([record], "machines", least=1, most=MAX_MACHINES, whole=True)
+            for record, name in enumerate(chains.name_fields())
+        ]
+    }
+    if machines := book.side_table("machines", {"chain": LABEL, "machine": LABEL}):
+        owned = sorted(zip(chains.look_up(machines), machines.labels("machine"), strict=True), key=lambda each: each[0])
+        if [chain for chain, _ in owned] != [
+            n for n, each in enumerate(fields["chains"]) for _ in range(int(each["machines"]))
+        ]:
+            raise machines.sheet.error("must name as many machines for each chain as the sheet 'chains' gives it")
+        fields["machine_names"] = [name for _, name in owned]
+    return chains, fields
+
+
+def write(network: TariffInstance) -> tuple[dict[str, Rows], dict[str, Any]]:
+    fields, label = network.fields(), network.label
+    operations = [
+        {"job": label("job", number), "step": step} | operation | {"chain": label("chain", operation["chain"])}
+        for number, job in enumerate(fields["jobs"])
+        for step, operation in enumerate(job["operations"], 1)
+    ]
+    chains = [
+        {"chain": label("chain", number)} | {name: value for name, value in chain.items() if name != "name"}
+        for number, chain in enumerate(fields["chains"])
+    ]
+    sheets = {"operations": as_rows(operations), "chains": as_rows(chains)}
+    if "machine" in network.names:
+        owners = [chain["chain"] for chain in chains for _ in range(chain["machines"])]
+        sheets["machines"] = [["chain", "machine"], *map(list, zip(owners, network.names["machine"], strict=True))]
+    sheets["prices"] = [["slot", "price"], *map(list, enumerate(fields["prices"]))]
+    return sheets, {name: fields[name] for name in ("slot_hours", "deadline")}
+
+
+FORMS = Forms(write, headed={"chain-operations": _find})

@@ -1,0 +1,185 @@
+"""Each problem's workbook, the limits on a workbook, and fuzzing."""
+
+import contextlib
+import io
+import warnings
+import zipfile
+
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import shopgym
+from support import EXAMPLES, named, tiny
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("change", [lambda each: each, named], ids=["numbered", "named"])
+def test_a_workbook_is_read_back_as_it_was(problem, change, tmp_path):
+    for instance in (shopgym.load(EXAMPLES / f"{problem}-small.json"), *(tiny(problem, seed) for seed in range(3))):
+        change(instance).save(tmp_path / "shop.xlsx")
+        assert openpyxl.load_workbook(tmp_path / "shop.xlsx")["settings"]["B2"].value == problem
+        assert shopgym.load(tmp_path / "shop.xlsx") == change(instance)
+
+
+def test_convert_writes_a_table_or_says_that_it_cannot(command, tmp_path):
+    assert command("convert", "ta01", "--out", "ta01.csv")[::2] == (0, [])
+    assert (tmp_path / "ta01.csv").read_text().startswith("job,step,machine,time\n0,1,6,94\n")
+    assert shopgym.load("ta01.csv") == shopgym.load("ta01")
+    assert "is named twice" in command("convert", "ta01.csv", "--out", "ta01.csv")[2][0]
+    [warning] = command("generate", "planning", "--size", "tiny", "--out", "plan.csv")[2]
+    assert "is written as JSON" in warning
+    assert shopgym.load("plan.csv") == tiny("planning")
+
+
+JOBS = [["Lot", "Family", "Duration", "Due date"], ["L1", "red", 3, 9], ["L2", "blue", 2, 4], ["L1", "red", 5, 20]]
+
+
+def test_batches_take_their_setups_from_a_matrix_or_a_column(read):
+    mill = read({"Jobs": JOBS, "Setups": [[None, "blue", "red"], ["red", 7, "-"], ["blue", 0, 4], ["start", 1, 2]]})
+    assert (mill.setup.tolist(), mill.initial_setup.tolist()) == ([[0, 4], [7, 0]], [1, 2])
+    assert (mill.family.tolist(), mill.jobs_of(0)) == ([1, 0], [(3, 9), (5, 20)])
+    mill = read("batch,family,time,due,setup\nL1,red,3,9,6\nL2,blue,2,4,1\n")
+    assert (mill.setup.tolist(), mill.initial_setup.tolist()) == ([[0, 1], [6, 0]], [6, 1])
+
+
+PLAN = {
+    "Products": [["SKU", "Batch size"], ["bike", None], ["wheel", 10]],
+    "Plants": [["Site"], ["north"]],
+    "Machines": [["Site", "Machine", "Hours"], ["north", "line", 100], ["north", "press", None]],
+    "Orders": [["SKU", "Week", "Qty"], ["bike", 7, 3], ["bike", 9, 4]],
+    "Routes": [
+        ["SKU", "Site", "Machine", "Time", "Material cost"],
+        ["bike", "north", "line", 2, 10],
+        ["wheel", "north", "press", 1, 1],
+    ],
+    "BOM": [["Product", "Component", "Quantity"], ["bike", "wheel", 2]],
+}
+
+
+def test_a_plan_needs_few_sheets_and_columns(read):
+    works = read(PLAN)
+    assert works.orders.tolist() == [[3, 0, 4], [0, 0, 0]]
+    best = shopgym.solve(works, "exact").best()
+    assert best.objectives == {"cost": 7 * 10 + 20}
+    assert {(row["product_name"], row["machine_name"]) for row in best.rows() if row["kind"] == "make"} == {
+        ("bike", "line"),
+        ("wheel", "press"),
+    }
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        ({"Jobs": JOBS}, "has no setup times"),
+        ({"Jobs": JOBS, "Setups": [[None, "red"], ["red", 0]]}, "sheet 'Jobs', row 3, column B: unknown family 'blue'"),
+        (
+            {"Jobs": [*JOBS, ["L1", "blue", 1, 1]], "Setups": [[None, "red", "blue"], ["red", 0, 1], ["blue", 1, 0]]},
+            "row 5, column B: family: differs",
+        ),
+        (
+            PLAN | {"Orders": [*PLAN["Orders"], ["bika", 8, 1]]},
+            "sheet 'Orders', row 4, column A: unknown product 'bika'",
+        ),
+        (
+            PLAN | {"Orders": [*PLAN["Orders"], ["bike", 7, 1]]},
+            "row 4, column B: row 2 has the same product and period",
+        ),
+        (PLAN | {"Orders": [*PLAN["Orders"], ["bike", 8, 1.5]]}, "row 4, column C: quantity: expected a whole number"),
+        (PLAN | {"Routes": []}, "has no sheet 'routes'"),
+        (PLAN | {"settings": [["setting", "value"], ["early", 1]]}, "row 2, column A: unknown setting 'early'"),
+    ],
+)
+def test_a_fault_is_named_with_its_place(read, sheets, message):
+    with pytest.raises(shopgym.InputError, match=message):
+        read(sheets)
+
+
+def test_a_workbook_that_is_too_large_is_refused_unread(read, tmp_path, monkeypatch):
+    def far_cell(book):
+        book["Jobs"]["XFD1048576"] = 1
+
+    with pytest.raises(shopgym.InputError, match=r"span over 20,000,000 cells.*XFD"):
+        read({"Jobs": JOBS}, far_cell)
+    with (
+        zipfile.ZipFile(tmp_path / "shop.xlsx", "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/more.xml", "w") as part,
+    ):
+        for _ in range(257):
+            part.write(bytes(2**20))
+    monkeypatch.setattr(zipfile.ZipFile, "open", None)
+    with pytest.raises(shopgym.InputError, match="unpacks to 257 MB, over the limit of 256 MB"):
+        shopgym.load(tmp_path / "shop.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(b"\xd0\xcf\x11\xe0" + bytes(99), "save it as .xlsx"), (b"PK\x03\x04" + bytes(99), "damaged")],
+)
+def test_another_kind_of_workbook_is_told_what_to_do(tmp_path, content, message):
+    (tmp_path / "shop.xls").write_bytes(content)
+    with pytest.raises(shopgym.InputError, match=message):
+        shopgym.load(tmp_path / "shop.xls")
+
+
+def opens_or_is_refused(path):
+    with contextlib.suppress(shopgym.InputError), warnings.catch_warnings(action="ignore"):
+        instance = shopgym.load(path)
+        assert shopgym.load(instance.to_dict()) == instance
+
+
+CELLS = st.sampled_from(
+    [None, 0, 1, 2, -1, 2.5, 1e300, "x", "1,5", "#", "job", "time", "Total", "M1", "²", True, "#N/A"]
+)
+
+
+@given(data=st.data())
+def test_a_workbook_with_other_cells_is_read_or_refused(problem, tmp_path, data):
+    shopgym.load(EXAMPLES / f"{problem}-small.json").save(path := tmp_path / "shop.xlsx")
+    book = openpyxl.load_workbook(path)
+    for _ in range(data.draw(st.integers(1, 3))):
+        sheet, row, column = data.draw(
+            st.tuples(st.sampled_from(book.worksheets), st.integers(1, 4), st.integers(1, 5))
+        )
+        if (action := data.draw(st.integers(0, 5))) < 2:
+            (sheet.delete_rows, sheet.delete_cols)[action](row, data.draw(st.sampled_from([1, 500])))
+        else:
+            sheet.cell(row, column).value = data.draw(CELLS)
+    book.save(path)
+    opens_or_is_refused(path)
+
+
+@given(
+    grids=st.lists(
+        st.lists(st.lists(CELLS | st.sampled_from(["machine", 3, 4]), max_size=4), max_size=4), min_size=1, max_size=2
+    )
+)
+def test_any_grid_is_read_or_refused(tmp_path, grids):
+    book = openpyxl.Workbook()
+    for sheet, grid in zip(map(book.create_sheet, ["times", "machines"]), grids, strict=False):
+        for row in grid:
+            sheet.append(row)
+    book.save(tmp_path / "shop.xlsx")
+    (tmp_path / "shop.csv").write_text("\n".join(";".join(str(cell or "") for cell in row) for row in grids[0]))
+    opens_or_is_refused(tmp_path / "shop.xlsx")
+    opens_or_is_refused(tmp_path / "shop.csv")
+
+
+@given(data=st.data())
+def test_a_damaged_workbook_is_read_or_refused(tmp_path, data):
+    shopgym.load(EXAMPLES / "jobshop-small.json").save(path := tmp_path / "shop.xlsx")
+
+    def damaged(content):
+        first = data.draw(st.integers(0, len(content)))
+        patch = data.draw(st.binary(max_size=3) | st.sampled_from([b"99999999999", b"<c>", b'"', b"-1"]))
+        return content[:first] + patch + content[first + data.draw(st.integers(0, 9)) :]
+
+    whole = path.read_bytes()
+    with zipfile.ZipFile(io.BytesIO(whole)) as archive, zipfile.ZipFile(path, "w") as changed:
+        chosen = data.draw(st.sampled_from([name for name in archive.namelist() if name.startswith("xl/")]))
+        for name in archive.namelist():
+            changed.writestr(name, damaged(archive.read(name)) if name == chosen else archive.read(name))
+    opens_or_is_refused(path)
+    path.write_bytes(damaged(whole))
+    opens_or_is_refused(path)
