@@ -1,17 +1,43 @@
 """Dispatching rules as solvers, and as the starting points of other searches."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 
-from ..problems.dispatching import follow_rule
+from ..problems.dispatching import ANY_ROW, FIRST_ROW, Dispatch, begin, take_first_rows
 from ..problems.parameters import Between
 from .directions import spread
 from .run import Run
 
 SEED_DIRECTIONS = 7  # with three objectives, these are the even trade-off, the corners and the edges
 _SEEDING = 0.2  # of the budget, at most; set by hand
+_FIRST_STEPS, _LOOK_EVERY = 32, 0.002  # the steps between looks at the clock double until they take so many seconds
+# The first schedule is hurried once both of these are spent, which leaves time to end it.
+_LATE_SHARE, _LATE_SECONDS = 0.7, 0.25
+
+
+def build(run: Run, state: Dispatch, go_on: Callable[[int], object], until: float) -> bool:
+    """Make a schedule and record it, unless the share `until` of the budget runs out first.
+
+    `go_on` takes up to so many decisions. A run's first schedule is always finished, if need be in a hurry.
+    """
+    steps, limit, looked = _FIRST_STEPS, run.clock.budget.seconds, run.clock.seconds
+    begin(state)
+    while state.count:
+        if not run.proceed(until):
+            return False
+        if limit and not run.clock.meter.spent and looked > max(_LATE_SHARE * limit, _LATE_SECONDS):
+            run.note = "time ran short during the first schedule, so a quick rule finished it"
+            take_first_rows(state, ANY_ROW, sys.maxsize)
+        else:
+            go_on(steps)
+            before, looked = looked, run.clock.seconds
+            steps *= 2 if looked - before < _LOOK_EVERY else 1
+    run.record(state.simulator)
+    return True
 
 
 def apply_rules(
@@ -22,12 +48,10 @@ def apply_rules(
     chosen = run.problem.positions(objectives or run.objectives)
     for rule in rules:
         for direction in spread(len(chosen), directions if len(chosen) > 1 and not run.problem.online else 1):
-            if not run.proceed(until):
-                return
             state.rule = rule
             state.weights[chosen] = direction
-            follow_rule(state)
-            run.record(state.simulator)
+            if not run.proceed(until) or not build(run, state, partial(take_first_rows, state, FIRST_ROW), until):
+                return
             yield state.simulator.genes.copy()
 
 

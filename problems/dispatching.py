@@ -1,16 +1,21 @@
 """What a problem provides for building a schedule decision by decision, and the kernels that drive it."""
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
 
-from .jit import Floats2, Ints, Ints2, Reals, Record, hook, inlined, kernel
+from .jit import Floats2, Ints, Ints2, Reals, Record, hook, inlined, kernel, threaded
 from .jit.arrays import copy_into, fill
 from .simulation import Simulator, evaluate
 
 _LANES = 16  # keys that vector code compares in one round
 _LEAST_EXCESS = 0.1  # of an objective's scale: how much worse any infeasible end is; set by hand
+# What `shortlist` has to do. A problem may always do all of it.
+EVERY_ROW = 0
+FIRST_ROW = 1  # nothing will be read but row 0, not even the estimates
+ANY_ROW = 2  # time has run out, so row 0 need not be the rule's own choice
 
 
 class Dispatch(Record):
@@ -23,6 +28,7 @@ class Dispatch(Record):
     ceilings: Reals  # [objective] no feasible schedule scores more
     progress: float = 0.0  # from 0 to 1
     is_rewarded: int = 0  # whether anything reads `estimates` before the end. If not, they need not be kept up
+    need: int = EVERY_ROW
     count: int = 0  # rows in the shortlist; 0 once the schedule is finished
     keys: Reals  # [row] rising
     picks: Ints2  # [row, 3] a decision, in the problem's own terms
@@ -182,12 +188,20 @@ def _finish(state: Dispatch) -> None:
     state.progress = 1.0
 
 
-@kernel
 def follow_rule(state: Dispatch) -> None:
     """Build a whole schedule, always taking the shortlist's first row."""
     begin(state)
-    while state.count:
+    take_first_rows(state, FIRST_ROW, sys.maxsize)
+
+
+@threaded
+def take_first_rows(state: Dispatch, need: int, most: int) -> None:
+    """Go on for up to `most` decisions."""
+    state.need = need
+    while state.count and most:
         advance(state, 0)
+        most -= 1
+    state.need = EVERY_ROW
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,8 +12,8 @@ from ...envs.building import BuildingEpisodes
 from ...envs.dispatch import MAX_CANDIDATES, feature_names, new_episodes
 from ...envs.full import observation_bytes
 from ...metaheuristics.directions import spread
+from ...metaheuristics.rules import build
 from ...metaheuristics.run import Run
-from ...problems.dispatching import begin
 from ...problems.parameters import Between, Count
 from .agent import EPSILON, Agent
 from .episode import play
@@ -23,7 +23,6 @@ from .searches import control_solver, operators_solver
 
 AGENTS_TEMPERATURE = 1.5  # chosen on generated instances
 _DIRECTIONS = 64  # the most trade-offs that a dispatch policy is swept over
-_STEPS = 200  # between looks at the clock
 _BATCH, _BATCH_ROWS = 128, 2**17  # the most rollouts side by side, and the most rows in all their tables
 _BATCH_BYTES = 2**26  # the most in all their full views
 _GROWTH = 8  # of the batches of a policy that takes a batch at once
@@ -99,12 +98,9 @@ class _Rollouts:
         for number in range(self.samples):
             state.weights[run.chosen] = self.directions[number % len(self.directions)]
             temperature, epsilon = drawn if number >= len(self.directions) else (0.0, 0.0)
-            begin(state)
-            while state.count:
-                if not run.proceed(self.until):
-                    return
-                play(state, network, table, float(temperature), epsilon, run.search.rng, _STEPS)
-            run.record(state.simulator)
+            go_on = partial(play, state, network, table, float(temperature), epsilon, run.search.rng)
+            if not build(run, state, go_on, self.until):
+                return
 
     def side_by_side(self, player: Agent | Policy) -> None:
         """Batches start at one rollout and grow, so that a short budget is not spent on rollouts that never end."""

@@ -2,7 +2,9 @@
 
 import math
 
-from ..dispatching import decide, nominate, restart, shortlist
+import numpy as np
+
+from ..dispatching import ANY_ROW, EVERY_ROW, decide, nominate, restart, shortlist
 from ..jit import inlined, kernel
 from ..jit.arrays import copy_into, fill
 from .estimates import estimate_workloads, expected_makespan, expected_penalty, find_bounds
@@ -21,6 +23,8 @@ from .tables import options_of
 
 RULES = ("shortlist", "fifo", "spt", "mwkr", "mor", "edd")
 SHORTLIST, FIFO, SPT, MWKR, MOR, EDD = range(len(RULES))
+_HURRIED_JOBS = 128  # that are looked at when time has run out
+_ROUNDING = 1e-13  # of a key: more than two ways of adding it up can differ by
 _TIE_BREAK = 1e-7  # the weight of a classic rule's value beside a start time
 
 # These were tuned by hand, on generated instances. They are part of Dispatch-v0, so a change needs a new id.
@@ -42,10 +46,11 @@ def restart_plan(plan: Plan) -> None:
 @kernel
 def _unplace_jobs(plan: Plan) -> None:
     tables = plan.simulator.tables
-    plan.placed, plan.least_left = 0, 0.0
+    plan.placed, plan.first_open, plan.least_left = 0, 0, 0.0
     copy_into(plan.next_operation, tables.first_operation[:-1])
     copy_into(plan.ready, tables.release)
     fill(plan.factory, -1)
+    fill(plan.floor.reshape(plan.floor.size), -math.inf)
     for job in range(len(plan.ready)):
         plan.work_left[job] = math.inf
         for work in tables.work_left[tables.first_operation[job]]:
@@ -110,10 +115,14 @@ def _urgency(plan: Plan, job: int, operation: int) -> float:
 @shortlist.implement
 def shortlist_decisions(plan: Plan) -> None:
     tables = plan.simulator.tables
-    find_bounds(plan)
     lightest = now = math.inf
     for work in plan.factory_work:
         lightest = min(lightest, work)
+    plan.progress = plan.placed / len(tables.job_of)
+    if plan.need != EVERY_ROW:
+        _nominate_best(plan, lightest)
+        return
+    find_bounds(plan)
     for job in range(len(plan.ready)):
         if plan.next_operation[job] == tables.first_operation[job + 1]:
             plan.job_end[job] = plan.ready[job]
@@ -122,34 +131,90 @@ def shortlist_decisions(plan: Plan) -> None:
     estimate_workloads(plan)
     plan.estimates[EARLINESS_TARDINESS] = expected_penalty(plan)
     plan.estimates[MAKESPAN] = max(expected_makespan(plan, now), plan.hold)
-    plan.progress = plan.placed / len(tables.job_of)
 
 
 @inlined
 def _list_machines(plan: Plan, job: int, lightest: float) -> float:
     """Nominate the job's next operation on each of its machines, and set `job_end`. Returns its soonest start.
 
-    A pair ranks by its start plus the time that it loses, so each operation's best machine finishes it first.
     `lightest` is the least work that any factory has taken.
     """
     tables, operation, ready = plan.simulator.tables, plan.next_operation[job], plan.ready[job]
-    urgency, started, price = _urgency(plan, job, operation), plan.factory[job] >= 0, 1 + plan.time_price
-    soonest = job_end = math.inf
-    for rank in range(1 if started else tables.home_count[job]):
-        factory = plan.factory[job] if started else tables.homes[job, rank]
-        fastest, stop = options_of(tables, operation, factory)
-        tail = tables.work_left[operation, factory] - tables.time[fastest]
-        base = urgency + price * (tables.work_left[operation, factory] - plan.work_left[job] - tables.time[fastest])
-        if not started:
-            base += plan.factory_work[factory] - lightest
+    urgency, soonest, job_end = _urgency(plan, job, operation), math.inf, math.inf
+    for rank in range(1 if plan.factory[job] >= 0 else tables.home_count[job]):
+        factory, lead = _factory(plan, job, rank, lightest)
+        fastest, stop, tail, lost = _options(plan, job, factory)
         for option in range(fastest, stop):
-            machine = tables.machine[option]
-            start = max(ready, plan.free[machine])
-            soonest, job_end = min(soonest, start), min(job_end, start + tables.time[option] + tail)
-            key = base + start + price * tables.time[option]
-            nominate(plan, key + plan.load_price * (plan.load[machine] + plan.backlog[machine]), operation, option, 0)
+            start = max(ready, plan.free[np.uint32(tables.machine[np.uint32(option)])])
+            soonest, job_end = min(soonest, start), min(job_end, start + tables.time[np.uint32(option)] + tail)
+            nominate(plan, _key(plan, urgency + lost + lead, start, np.uint32(option)), operation, option, 0)
     plan.job_end[job] = job_end
     return soonest
+
+
+@inlined
+def _factory(plan: Plan, job: int, rank: int, lightest: float) -> tuple[np.uint32, float]:
+    """The job's factory or, until it has one, that of this rank and how much more work it has than the lightest."""
+    if plan.factory[job] >= 0:
+        return np.uint32(plan.factory[job]), 0.0
+    factory = np.uint32(plan.simulator.tables.homes[job, rank])
+    return factory, plan.factory_work[factory] - lightest
+
+
+@inlined
+def _options(plan: Plan, job: int, factory: np.uint32) -> tuple[int, int, float, float]:
+    """Of the job's next operation there: their span, the least time after it, and the price of the time lost."""
+    tables, operation = plan.simulator.tables, np.uint32(plan.next_operation[job])
+    fastest, stop = options_of(tables, operation, factory)
+    work, time = tables.work_left[operation, factory], tables.time[np.uint32(fastest)]
+    return fastest, stop, work - time, (1 + plan.time_price) * (work - plan.work_left[job] - time)
+
+
+@inlined
+def _key(plan: Plan, base: float, start: float, option: np.uint32) -> float:
+    """A pair ranks by its start plus the time that it loses, so each operation's best machine finishes it first."""
+    tables = plan.simulator.tables
+    machine = np.uint32(tables.machine[option])
+    key = base + start + (1 + plan.time_price) * tables.time[option]
+    return key + plan.load_price * (plan.load[machine] + plan.backlog[machine])
+
+
+@kernel
+def _nominate_best(plan: Plan, lightest: float) -> None:
+    """Find row 0 without looking at most jobs' machines.
+
+    A job's `floor` in a factory is its least key there at the last look, without the terms that can fall. Machines only
+    become free later, so it stays a bound until the job moves on. It is a poor bound where the machines' loads have a
+    high price.
+    """
+    tables, least_load = plan.simulator.tables, math.inf if plan.load_price else 0.0
+    while plan.next_operation[plan.first_open] == tables.first_operation[plan.first_open + 1]:
+        plan.first_open += 1
+    jobs = min(plan.first_open + _HURRIED_JOBS, len(plan.ready)) if plan.need == ANY_ROW else len(plan.ready)
+    if plan.rule == SHORTLIST and plan.need != ANY_ROW:
+        find_bounds(plan)
+    for machine in range(len(plan.free) if plan.load_price else 0):
+        least_load = min(least_load, plan.load_price * (plan.load[machine] + plan.backlog[machine]))
+    best, best_operation, best_option, limit = math.inf, 0, 0, math.inf
+    for job in range(plan.first_open, jobs):
+        operation = plan.next_operation[job]
+        if operation == tables.first_operation[job + 1]:
+            continue
+        urgency = _urgency(plan, job, operation)
+        for rank in range(1 if plan.factory[job] >= 0 else tables.home_count[job]):
+            factory, lead = _factory(plan, job, rank, lightest)
+            if plan.floor[job, factory] + urgency + lead > limit:
+                continue
+            (fastest, stop, _, lost), floor = _options(plan, job, factory), math.inf
+            for option in range(fastest, stop):
+                start = max(plan.ready[job], plan.free[np.uint32(tables.machine[np.uint32(option)])])
+                floor = min(floor, lost + start + (1 + plan.time_price) * tables.time[np.uint32(option)])
+                key = _key(plan, urgency + lost + lead, start, np.uint32(option))
+                if key < best:
+                    best, best_operation, best_option = key, operation, option
+            plan.floor[job, factory] = floor
+            limit = best - least_load + _ROUNDING * (abs(best) + tables.horizon)
+    nominate(plan, best, best_operation, best_option, 0)
 
 
 @decide.implement
@@ -189,7 +254,7 @@ def _append(plan: Plan, job: int, operation: int, option: int) -> None:
     plan.free[machine] = max(plan.ready[job], plan.free[machine]) + time
     plan.load[machine] += time
     plan.ready[job] = plan.free[machine] + tables.transfer[operation]
-    plan.next_operation[job] = operation + 1
+    plan.next_operation[job], plan.floor[job, plan.factory[job]] = operation + 1, -math.inf
     plan.work_left[job] = 0.0 if is_last else tables.work_left[operation + 1, plan.factory[job]]
     plan.least_left -= tables.least_time[operation]
     plan.placed += 1

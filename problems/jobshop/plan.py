@@ -15,11 +15,13 @@ class Plan(Dispatch):
     simulator: Shop
     forecast: Forecast
     placed: int = 0
+    first_open: int = 0  # every job before it is finished
     next_operation: Ints  # [job]
     factory: Ints  # [job] -1 until it starts
     ready: Reals  # [job] when its next operation may start; at the end, when it ended
     work_left: Reals  # [job] the least time that it still needs
     job_end: Reals  # [job] the soonest, with the wait for its next machine
+    floor: Reals2  # [job, factory] see `_nominate_best`
     free: Reals  # [machine]
     load: Reals  # [machine]
     backlog: Reals  # [machine] the sum of the forecast's shares still to come
@@ -52,6 +54,7 @@ def new_plan(instance: JobShopInstance, rows: int) -> Plan:
         ready=np.zeros(jobs),
         work_left=np.zeros(jobs),
         job_end=np.zeros(jobs),
+        floor=np.zeros((jobs, instance.factories)),
         free=np.zeros(machines),
         load=np.zeros(machines),
         forecast=forecast(instance),

@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 
 import shopgym
@@ -54,3 +56,13 @@ def test_directions_cover_the_simplex():
     assert (len(lattice(3, 91)), len(lattice(3, 90))) == (91, 78)
     assert sorted(spread(3, 4).tolist()) == [[0, 0, 1], [0, 1, 0], [1 / 3] * 3, [1, 0, 0]]
     assert len({tuple(direction) for direction in spread(3, 64)}) == 64
+
+
+@pytest.mark.parametrize("solver", ["rule:shortlist", "ppo-dispatch", "auto"])
+def test_a_first_schedule_that_is_late_is_finished_in_a_hurry_and_says_so(solver, monkeypatch):
+    instance, objectives = shopgym.generate("jobshop", "medium"), ["makespan", "max_workload"]
+    assert shopgym.solve(instance, solver, objectives=objectives, evaluations=1).note is None
+    monkeypatch.setattr(Clock, "_now", staticmethod(itertools.count(0, 0.2).__next__))
+    result = shopgym.solve(instance, solver, objectives=objectives, seconds=1)
+    assert (result.evaluations, "a quick rule finished it" in result.note) == (1, True)
+    assert shopgym.check(instance, result.best().schedule)["makespan"] == result.best().objectives["makespan"]

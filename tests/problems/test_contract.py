@@ -100,6 +100,11 @@ def test_any_decisions_and_every_rule_end_in_what_the_checker_finds(problem, dat
     for state.rule in range(len(described.rules)):
         follow_rule(state)
         assert_checker_agrees(instance, state.simulator)
+        quick = state.simulator.genes.copy()
+        begin(state)
+        while state.count:
+            advance(state, 0)
+        assert (state.simulator.genes == quick).all()
 
 
 @given(data=st.data())
