@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Annotated, Any
 
 from ..agents.playing.agent import Agent, load_agent
@@ -11,7 +12,9 @@ from ..agents.playing.policy import Policy
 from ..agents.playing.rollouts import as_solver
 from ..metaheuristics.archive import FRONT_SIZE
 from ..metaheuristics.own_operators import OwnOperator
+from ..metaheuristics.run import Run
 from ..metaheuristics.toolbox import Operators, toolbox
+from ..metaheuristics.workers import share_work
 from ..problems.errors import InputError, located, unknown
 from ..problems.files.fields import Node
 from ..problems.parameters import Between, check_parameters, parameter_hints, parse_settings
@@ -29,6 +32,7 @@ class _Shared:
     """The parameters that every solver takes, unless it has one of its own by that name."""
 
     front_size: Annotated[int, Between(1, 100_000)]
+    workers: Annotated[int, Between(1, 256)]
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,11 @@ class Solver:
     seconds: float | None = None  # as in `Entry`
     sees_future: bool = False
     start: Any = None  # the schedules to begin from, as the user gave them
+    shares_work: bool = False
+
+    def search(self, run: Run) -> Any:
+        search = partial(self.function, **self.parameters)
+        return share_work(run, search) if self.shares_work else search(run)
 
     @property
     def default_seconds(self) -> float:
@@ -79,7 +88,8 @@ def find_solver(solver: SolverLike, problem: str, parameters: Mapping[str, Any] 
     sees_future = get_problem(problem).online and (entry.sees_future or (checked.get("samples") or 1) > 1)
     marks = {each.name: fingerprint(each.function, {}) for each in own_operators}
     mark = fingerprint(solver, checked | shared | marks | ({"start": start} if isinstance(start, str) else {}))
-    return Solver(str(name), function, checked, entry.exact, mark, module, shared, entry.seconds, sees_future, start)
+    details = (entry.seconds, sees_future, start, entry.shares_work)
+    return Solver(str(name), function, checked, entry.exact, mark, module, shared, *details)
 
 
 def _own_operators(function: Callable[..., Any], problem: str, given: Mapping[str, Any]) -> list[OwnOperator]:

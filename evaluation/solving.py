@@ -46,19 +46,22 @@ class Task:
         starts = [] if solver.start is None else read_start(self.instance, solver.start)
         run: Run = Run(self.instance, self.objectives, budget, np.random.default_rng(self.seed), front_size)
         run.exact, run.given = solver.exact, solver.parameters | solver.shared
+        run.workers = solver.shared.get("workers", 1)
         for schedule in starts:
             run.start_from(schedule)
         on_start(run)
-        run.only_for_fronts(*solver.shared)
+        run.only_for_fronts(*solver.shared.keys() & {"front_size"})
         run.note = run.problem.obstacle(self.instance)
         run.proved = run.note is not None
         try:
-            returned = None if run.proved else solver.function(run, **solver.parameters)
+            returned = None if run.proved else solver.search(run)
             if returned:  # a user's solver may return a schedule, or several, in place of submitting them
                 for schedule in [returned] if isinstance(returned[0], Mapping) else returned:
                     run.submit(schedule)
         except KeyboardInterrupt:
             run.clock.interrupted = True
+        if run.workers > 1 and not run.has_used_workers:
+            run.ignores(f"on {solver.name} here, which cannot share its work", "workers")
         if starts and not run.has_used_start:
             run.on_warning(f"{solver.name} cannot search from a start here, so it only keeps it as the result to beat")
         result = run.result(solver.name, seed=self.seed, parameters=with_names(solver.parameters | solver.shared))

@@ -118,6 +118,17 @@ def offer(archive: Archive, simulator: Simulator) -> bool:
 
 
 @kernel
+def merge(archive: Archive, other: Archive, scratch: Simulator) -> None:
+    """Offer the members of another archive with the same objectives. The simulator only carries them across."""
+    scratch.violation = other.violation
+    for member in range(other.count):
+        copy_into(scratch.genes, other.genes[other.slots[member]])
+        for objective in range(len(other.chosen)):
+            scratch.scores[other.chosen[objective]] = other.points[member, objective]
+        offer(archive, scratch)
+
+
+@kernel
 def _is_extreme(archive: Archive) -> bool:
     for objective in range(len(archive.candidate)):
         lowest = True

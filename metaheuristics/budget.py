@@ -73,21 +73,21 @@ class Clock:
         self._start = self._looked = self._now()
         self._stride = 8.0  # evaluations between looks
         self._next_look = 0
-        self._marks: list[float] = []
+        self.marks: list[float] = []
         self._watcher: Callable[[float], None] | None = None
 
     def watch(self, marks: Sequence[float], watcher: Callable[[float], None]) -> None:
         """Call `watcher` with the share of the budget spent, at the first look after each of these rising shares."""
-        self._marks, self._watcher = list(marks), watcher
+        self.marks, self._watcher = list(marks), watcher
 
     def _pass_marks(self) -> int:
         """Returns the evaluation at which the next one falls."""
-        if (progress := self.progress) >= self._marks[0] and self._watcher:
+        if (progress := self.progress) >= self.marks[0] and self._watcher:
             self._watcher(progress)
-            self._marks = [mark for mark in self._marks if mark > progress]
-        if not self._marks or not self.budget.evaluations:
+            self.marks = [mark for mark in self.marks if mark > progress]
+        if not self.marks or not self.budget.evaluations:
             return UNLIMITED
-        return max(math.ceil(self._marks[0] * self.budget.evaluations), self.meter.spent + 1)
+        return max(math.ceil(self.marks[0] * self.budget.evaluations), self.meter.spent + 1)
 
     @staticmethod
     def _now() -> float:
@@ -122,7 +122,7 @@ class Clock:
             self._stride = max(1.0, self._stride * min(2.0, _LOOK_EVERY / max(now - self._looked, 1e-9)))
             self._stride, self._looked = min(self._stride, 1e7), now
             self._next_look = spent + int(self._stride)
-        meter.pause = min(self._next_look, stop, meter.limit, self._pass_marks() if self._marks else UNLIMITED)
+        meter.pause = min(self._next_look, stop, meter.limit, self._pass_marks() if self.marks else UNLIMITED)
         progress = self.progress
         if self.budget.seconds:  # a stride in evaluations is far too long when dear operators follow cheap ones
             wait = min(max((until - progress) * self.budget.seconds, _LEAST_LOOK), _LOOK_EVERY)

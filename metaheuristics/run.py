@@ -51,6 +51,8 @@ class Run(Generic[OwnInstance, OwnSimulator]):
         self.steering: dict[str, list[float]] = {}  # a controller's mean setting of each dial, in each tenth
         self.given: Collection[str] = ()  # the names of the parameters that the user set
         self.on_warning: Callable[[str], None] = warn
+        self.workers = 1  # the cores that the user allows
+        self.has_used_workers = False
         self.has_used_start = False  # whether a search has asked for the user's schedules
         self._starts: list[Sequence[Row]] = []
         self._submitted: list[Solution] = []
@@ -98,9 +100,11 @@ class Run(Generic[OwnInstance, OwnSimulator]):
             encoded.append(simulator.genes.copy())
         return encoded
 
-    def helper(self, budget: Budget) -> "Run":
+    def helper(
+        self, budget: Budget, generator: np.random.Generator | None = None, front_size: int = FRONT_SIZE
+    ) -> "Run":
         """A run of its own on the same task, from the same start."""
-        helper: Run = Run(self.instance, self.objectives, budget, self.generator)
+        helper: Run = Run(self.instance, self.objectives, budget, generator or self.generator, front_size)
         helper._starts, self.has_used_start = self._starts, True
         return helper
 

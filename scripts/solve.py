@@ -21,6 +21,7 @@ def solve(
     seconds: options.Seconds = None,
     evaluations: options.Evaluations = None,
     samples: Annotated[int | None, Option(metavar="N", help="Rollouts of a dispatch policy; 1 is greedy.")] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Cores for the search. [default: 1]")] = None,
     seed: options.Seed = 0,
     settings: options.Settings = None,
     start: Annotated[str | None, Option(metavar="RESULT", help="Begin from a saved result's schedules.")] = None,
@@ -43,7 +44,7 @@ def solve(
     from ..problems.parameters import parse_settings
 
     instance = load(source, **reading)
-    parameters = {"samples": samples, "start": start} | parse_settings(settings or [])
+    parameters = {"samples": samples, "start": start, "workers": workers} | parse_settings(settings or [])
     task = new_task(instance, solver, objectives, Budget(seconds, evaluations), seed, parameters)
     if out is not None:
         require_writable(out)

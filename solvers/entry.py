@@ -15,6 +15,11 @@ class Entry:
     exact: bool = False
     seconds: float | None = None  # its budget if none is given, where that is not the usual one
     sees_future: bool = False  # of an online problem
+    shares_work: bool = False  # whether several workers can each run it, as `share_work` has them do
+
+
+def sharing(solver: SolverFunction) -> Entry:
+    return Entry(lambda: solver, shares_work=True)
 
 
 SolverTable = Mapping[str, SolverFunction | Entry]

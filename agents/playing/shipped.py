@@ -8,11 +8,12 @@ from .agent import Agent, load_agent
 from .rollouts import as_solver
 
 FOLDER = Path(__file__).parent.parent / "weights"
+CONTROLLERS = ("control", "tuned")
 # The solvers, and their folders' endings.
 SOLVERS = {
     "ppo-dispatch": "dispatch",
     "ppo-operators": "operators",
-    **{name: name for name in ("policy", "control", "tuned")},
+    **{name: name for name in ("policy", *CONTROLLERS)},
 }
 
 

@@ -1,6 +1,6 @@
 """The solvers of the batching problem, beside the general ones."""
 
-from ..entry import Entry, SolverFunction, SolverTable
+from ..entry import Entry, SolverFunction, SolverTable, sharing
 from . import auto, nima
 
 
@@ -17,7 +17,7 @@ def _exact() -> SolverFunction:
 
 
 SOLVERS: SolverTable = {
-    "auto": auto.auto,
+    "auto": sharing(auto.auto),
     "nima": nima.nima,
     "nmma": nima.nmma,
     "milp": Entry(_milp, exact=True),

@@ -1,6 +1,6 @@
 """The solvers of the job shop, beside the general ones."""
 
-from ..entry import Entry, SolverFunction, SolverTable
+from ..entry import Entry, SolverFunction, SolverTable, sharing
 from . import auto, hptsa, rivals, tabu
 from .policy.solver import network_policy
 
@@ -12,13 +12,13 @@ def _exact() -> SolverFunction:
 
 
 SOLVERS: SolverTable = {
-    "auto": auto.auto,
+    "auto": sharing(auto.auto),
     "policy": network_policy,
     "hptsa": hptsa.hptsa,
     "dhs": rivals.dhs,
     "eem": rivals.eem,
     "nsga2-paper": rivals.nsga2_paper,
     "moead-paper": rivals.moead_paper,
-    "tabu": tabu.tabu,
+    "tabu": sharing(tabu.tabu),
     "exact": Entry(_exact, exact=True),
 }

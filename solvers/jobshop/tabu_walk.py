@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ...metaheuristics.budget import Meter
-from ...problems.jit import Genes, Ints, Reals, Record, Rng, below, kernel, uniform
+from ...problems.jit import Genes, Ints, Reals, Record, Rng, below, kernel, threaded, uniform
 from ...problems.jit.arrays import copy_into, fill
 from ...problems.jobshop.simulator import Shop, evaluate_shop, set_option
 from ...problems.jobshop.tables import options_of
@@ -91,7 +91,7 @@ def finish(tabu: Tabu) -> None:
     evaluate_shop(shop)
 
 
-@kernel
+@threaded
 def iterate(tabu: Tabu, meter: Meter, rng: Rng) -> None:
     while meter.spent < meter.pause and tabu.stall < tabu.patience:
         tabu.iteration += 1

@@ -1,6 +1,6 @@
 """The solvers of the no-wait problem, beside the general ones."""
 
-from ..entry import Entry, SolverFunction, SolverTable
+from ..entry import Entry, SolverFunction, SolverTable, sharing
 from . import auto, ig, rlbso
 
 
@@ -11,7 +11,7 @@ def _exact() -> SolverFunction:
 
 
 SOLVERS: SolverTable = {
-    "auto": auto.auto,
+    "auto": sharing(auto.auto),
     "rlbso": rlbso.rlbso,
     "ig": ig.ig,
     "exact": Entry(_exact, exact=True),

@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ...metaheuristics.budget import Meter
 from ...metaheuristics.rules import apply_rules
-from ...problems.jit import Flags, Ints, Ints2, Reals, Reals2, Record, Rng, below, kernel, uniform
+from ...problems.jit import Flags, Ints, Ints2, Reals, Reals2, Record, Rng, below, kernel, threaded, uniform
 from ...problems.jit.arrays import copy_into
 from ...problems.nowait.instance import NoWaitInstance
 from ...problems.nowait.simulator import Shop, delay, evaluate_shop
@@ -129,7 +129,7 @@ def _patch(costs: np.ndarray, successor: np.ndarray) -> np.ndarray:
         successor[one], successor[other] = successor[other], successor[one]
 
 
-@kernel
+@threaded
 def _improve(tour: Tour, meter: Meter, rng: Rng) -> None:
     while meter.spent < meter.pause:
         if tour.waiting:

@@ -3,6 +3,7 @@
 from ...agents.playing.shipped import shipped_solver
 from ...metaheuristics.annealing import anneal
 from ...metaheuristics.rules import seed_archive
+from ...metaheuristics.workers import share_work
 from .exact import FEW_PERIODS, exact
 from .run import PlanningRun
 
@@ -18,9 +19,9 @@ def auto(run: PlanningRun) -> None:
     """
     run.exact = True
     if run.clock.budget.evaluations is not None:
-        anneal(run)
+        share_work(run, anneal)
     elif not run.start_schedules() and _is_short(run) and _rules_find_a_plan(run):
-        shipped_solver(run.instance.problem, "control")(run)
+        share_work(run, shipped_solver(run.instance.problem, "control"))
     else:
         exact(run)
 

@@ -1,6 +1,6 @@
 """The solvers of the tariff problem, beside the general ones."""
 
-from ..entry import Entry, SolverFunction, SolverTable
+from ..entry import Entry, SolverFunction, SolverTable, sharing
 from . import auto, caa, rivals
 
 
@@ -17,7 +17,7 @@ def _exact() -> SolverFunction:
 
 
 SOLVERS: SolverTable = {
-    "auto": auto.auto,
+    "auto": sharing(auto.auto),
     "caa": caa.caa,
     "snha": rivals.snha,
     "nsga2-paper": rivals.nsga2_paper,
