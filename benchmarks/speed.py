@@ -28,7 +28,7 @@ from shopgym.problems.registry import env_id
 
 PEERS = {"jssenv": "JSSEnv==1.1.0", "jobshoplib": "job-shop-lib==1.7.2", "jumanji": "jumanji==1.1.2 dm-tree"}
 TA01 = DATA / "jsp" / "ta01js.txt"
-ROUNDS = 3
+ROUNDS = 5
 TENFOLD = {  # the generator's parameters for ten times the largest size
     "nowait": {"jobs": 5000, "products": 500},
     "jobshop": {"jobs": 2000},
@@ -38,13 +38,13 @@ TENFOLD = {  # the generator's parameters for ten times the largest size
 }
 
 
-def peer(name: str, folder: Path) -> Callable[[], float]:
+def peer(name: str, folder: Path, *arguments: str) -> Callable[[], float]:
     python = folder / name / "bin" / "python"
     if not (done := folder / name / "installed").exists():
         venv.create(folder / name, with_pip=True)
         subprocess.run([python, "-m", "pip", "install", "--quiet", *PEERS[name].split()], check=True)
         done.touch()
-    command = [python, Path(__file__).parent / "peers" / f"run_{name}.py", TA01]
+    command = [python, Path(__file__).parent / "peers" / f"run_{name}.py", TA01, *arguments]
     return lambda: float(subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.split()[-1])
 
 
@@ -85,7 +85,9 @@ def stepping(folder: Path) -> None:
         "`gym.make`, ta01": single("jobshop", **ta01),
         "`gym.make`, ta01, the full view": single("jobshop", observation="full", **ta01),
         "`gym.make_vec`, ta01": batched("jobshop", **ta01),
+        "`gym.make_vec`, ta01, `threads=2`": batched("jobshop", threads=2, **ta01),
         "Jumanji, ta01": peer("jumanji", folder),
+        "Jumanji, ta01, counting clock ticks": peer("jumanji", folder, "ticks"),
         "JobShopLib, ta01": peer("jobshoplib", folder),
     }
     for problem in (name for name in STATIC_PROBLEMS if name != "jobshop"):
@@ -149,7 +151,7 @@ def descend(run: Any) -> None:
 def evaluation_costs(instance: shopgym.Instance) -> list[float]:
     """Random solutions are scored from scratch, and a descent makes every kind of move. Memory is a descent's peak."""
     runs = [shopgym.solve(instance, solver, seconds=0.5) for solver in ("random", descend)]
-    runs.append(shopgym.solve(instance, "rule:shortlist", directions=1))
+    runs.append(shopgym.solve(instance, "rule:shortlist", evaluations=1))
     tracemalloc.start()
     shopgym.solve(copy.copy(instance), descend, evaluations=20)
     peak = tracemalloc.get_traced_memory()[1]

@@ -1,6 +1,9 @@
 """The Dispatch environment: an episode builds one schedule, and a row is a possible next decision."""
 
 from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
 
 from ..problems.contract import Problem
 from ..problems.dispatching import Dispatch, advance, begin, observe
@@ -8,10 +11,11 @@ from ..problems.errors import ignored, unknown
 from ..problems.files.fields import Node
 from ..problems.files.loading import Size, Source
 from ..problems.instance import Instance
-from ..problems.jit import Records, kernel
+from ..problems.jit import Floats3, Records, kernel, threaded
 from ..problems.jit.arrays import fill
 from ..problems.registry import get_problem
 from .building import BuildingEpisodes, Ledger, Weights, pay
+from .crew import Crew
 from .episodes import Exchange
 from .full import Capacity, FullEpisodes
 from .single import TableEnv
@@ -26,6 +30,9 @@ def feature_names(problem: Problem) -> tuple[str, ...]:
 
 
 class DispatchEpisodes(BuildingEpisodes):
+    uses_crew = True
+    _is_behind = False  # whether the exchange's tables are from before the last step
+
     def __init__(
         self,
         count: int,
@@ -47,7 +54,24 @@ class DispatchEpisodes(BuildingEpisodes):
         _begin(state, self.exchange, index)
 
     def step(self) -> None:
-        _step(self._begun, self.exchange, self._ledger)
+        _step(self._begun, self.exchange, self._ledger, self.exchange.tables, 0, self.count)
+
+    def step_all(self, crew: Crew) -> np.ndarray:
+        """The tables go straight into the new array. Our own are written again only if they are asked for."""
+        tables, self._is_behind = np.empty_like(self.exchange.tables), True
+        crew.run(partial(_step, self._begun, self.exchange, self._ledger, tables))
+        return tables
+
+    def observation(self, index: int) -> np.ndarray:
+        if self._is_behind:
+            _observe(self._begun[index], self.exchange, self.exchange.tables, index)
+        return super().observation(index)
+
+    def observations(self, chosen: np.ndarray | None = None) -> np.ndarray:
+        for index in range(self.count if self._is_behind else 0):
+            self.observation(index)
+        self._is_behind = False
+        return super().observations(chosen)
 
 
 def new_episodes(
@@ -86,24 +110,25 @@ def new_episodes(
 @kernel
 def _begin(state: Dispatch, exchange: Exchange, index: int) -> None:
     begin(state)
-    _observe(state, exchange, index)
+    _observe(state, exchange, exchange.tables, index)
+
+
+@threaded
+def _step(
+    states: Records[Dispatch], exchange: Exchange, ledger: Ledger, tables: Floats3, first: int, stop: int
+) -> None:
+    for index in range(first, stop):
+        if exchange.active[index]:
+            state, row = states[index], exchange.actions[index]
+            exchange.illegal[index] = row >= state.count
+            advance(state, row if row < state.count else 0)
+            pay(state, exchange, ledger, index)
+            _observe(state, exchange, tables, index)
 
 
 @kernel
-def _step(states: Records[Dispatch], exchange: Exchange, ledger: Ledger) -> None:
-    for index in range(len(states)):
-        if not exchange.active[index]:
-            continue
-        state, row = states[index], exchange.actions[index]
-        exchange.illegal[index] = row >= state.count
-        advance(state, row if row < state.count else 0)
-        pay(state, exchange, ledger, index)
-        _observe(state, exchange, index)
-
-
-@kernel
-def _observe(state: Dispatch, exchange: Exchange, index: int) -> None:
-    table, real = exchange.tables[index], max(state.count, 1)
+def _observe(state: Dispatch, exchange: Exchange, tables: Floats3, index: int) -> None:
+    table, real = tables[index], max(state.count, 1)
     observe(state, table)
     fill(table.reshape(table.size)[real * table.shape[1] :], 0.0)
     for row in range(len(table)):

@@ -18,6 +18,7 @@ from ..problems.instance import Instance
 from ..problems.jit import Flags, Flags2, Floats3, Ints, Reals, Record
 from ..problems.jit.memory import Unpickled
 from ..problems.registry import get_problem
+from .crew import Crew
 from .spaces import Discrete
 
 MAX_ROWS = 20_000_000
@@ -50,6 +51,15 @@ def map_arrays(function: Callable[[np.ndarray], Any], observation: Any) -> Any:
     return function(observation)
 
 
+def put_observation(observations: Any, index: int, observation: Any) -> None:
+    """Into its place among those of all episodes."""
+    if isinstance(observation, dict):
+        for name, array in observation.items():
+            observations[name][index] = array
+    else:
+        observations[index] = observation
+
+
 def legal_ones(mask: np.ndarray) -> str:
     """For an error's message."""
     legal = np.flatnonzero(mask).tolist()
@@ -61,6 +71,7 @@ class Episodes(Unpickled, ABC):
     operator_names: tuple[str, ...] = ()
     capacity: dict[str, int] | None = None  # the sizes that a full view is padded to
     vector_reward = False
+    uses_crew = False  # whether `step_all` shares its work out
 
     def __init__(
         self,
@@ -183,6 +194,11 @@ class Episodes(Unpickled, ABC):
     @abstractmethod
     def step(self) -> None:
         """Move the active episodes by `actions`."""
+
+    def step_all(self, crew: Crew) -> Any:
+        """`step`, and then the observations of the active episodes. Any others may hold anything."""
+        self.step()
+        return self.observations()
 
     def standing(self, index: int) -> dict[str, Any]:
         """What a reset and every step tell, beside the mask. TorchRL needs a step to have all the keys of a reset."""

@@ -30,7 +30,7 @@ def _lines(episodes: Episodes, index: int) -> list[str]:
     """A line for each feature that tells the real rows apart, and a column for each row. A full view has no rows."""
     if not episodes.feature_names:
         return [legal_ones(episodes.exchange.masks[index])]
-    table = episodes.exchange.tables[index]
+    table = episodes.observation(index)
     rows = np.flatnonzero(table[:, 0])
     width = max(map(len, episodes.feature_names))
     lines = [f"{'row':<{width}}" + "".join(f"{row:6}" for row in rows)]

@@ -10,12 +10,13 @@ from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from ..problems.errors import InputError, unknown
+from ..problems.errors import InputError, ignored, unknown
 from ..problems.files.fields import Node
 from ..problems.files.result import Result
 from ..problems.instance import Instance
 from ..problems.jit.memory import Unpickled
-from .episodes import Episodes, reset_options
+from .crew import Crew
+from .episodes import Episodes, put_observation, reset_options
 from .rendering import RENDER_MODES, render
 from .single import check_render_mode
 from .spaces import taking_flags
@@ -38,6 +39,7 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
         strict: bool = False,
         render_mode: str | None = None,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        threads: int = 1,
         **settings: Any,
     ) -> None:
         self.num_envs = Node(num_envs, "num_envs").whole(1, 1_000_000)
@@ -48,6 +50,9 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
             raise unknown("autoreset_mode", autoreset_mode, (mode.value for mode in AutoresetMode)) from None
         self.metadata = self.metadata | {"autoreset_mode": self.autoreset_mode}
         self._episodes: Episodes = self.episodes_class(self.num_envs, **settings)
+        self._crew = Crew(self.num_envs, Node(threads, "threads").whole(1, 256))
+        if threads > 1 and not self._episodes.uses_crew:
+            ignored("threads", "here; it is for the shortlist of a Dispatch environment")
         self.feature_names, self.objectives = self._episodes.feature_names, self._episodes.objectives
         self.single_observation_space, self.single_action_space = self._episodes.spaces()
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
@@ -90,7 +95,7 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
         if not self._started.all() or (waiting and self.autoreset_mode is AutoresetMode.DISABLED):
             raise ResetNeeded("call reset() before step()")
         episodes.take_all(actions, self.strict)
-        episodes.step()
+        observations = episodes.step_all(self._crew)
         stepped, done = exchange.active.copy(), exchange.done & exchange.active
         if self.autoreset_mode is AutoresetMode.SAME_STEP:
             stepped &= ~done  # their flags go into `final_info`
@@ -107,8 +112,9 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
                 self._add_info(info, episodes.outcome(index), index)
         for index in waiting:
             episodes.reset(index, self._generators[index][0])
+            put_observation(observations, index, episodes.observation(index))
         info |= self._standings(self._started.copy())
-        return episodes.observations(), rewards, done, np.zeros(self.num_envs, np.bool_), info
+        return observations, rewards, done, np.zeros(self.num_envs, np.bool_), info
 
     def _standings(self, present: np.ndarray) -> dict[str, Any]:
         """In Gymnasium's layout, where `_key` flags the environments that have `key`."""

@@ -1,6 +1,7 @@
-"""The operations a second that Jumanji's JobShop places: 256 environments in one compiled loop, on every core.
+"""Jumanji's JobShop on every core, as its authors run it: 256 environments under jit, vmap and scan, reset as they end.
 
 A step is a clock tick. Each machine takes a random legal job, and waits only if it has none, which places the most.
+It prints the operations placed in a second or, with the argument "ticks", the steps.
 """
 
 import sys
@@ -10,9 +11,10 @@ import jax.numpy as jnp
 import numpy as np
 from jumanji.environments.packing.job_shop import JobShop
 from jumanji.environments.packing.job_shop.generator import RandomGenerator
+from jumanji.wrappers import VmapAutoResetWrapper
 from timing import rate
 
-ENVS = 256
+ENVS, TICKS = 256, 2000  # about one episode
 pairs = np.loadtxt(sys.argv[1], np.int32, skiprows=1)
 machines, times = jnp.array(pairs[:, ::2]), jnp.array(pairs[:, 1::2])
 jobs, steps = times.shape
@@ -24,21 +26,25 @@ class Fixed(RandomGenerator):
         return state.replace(ops_machine_ids=machines, ops_durations=times, ops_mask=jnp.ones(times.shape, bool))
 
 
-env = JobShop(Fixed(jobs, steps, steps, int(times.max())))
+env = VmapAutoResetWrapper(JobShop(Fixed(jobs, steps, steps, int(times.max()))))
 
 
+def tick(carry, key):
+    state, timestep = carry
+    mask = timestep.observation.action_mask
+    actions = (mask * jax.random.uniform(key, mask.shape, minval=1, maxval=2).at[..., -1].set(0.5)).argmax(axis=-1)
+    return env.step(state, actions), (actions < jobs).sum()
+
+
+@jax.jit
 def play(key):
-    def tick(carry):
-        state, timestep, key = carry
-        key, draw = jax.random.split(key)
-        mask = timestep.observation.action_mask
-        actions = (mask * jax.random.uniform(draw, mask.shape, minval=1, maxval=2).at[:, -1].set(0.5)).argmax(axis=1)
-        return *env.step(state, actions), key
-
-    state, timestep, _ = jax.lax.while_loop(lambda carry: ~carry[1].last(), tick, (*env.reset(key), key))
-    return (state.scheduled_times >= 0).sum(), timestep.observation
+    last, placed = jax.lax.scan(tick, env.reset(jax.random.split(key, ENVS)), jax.random.split(key, TICKS))
+    return placed.sum(), last
 
 
-batch = jax.jit(jax.vmap(play))
-keys = jax.random.split(jax.random.PRNGKey(0), ENVS)
-print(rate(lambda: int(batch(keys)[0].sum())))
+def spell() -> int:
+    placed = int(play(jax.random.PRNGKey(0))[0])
+    return ENVS * TICKS if sys.argv[2:] == ["ticks"] else placed
+
+
+print(rate(spell))

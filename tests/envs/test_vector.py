@@ -1,5 +1,7 @@
 import copy
+import gc
 import pickle
+import threading
 from functools import partial
 
 import gymnasium as gym
@@ -10,7 +12,8 @@ from gymnasium.vector import AutoresetMode
 
 import shopgym
 from shopgym.envs.vector import TableVectorEnv
-from support import brief, null_action, some_action
+from shopgym.problems.registry import registration
+from support import brief, null_action, some_action, wait_until
 
 
 @pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
@@ -109,3 +112,36 @@ def test_joblib_may_map_an_environments_arrays():
     envs = gym.make_vec("shopgym/BatchingDispatch-v0", 2, size="tiny")
     envs.reset(seed=0)
     np.testing.assert_equal(joblib.Parallel(2, max_nbytes=0)([joblib.delayed(play)(envs)]), [play(envs)])
+
+
+def test_threads_change_no_trajectory_and_end_with_their_environment(problem):
+    name, before = f"shopgym/{registration(problem).title}Dispatch-v0", threading.active_count()
+    one, three = (gym.make_vec(name, 7, threads=threads, **brief(name)) for threads in (1, 3))
+    np.testing.assert_equal(one.reset(seed=1), three.reset(seed=1))
+    generator, ends = np.random.default_rng(0), 0
+    for step in range(120):
+        three = pickle.loads(pickle.dumps(three)) if step == 9 else three
+        ours = three.step(actions := some_action(one, generator))
+        np.testing.assert_equal(ours, one.step(actions))
+        ends += ours[2].sum()
+    assert ends >= 7
+    assert threading.active_count() > before
+    del three
+    gc.collect()
+    wait_until(lambda: threading.active_count() <= before)
+
+
+def test_threads_are_checked_and_warn_where_they_do_nothing():
+    with pytest.raises(shopgym.InputError, match="threads: must be at least 1"):
+        gym.make_vec("shopgym/BatchingDispatch-v0", 2, threads=0)
+    with pytest.warns(UserWarning, match="threads has no effect here"):
+        gym.make_vec("shopgym/BatchingOperators-v0", 2, threads=2)
+
+
+def test_an_observation_is_the_users_to_change_and_a_reset_of_some_shows_the_others_as_they_are(row_env_id):
+    envs = gym.make_vec(row_env_id, 2, **brief(row_env_id))
+    envs.reset(seed=0)
+    tables = envs.step(null_action(envs))[0]
+    seen, tables[:] = tables.copy(), 7
+    np.testing.assert_equal(envs.reset(options={"reset_mask": [True, False]})[0][1], seen[1])
+    assert (tables == 7).all()
