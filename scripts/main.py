@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..problems.errors import CheckError, InputError
-from . import check, compare, convert, generate, listing, reproduce, solve, train
+from . import check, compare, convert, generate, listing, reproduce, solve, train, warm_up
 from .terminal import printed_notes, printed_warnings, say
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -22,6 +22,7 @@ for command in (
     train.train,
     compare.compare,
     reproduce.reproduce,
+    warm_up.warm_up,
 ):
     app.command()(command)
 

@@ -93,7 +93,7 @@ class KernelCache(caching.NullCache):
         kernel: Any = self._kernel()
         settings = [form, *(getattr(numba.config, name) for name in _NUMBA_SETTINGS)]
         key = (fingerprint(kernel, getattr(signature, "args", signature)), _TOOLS, settings, codegen.magic_tuple())
-        return _folder() / f"{kernel.__name__.strip('<>')}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
+        return cache_folder() / f"{kernel.__name__.strip('<>')}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
 
 
 def _seal(path: Path, payload: bytes) -> bytes:
@@ -101,5 +101,5 @@ def _seal(path: Path, payload: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + payload).digest()
 
 
-def _folder() -> Path:
+def cache_folder() -> Path:
     return Path(os.environ.get("SHOPGYM_CACHE") or platformdirs.user_cache_path(_PROJECT) / "kernels")

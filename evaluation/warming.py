@@ -1,0 +1,74 @@
+"""Filling the cache of compiled kernels, by using each environment and solver briefly."""
+
+import logging
+import multiprocessing
+import tempfile
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+
+from ..exact.threads import usable_cores
+from ..problems.errors import InputError
+from ..problems.files.fields import Node
+from ..problems.files.loading import generate, load
+from ..problems.instance import Instance
+from ..problems.jit.cache import cache_folder
+from ..problems.registry import Registration, env_id, get_problem, problem_names, register_problem, registration
+from ..solvers.catalogue import entries
+from .solving import solve
+
+_EVALUATIONS = 3000  # enough for every search to get past its starting solutions
+_SECONDS = 0.2
+
+
+def warm_up(problems: Sequence[str] | None, jobs: int | None, show: Callable[[float], None]) -> None:
+    """A process takes a problem at a time, since problems share few kernels. `show` is told the share that is done."""
+    names = [get_problem(name).name for name in dict.fromkeys(problems or problem_names())]
+    count = usable_cores(len(names)) if jobs is None else Node(jobs, "--jobs").whole(1, 1000)
+    try:
+        cache_folder().mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=cache_folder()).close()
+    except OSError as error:
+        raise InputError(f"{cache_folder()}: {error.strerror}; set SHOPGYM_CACHE to a writable folder") from None
+    with ProcessPoolExecutor(min(count, len(names)), multiprocessing.get_context("spawn")) as processes:
+        working = [processes.submit(_warm, registration(name)) for name in names]
+        try:
+            for done, ended in enumerate(as_completed(working), 1):
+                ended.result()
+                show(done / len(working))
+        finally:
+            processes.shutdown(cancel_futures=True)
+
+
+def _warm(registered: Registration) -> None:
+    logging.getLogger("shopgym").setLevel(logging.ERROR)
+    warnings.simplefilter("ignore")
+    register_problem(*registered)  # a user's problem is new to this process
+    problem = get_problem(name := registered.name)
+    instance = generate(name, "tiny" if "tiny" in problem.sizes else "small")
+    views: list[tuple[str, dict[str, Any]]] = [(kind, {}) for kind in registered.kinds]
+    for kind, settings in views + [("Dispatch", {"observation": "full"})] * (problem.full_view is not None):
+        _play(gym.make(env_id(name, kind), instance=instance, **settings))
+        envs = gym.make_vec(env_id(name, kind), 2, instance=instance, **settings)
+        envs.reset(seed=0)
+        envs.step(np.zeros(envs.action_space.shape or (), envs.action_space.dtype))
+    for solver in entries(name):
+        for objectives in dict.fromkeys([problem.default_objectives, problem.objectives[:1]]):
+            solve(instance, solver, objectives=objectives, evaluations=_EVALUATIONS, seconds=_SECONDS)
+    # `auto` has other ways for a budget in seconds, and for a public instance.
+    others: list[Instance] = [load(builtin, name) for builtin in list(problem.builtins)[:1]]
+    for each in (generate(name), *others):
+        for solver in {"auto", "policy"} & entries(name).keys():
+            solve(each, solver, seconds=_SECONDS)
+            solve(each, solver, objectives=problem.objectives[:1], seconds=_SECONDS)
+
+
+def _play(env: gym.Env) -> None:
+    (_, info), is_over = env.reset(seed=0), False
+    while not is_over:
+        action = np.zeros(env.action_space.shape) if env.action_space.shape else int(info["action_mask"].argmax())
+        _, _, is_over, _, info = env.step(action)

@@ -1,0 +1,30 @@
+from support import python
+
+AFTERWARDS = """
+import logging
+import gymnasium as gym
+import shopgym
+
+logging.getLogger("shopgym").addHandler(logging.StreamHandler(__import__("sys").stdout))
+for solver in ("policy", "rule:atc", "replan"):
+    shopgym.solve(shopgym.generate("dynamic", "tiny", 5), solver)
+envs = gym.make_vec("shopgym/DynamicDispatch-v0", 2)
+envs.reset()
+envs.step([0, 0])
+print("done")
+"""
+
+
+def test_nothing_is_left_to_compile_afterwards(command, tmp_path, monkeypatch):
+    monkeypatch.setenv("SHOPGYM_CACHE", str(tmp_path / "cache"))
+    status, printed, _ = command("warm-up", "dynamic")
+    assert (status, str(tmp_path / "cache") in printed) == (0, True)
+    assert python(AFTERWARDS, tmp_path, SHOPGYM_CACHE=str(tmp_path / "cache")) == "done\n"
+
+
+def test_a_wrong_problem_or_a_cache_that_cannot_be_written_is_an_error(command, tmp_path, monkeypatch):
+    assert "unknown problem 'jobsop'" in command("warm-up", "jobsop")[2][0]
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("SHOPGYM_CACHE", str(tmp_path / "file" / "cache"))
+    status, _, [error] = command("warm-up")
+    assert (status, "set SHOPGYM_CACHE to a writable folder" in error) == (2, True)
