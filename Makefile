@@ -13,13 +13,12 @@ install: .venv/installed
 
 demo: install
 	rm -rf out/demo
-	$(BIN)/shopgym train shopgym/NoWaitDispatch-v0 --size mixed --steps 500000 --out out/demo/agent
-	$(BIN)/shopgym compare ta031 --objectives makespan --solvers agent:out/demo/agent,rlbso,ig,nsga2,auto \
-		--seeds 3 --seconds 1 --out out/demo/taillard
-	$(BIN)/shopgym generate nowait --size small --seed 1 --out out/demo/assembly.json
-	$(BIN)/shopgym compare out/demo/assembly.json --solvers agent:out/demo/agent,rlbso,ig,nsga2,auto \
-		--seeds 3 --seconds 1 --out out/demo/assembly
-	$(BIN)/shopgym solve out/demo/assembly.json --seconds 2 --gantt out/demo/gantt.png --front out/demo/front.png
+	$(BIN)/shopgym train shopgym/NoWaitDispatch-v0 --size mixed --steps 300000 --out out/demo/agent
+	$(BIN)/shopgym compare nowait:small:0..14 --solvers mine=agent:out/demo/agent,rule:shortlist,rlbso,ig,nsga2,auto \
+		--seeds 1 --seconds 0.5 --jobs 2 --keep best --out out/demo/nowait
+	$(BIN)/shopgym compare dynamic:small:0..19 --solvers policy,rule:spt,rule:atc,rule:2pt_winq_npt \
+		--objectives mean_flow_time --seeds 1 --jobs 0 --out out/demo/dynamic
+	$(BIN)/shopgym solve ta031 --objectives makespan --seconds 1 --gantt out/demo/gantt.html
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist worksteal

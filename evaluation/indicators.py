@@ -11,6 +11,8 @@ from ..problems.files.result import Result
 
 _SAME = 1e-9  # of an objective's range: two values that differ by less are one
 
+MOST_PERCENT = 1000  # beyond this, the best value is too near 0 for percentages above it to say much
+
 
 def points(result: Result) -> np.ndarray:
     values = [[solution.objectives[name] for name in result.objectives] for solution in result.solutions]

@@ -65,10 +65,11 @@ def _print(comparison: "Comparison") -> None:
     objectives = list(dict.fromkeys(name for scale in comparison.scales.values() for name in scale["objectives"]))
     measures = ["hypervolume", "igd_plus"] if measure == "hypervolume" else [f"arpd_{name}" for name in objectives]
     measures += [name for name in table if name.startswith("gap_")]
+    columns = ["seconds", "evaluations", *comparison.telling([*objectives * (len(table) <= _ROWS), *measures])]
     if len(table) > _ROWS:
-        table = table.groupby("solver", sort=False)[["seconds", "evaluations", *measures]].mean().reset_index()
+        table = table.groupby("solver", sort=False)[columns].mean().reset_index()
     else:
-        table = table[["instance", "solver", "seconds", "evaluations", *objectives, *measures]]
+        table = table[["instance", "solver", *columns]]
     table = table.astype({"evaluations": float}).round({"seconds": 2, "evaluations": 0})
     print_table(list(table.columns), list(table.itertuples(index=False)))
     print(f"These are means, of each run's best value where an objective is named.\n{comparison.statistics.verdict}")

@@ -15,7 +15,7 @@ from ...problems.gantt.figures import save_figure
 from .figures import SHOWN, pictures
 from .folder import Folder, Plan
 from .summary import Comparison
-from .tables import cell, named_tables, write_csv, write_latex
+from .tables import cell, named_tables, page_wide, write_csv, write_latex
 
 _ROWS = 60  # of a table in the report
 
@@ -47,7 +47,7 @@ def write_report(folder: Folder, plan: Plan, comparison: Comparison) -> None:
         failures=failed.groupby(["solver", "error"], sort=False)["instance"]
         .agg(runs="size", first_on="first")
         .reset_index(),
-        tables=tables,
+        tables=named_tables(comparison, for_reading=True),
         images=images,
         shown=SHOWN,
     )
@@ -60,7 +60,7 @@ def render(path: Path, template: str, **values: Any) -> None:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
-    templates.filters["cell"] = cell
+    templates.filters |= {"cell": cell, "page_wide": page_wide}
     templates.globals |= {
         "most_rows": _ROWS,
         "is_numeric": pd.api.types.is_numeric_dtype,

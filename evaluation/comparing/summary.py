@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import permutations
@@ -12,14 +13,14 @@ import pandas as pd
 
 from ...metaheuristics.yardsticks import REFERENCE, Scale
 from ...problems.files.paths import PathLike
-from ..indicators import coverage, front_indicators, percent_above, reference_front
+from ..indicators import MOST_PERCENT, coverage, front_indicators, percent_above, reference_front
 from ..solvers import SEES_FUTURE
 from ..statistics import Statistics, analyse
 from .folder import Folder, Plan
 from .jobs import MARKS, Key, Outcome
 
 _FIRST = ["instance", "solver", "seed", "status", "seconds", "evaluations", "hypervolume"]
-_NO_SOLUTION = 100.0  # in the tests, a run without one counts as so many points of RPI above the instance's worst
+_NO_SOLUTION = 100.0  # in the tests, a run without one counts as so many points above the instance's worst
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,17 @@ class Comparison:
 
     def labelled(self, frame: pd.DataFrame) -> pd.DataFrame:
         return frame.assign(solver=frame["solver"].map(self.label))
+
+    def telling(self, columns: Iterable[str]) -> list[str]:
+        """Those of these columns of `table` that are worth showing.
+
+        Percentages above a best value near 0 give way to the objective itself, and an empty column is left out.
+        """
+        shown: dict[str, None] = {}
+        for name in (name for name in columns if name in self.table and self.table[name].notna().any()):
+            kind, _, objective = name.partition("_")
+            shown[objective if kind in ("arpd", "gap") and self.table[name].max() > MOST_PERCENT else name] = None
+        return list(shown)
 
     def __repr__(self) -> str:
         return f"<comparison of {len(self.runs)} runs: {self.statistics.verdict}>"
@@ -76,8 +88,8 @@ class _Tally:
         self._rows: list[dict[str, Any]] = []
         self._coverage: list[tuple[str, str, str, float]] = []
         self._scales: dict[str, dict[str, Any]] = {}
-        self._scores: dict[str, dict[str, float]] = {}  # of the instances that have all their runs
-        self._curves: dict[str, list[np.ndarray]] = defaultdict(list)
+        # Of the instances that have all their runs: each solver's scores by [seed, mark], and the worst RPI.
+        self._scores: list[tuple[dict[str, np.ndarray], float]] = []
         self._uses: dict[tuple[str, str], Any] = defaultdict(int)
         self._settings: dict[tuple[str, str], list[list[float]]] = defaultdict(list)
 
@@ -118,11 +130,27 @@ class _Tally:
                 (name, self._label(one), self._label(other), float(np.mean(values)) if values else math.nan)
             )
         if len(outcomes) == len(solvers) * self._plan.seeds:
-            for solver in solvers:
-                self._curves[self._label(solver)].append(np.mean(curves[solver], axis=0))
-            ends_of = {solver: np.array(curves[solver])[:, -1] for solver in solvers}
-            worst = percent_above(scale.nadir[0], scale.ideal[0]) + _NO_SOLUTION
-            self._scores[name] = {solver: np.nan_to_num(each, nan=worst).mean() for solver, each in ends_of.items()}
+            worst = percent_above(scale.nadir[0], scale.ideal[0])
+            self._scores.append(({self._label(solver): np.array(curves[solver]) for solver in solvers}, worst))
+
+    def _measured(self, measure: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The scores by instance and solver, and each solver's mean at each share of the budget."""
+        scores, curves = [], defaultdict(list)
+        for by_solver, worst in self._scores:
+            factor = 100 / worst if measure == "RDI" and worst > 0 else 1.0
+            unsolved = factor * worst + _NO_SOLUTION
+            scores.append([np.nan_to_num(factor * each[:, -1], nan=unsolved).mean() for each in by_solver.values()])
+            for solver, each in by_solver.items():
+                curves[solver].append(factor * each.mean(axis=0))
+        progress = [
+            (solver, share, value)
+            for solver, each in curves.items()
+            for share, value in zip((*MARKS, 1.0), np.mean(each, axis=0).tolist(), strict=True)
+        ]
+        return (
+            pd.DataFrame(scores, columns=list(map(self._label, self._plan.solvers)), dtype=float),
+            pd.DataFrame(progress, columns=["solver", "share", measure]),
+        )
 
     def _score(self, front: np.ndarray, scale: Scale) -> float:
         if self._by_volume:
@@ -139,13 +167,10 @@ class _Tally:
         table = groups[counts].sum().join(groups.mean().drop(columns=counts)).reset_index()
         for frame in (runs, table) if self._plan.sees_future else ():
             frame.insert(2, "sees_future", frame["solver"].isin(self._plan.sees_future))
-        measure = "hypervolume" if self._by_volume else "ARPD"
-        scores = pd.DataFrame(list(self._scores.values()), columns=list(self._plan.solvers), dtype=float)
-        progress = [
-            (solver, share, value)
-            for solver, curves in self._curves.items()
-            for share, value in zip((*MARKS, 1.0), np.mean(curves, axis=0).tolist(), strict=True)
-        ]
+        scores, progress = self._measured(measure := "hypervolume" if self._by_volume else "ARPD")
+        if not self._by_volume and any(worst > MOST_PERCENT for _, worst in self._scores):
+            scores, relative = self._measured(measure := "RDI")
+            progress[measure] = relative[measure]
         uses = [(*names, tenth, count) for names, use in self._uses.items() for tenth, count in enumerate(use.tolist())]
         settings = [
             (*names, tenth, mean)
@@ -156,10 +181,10 @@ class _Tally:
             runs=runs,
             table=table.rename(columns=lambda name: name.replace("rpi_", "arpd_")),
             coverage=pd.DataFrame(self._coverage, columns=["instance", "solver", "rival", "coverage"]),
-            progress=pd.DataFrame(progress, columns=["solver", "share", measure]),
+            progress=progress,
             operators=pd.DataFrame(uses, columns=["solver", "operator", "tenth", "evaluations"]),
             scales=self._scales,
-            statistics=analyse(scores.rename(columns=self._label), measure, self._by_volume),
+            statistics=analyse(scores, measure, self._by_volume),
             missing=self._plan.runs - len(runs),
             sees_future=self._plan.sees_future,
             steering=pd.DataFrame(settings, columns=["solver", "dial", "tenth", "setting"]),

@@ -1,10 +1,12 @@
 """A comparison's tables, and their CSV and LaTeX forms. A name from a user's file stays text in each."""
 
 import re
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from ...problems.files.writing import writing
 from .summary import Comparison
@@ -19,17 +21,18 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
+_PAGE, _WIDEST_CELL, _PADDING = 120, 40, 3  # in characters
 _FOR_FRONTS = ("hypervolume", "igd", "igd_plus", "onvg", "ni", "di", "pareto_distance", "pareto_number", "pareto_ratio")
 
 
-def named_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
+def named_tables(comparison: Comparison, for_reading: bool = False) -> dict[str, pd.DataFrame]:
+    """For reading, the indicators that say nothing are left out."""
     table, statistics = comparison.labelled(comparison.table), comparison.statistics
     solvers, by_volume = statistics.ranking["solver"].tolist(), statistics.measure == "hypervolume"
     relative = [name for name in table if name.startswith(("arpd_", "gap_"))]
     groups = table.groupby("solver")
-    means = groups[
-        [name for name in (*_FOR_FRONTS * by_volume, *relative, "seconds", "evaluations") if name in table]
-    ].mean()
+    columns = [name for name in (*_FOR_FRONTS * by_volume, *relative, "seconds", "evaluations") if name in table]
+    means = groups[comparison.telling(columns) if for_reading else columns].mean()
     tables = {
         "ranking": statistics.ranking,
         "pairs": statistics.pairs,
@@ -71,6 +74,22 @@ def cell(value: Any) -> str:
     )
 
 
+def page_wide(table: pd.DataFrame) -> list[pd.DataFrame]:
+    """The table without its empty columns, in parts that fit the page. Each part starts with the rows' names."""
+    table = table.loc[:, table.notna().any().to_numpy() | table.empty]
+    widths = [
+        _PADDING + min(max(map(len, [*re.split("[_ ]", str(name)), *map(cell, column)])), _WIDEST_CELL)
+        for name, column in table.items()
+    ]
+    names = list(takewhile(lambda place: not is_numeric_dtype(table.dtypes.iloc[place]), range(min(len(widths), 2))))
+    parts: list[list[int]] = [[]]
+    for place in range(len(names), len(widths)):
+        if parts[-1] and sum(widths[each] for each in (*names, *parts[-1], place)) > _PAGE:
+            parts.append([])
+        parts[-1].append(place)
+    return [table.iloc[:, names + part] for part in parts]
+
+
 def write_csv(path: Path, table: pd.DataFrame) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
 
@@ -79,7 +98,7 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
 
     table = table.copy()
     for place, kind in enumerate(table.dtypes):
-        if not pd.api.types.is_numeric_dtype(kind):
+        if not is_numeric_dtype(kind):
             table.isetitem(place, table.iloc[:, place].map(inert))
     with writing(path) as file:
         # With these line ends the writer quotes a name that holds either of their characters.
@@ -95,7 +114,7 @@ def write_latex(path: Path, table: pd.DataFrame) -> None:
         )
         return " & ".join(texts) + " \\\\"
 
-    sides = "".join("r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in table.dtypes)
+    sides = "".join("r" if is_numeric_dtype(kind) else "l" for kind in table.dtypes)
     body = [line(table.columns), r"\midrule", *map(line, table.itertuples(index=False, name=None))]
     with writing(path) as file:
         file.write(

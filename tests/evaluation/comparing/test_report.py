@@ -2,9 +2,11 @@ import csv
 import re
 from html.parser import HTMLParser
 
+import pandas as pd
 import pytest
 
 import shopgym
+from shopgym.evaluation.comparing.tables import page_wide
 from support import tiny
 
 NAMES = ["../../$x^$_1 & 50%", "../../$X^$_1 & 50%", "=cmd|<script>alert(1)</script>", '[a]\\input{b}"\r\n東京\ud800']
@@ -78,3 +80,29 @@ def test_quality_rises_with_the_budget_and_operator_use_adds_up_to_it(folder):
     )
     assert set(found.operators["solver"]) == {"<b>ucb"}
     assert found.operators["evaluations"].sum() == len(NAMES) * (400 - 3)  # three go to the starting schedules
+
+
+def test_a_best_value_near_0_gives_no_huge_percentages_and_no_column_is_empty(command, tmp_path):
+    def shop(due):
+        jobs = [{"operations": [{"options": [[0, time]]}], "due": end} for time, end in ((500, due), (1, 1000))]
+        document = {"format": "shopgym-instance", "version": 1, "problem": "jobshop", "factory_of_machine": [0]}
+        shopgym.load(document | {"name": f"due{due}", "jobs": jobs}).save(path := tmp_path / f"{due}.json")
+        return path
+
+    solvers = ("--solvers", "rule:edd,rule:spt", "--objectives", "earliness_tardiness", "--seeds", 1, "--jobs", 0)
+    status, printed, _ = command("compare", shop(499.999), shop(499.99), *solvers, "--out", "out")
+    comparison = shopgym.load_comparison("out")
+    assert comparison.table["arpd_earliness_tardiness"].max() == pytest.approx(100_000)
+    assert (comparison.statistics.measure, comparison.statistics.ranking["mean"].tolist()) == ("RDI", [0, 100])
+    texts = Page(tmp_path / "out" / "report.html").texts
+    assert (status, list(comparison.progress)[-2:]) == (0, ["ARPD", "RDI"])
+    assert "arpd_earliness_tardiness" in (tmp_path / "out" / "tables" / "indicators.csv").read_text()
+    assert "arpd_" not in printed + "".join(texts)
+    assert not {"-", "low", "high"} & set(texts)  # two instances give no intervals
+
+
+def test_a_wide_table_is_cut_into_parts_that_lose_no_column():
+    table = pd.DataFrame({"solver": ["a" * 30], **{f"column{number}": [1.2345] for number in range(30)}})
+    parts = page_wide(table)
+    assert [name for part in parts for name in part.columns[1:]] == list(table.columns[1:])
+    assert all(part.columns[0] == "solver" and part.shape[1] <= 9 for part in parts)
