@@ -95,8 +95,9 @@ class Run(Generic[OwnInstance, OwnSimulator]):
     @cached_property
     def _encoded(self) -> list[np.ndarray]:
         simulator, encoded = self.problem.simulator(self.instance), []
-        for schedule in self._starts if self.problem.encode else []:
-            self.problem.encode(self.instance, simulator, schedule)  # type: ignore[misc]
+        assert self.problem.encode is not None  # `start_genes` has seen to that
+        for schedule in self._starts:
+            self.problem.encode(self.instance, simulator, schedule)
             encoded.append(simulator.genes.copy())
         return encoded
 

@@ -61,8 +61,6 @@ def _dispatch_solver(player: Agent | Policy) -> Callable[..., None]:
         samples = samples or (1 if run.problem.online else default)
         if _is_full(player):
             run.ignores("on the full view, which has no shortlist", "max_candidates")
-        if samples == 1:
-            run.ignores("on a single rollout, which is greedy", "temperature")
         roll_out(run, player, samples, max_candidates, temperature)
 
     return dispatch
@@ -70,6 +68,8 @@ def _dispatch_solver(player: Agent | Policy) -> Callable[..., None]:
 
 def roll_out(run: Run, player: Agent | Policy, samples: int, rows: int, temperature: float, until: float = 1.0) -> None:
     """The first rollout for each trade-off is greedy, and the others are drawn."""
+    if samples == 1:
+        run.ignores("on a single rollout, which is greedy", "temperature")
     directions = spread(len(run.objectives), min(samples, _DIRECTIONS) if len(run.objectives) > 1 else 1)
     rollouts = _Rollouts(
         run, directions, min(samples, run.clock.budget.evaluations or samples), rows, temperature, until

@@ -19,8 +19,10 @@ def for_a_planner(
     """The first solution has a sheet of its own. `solutions` have their objectives, and what gives their rows."""
     sheets, about = {}, dict(about)
     if solutions:
-        sheets["schedule"] = as_rows(_in_order(solutions[0][1]()), *["kind"] * (not solutions[0][1]()))
-        about |= solutions[0][0]
+        values, rows = solutions[0]
+        first = _in_order(rows())
+        sheets["schedule"] = as_rows(first) if first else [["kind"]]  # a plan may have no rows
+        about |= values
     if len(solutions) > 1:
         sheets["front"] = as_rows([{"solution": number, **values} for number, (values, _) in enumerate(solutions)])
         if len(sheets["schedule"]) * len(solutions) <= _MOST_ROWS:

@@ -97,7 +97,6 @@ def begun(instances: list[JobShopInstance]) -> BuildingEpisodes:
     )
     for index, instance in enumerate(instances):
         episodes.reset(index, np.random.default_rng(0), {"instance": instance})
-    episodes.exchange.active[:] = True
     return episodes
 
 

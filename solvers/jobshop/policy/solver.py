@@ -32,6 +32,4 @@ def network_policy(
     cells = shop.jobs * np.diff(shop.first_operation).max() * shop.machines
     is_suited = run.objectives == ("makespan",) and shop.factories == 1 and cells <= _MOST_CELLS
     player, usual = (shipped_policy(), _TEMPERATURE) if is_suited else (agent, AGENTS_TEMPERATURE)
-    if samples == 1:
-        run.ignores("on a single rollout, which is greedy", "temperature")
     roll_out(run, player, samples, usual_rows(agent), usual if temperature is None else temperature)
