@@ -171,7 +171,8 @@ def test_a_damaged_workbook_is_read_or_refused(tmp_path, data):
     shopgym.load(EXAMPLES / "jobshop-small.json").save(path := tmp_path / "shop.xlsx")
 
     def damaged(content):
-        first = data.draw(st.integers(0, len(content)))
+        # A workbook holds the time of its writing, so its length varies and must not shape what is drawn.
+        first = data.draw(st.integers(0, 10_000)) * len(content) // 10_000
         patch = data.draw(st.binary(max_size=3) | st.sampled_from([b"99999999999", b"<c>", b'"', b"-1"]))
         return content[:first] + patch + content[first + data.draw(st.integers(0, 9)) :]
 
