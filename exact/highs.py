@@ -9,13 +9,14 @@ import numpy as np
 
 from ..metaheuristics.run import Run
 from .precision import CostScale
-from .program import Program
+from .program import Arrays
 from .threads import run_stoppably, usable_cores
 
 NODE_LIMIT = 1000  # for each solve, when the budget has no seconds
 _MOST_THREADS = 4
 
 _Status = highspy.HighsModelStatus
+_KINDS = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
 _STOPPED_EARLY = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)  # the second is the node limit
 
 
@@ -28,25 +29,19 @@ class Outcome(NamedTuple):
 class Solver:
     """A quiet HiGHS that holds a program. Its bounds and costs can be changed, and it can be run again."""
 
-    def __init__(self, program: Program, costs: np.ndarray, relaxed: bool = False) -> None:
-        self._model, self._relaxed = _as_highs_model(program, relaxed), relaxed
-        self.reset()
-        self.set_costs(costs)
-
-    def reset(self) -> None:
-        """Take back every change to the bounds and the options. The costs stay."""
+    def __init__(self, program: Arrays, costs: np.ndarray, relaxed: bool = False) -> None:
         self.highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("mip_rel_gap", 0.0)
         # The simplex method uses one thread, however many there are.
-        highs.setOptionValue("threads", 1 if self._relaxed else usable_cores(_MOST_THREADS))
+        highs.setOptionValue("threads", 1 if relaxed else usable_cores(_MOST_THREADS))
         highs.HandleUserInterrupt = True
-        highs.passModel(self._model)
+        highs.passModel(_as_highs_model(program, relaxed))
+        self.set_costs(costs)
 
     def set_costs(self, costs: np.ndarray) -> None:
         self.scale = CostScale(costs)
-        self._model.col_cost_ = scaled = costs * self.scale.factor
-        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), scaled)
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs * self.scale.factor)
 
     def solve(
         self,
@@ -83,6 +78,10 @@ class Solver:
         status = self._run(run)
         return self._outcome(status, highs.getObjectiveValue() if status == _Status.kOptimal else -math.inf)
 
+    def reduced_costs(self) -> np.ndarray:
+        """[variable] After `solve_linear`."""
+        return np.array(self.highs.getSolution().col_dual) / self.scale.factor
+
     def _run(self, run: Run) -> highspy.HighsModelStatus:
         """Ctrl-C ends it early, and marks the run as interrupted."""
 
@@ -107,16 +106,14 @@ class Solver:
         return Outcome(values, status == _Status.kOptimal, bound)
 
 
-def _as_highs_model(program: Program, relaxed: bool) -> highspy.HighsLp:
-    matrix, row_limits = program.constraints()
-    lower, upper, whole = program.columns()
-    model = highspy.HighsLp()
+def _as_highs_model(program: Arrays, relaxed: bool) -> highspy.HighsLp:
+    matrix, model = program.matrix, highspy.HighsLp()
     model.num_row_, model.num_col_ = matrix.shape
-    model.col_cost_, model.col_lower_, model.col_upper_ = np.zeros(program.size), lower, upper
-    model.row_lower_, model.row_upper_ = row_limits
+    model.col_cost_, (model.col_lower_, model.col_upper_) = np.zeros(matrix.shape[1]), program.bounds
+    model.row_lower_, model.row_upper_ = program.limits
     model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
     if not relaxed:
-        model.integrality_ = [highspy.HighsVarType(int(each)) for each in whole]
+        model.integrality_ = [_KINDS[each] for each in program.whole.tolist()]
     return model
 
 

@@ -1,7 +1,7 @@
 """Building linear and mixed-integer programs a block at a time."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,33 @@ from scipy import sparse
 # HiGHS lets a row or a whole variable miss by a millionth, so a coefficient of a million can hide a whole unit.
 _WIDEST_RATIO = 1e6
 _PLAIN_COEFFICIENTS = (1e-3, 1e6)  # a row that stays within these is not scaled
+
+
+class Arrays(NamedTuple):
+    """A finished program, without its costs."""
+
+    matrix: sparse.csc_array
+    limits: np.ndarray  # [(lower, upper), row]
+    bounds: np.ndarray  # [(lower, upper), variable]
+    whole: np.ndarray  # [variable]
+
+    def part(self, free: np.ndarray, values: np.ndarray, whole: np.ndarray) -> "Arrays":
+        """The program of the `free` variables, while the others stay at their `values`."""
+        matrix, limits = self.matrix[:, free], self.limits - self.matrix @ np.where(free, 0, values)
+        rows = np.unique(matrix.indices)
+        return Arrays(matrix[rows], limits[:, rows], self.bounds[:, free], whole[free])
+
+    def with_rows(self, rows: ArrayLike, variables: ArrayLike, coefficients: ArrayLike, upper: np.ndarray) -> "Arrays":
+        """The first three are as for `Program.add`, with the new rows numbered from 0."""
+        rows, variables, values = (each.ravel() for each in np.broadcast_arrays(rows, variables, coefficients))
+        added = sparse.csc_array((values, (rows, variables)), (len(upper), self.matrix.shape[1]))
+        limits = np.hstack([self.limits, [np.full(len(upper), -np.inf), upper]])
+        return self._replace(matrix=sparse.vstack([self.matrix, added], "csc"), limits=limits)
+
+    def relaxed(self, kept: np.ndarray, whole: np.ndarray) -> "Arrays":
+        """The program of the `kept` variables, without any row that holds another."""
+        rows = abs(self.matrix) @ ~kept == 0
+        return Arrays(self.matrix[:, kept][rows], self.limits[:, rows], self.bounds[:, kept], whole[kept])
 
 
 class Program:
@@ -44,18 +71,15 @@ class Program:
             np.array([each.ravel() for each in np.broadcast_arrays(rows, variables, coefficients)], float)
         )
 
-    def columns(self) -> np.ndarray:
-        """[(lower, upper, whole), variable]"""
-        return np.hstack(self._columns)
-
-    def constraints(self) -> tuple[sparse.csc_array, np.ndarray]:
-        """The matrix, and [(lower, upper), row]. Rows of very small or very large numbers are scaled towards 1."""
+    def arrays(self) -> Arrays:
+        """Rows of very small or very large numbers are scaled towards 1."""
         matrix = self._matrix()
         smallest, largest = _extremes(matrix)
         is_plain = (smallest >= _PLAIN_COEFFICIENTS[0]) & (largest <= _PLAIN_COEFFICIENTS[1])
         factors = np.where(is_plain, 1.0, 2.0 ** -np.log2(smallest).round())  # powers of two lose no digits
         matrix.data *= factors[matrix.indices]
-        return matrix, np.hstack(self._bounds) * factors
+        columns = np.hstack(self._columns)
+        return Arrays(matrix, np.hstack(self._bounds) * factors, columns[:2], columns[2] > 0)
 
     def is_within_precision(self) -> bool:
         """Whether no row has a coefficient, or asks for a total, that dwarfs its smallest coefficient."""

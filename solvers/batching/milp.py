@@ -43,7 +43,7 @@ class _Search:
         program, self.follows, costs = _formulate(mill, timeline(mill), gather=run.objectives == ("setup",))
         self.late_limit = int(program.rows(()))
         program.add(self.late_limit, np.arange(program.size), costs[LATE_JOBS])
-        self.solver = Solver(program, costs[SETUP if "setup" in run.objectives else LATE_JOBS])
+        self.solver = Solver(program.arrays(), costs[SETUP if "setup" in run.objectives else LATE_JOBS])
 
     def minimise_setup(self) -> None:
         outcome = self._solve(self.jobs)

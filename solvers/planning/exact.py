@@ -2,12 +2,12 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...exact.effort import has_time, warm_start
-from ...exact.highs import Outcome, Solver
+from ...exact.effort import OutOfTime, has_time, warm_start
+from ...exact.highs import Solver
 from ...exact.precision import beyond_precision
 from ...metaheuristics.annealing import anneal
 from ...metaheuristics.run import exceeds
@@ -15,13 +15,18 @@ from ...problems.planning.instance import PlanningInstance
 from ...problems.planning.model import model
 from ...problems.planning.plan import assess, new_plan, rows, write_rows
 from .program import PlanningProgram
+from .relaxation import Relaxation, relax
+from .rolling import improvements, roll
 from .run import PlanningRun
 from .windows import Windows
 
+Heuristic = Callable[[PlanningRun], None]
+
 # These were tuned by hand, on generated instances.
 FEW_PERIODS = 3  # up to which the whole program is solved at once
-_WARM_UP = 1500  # evaluations
-_WINDOWS_UNTIL = 0.9  # of the time
+_WARM_UP = 100  # evaluations
+_SETTING_OUT = 50  # times as long as the relaxation: how long HiGHS may ignore the clock on the whole program
+_WHOLE = 0.5  # of the time that is left after the first plan
 _BLAMING = 0.3  # of the time that is left, for each rule
 
 
@@ -40,10 +45,10 @@ class Incumbent:
             write_rows(run.instance, program.model, self._plan, schedule)
             self._keep_plan()
 
-    def offer(self, outcome: Outcome | None) -> None:
+    def offer(self, values: np.ndarray | None) -> None:
         """For a plan from a window. It is part of no proof, so one that breaks a rule is merely passed over."""
-        if outcome and outcome.values is not None:
-            self.program.write(outcome.values, self._plan)
+        if values is not None:
+            self.program.write(values, self._plan)
             assess(self.program.model, self._plan)
             if self._plan.penalty == 0 and self._plan.cost < self.cost:
                 self._keep_plan()
@@ -61,14 +66,26 @@ class Incumbent:
 
 
 def exact(run: PlanningRun) -> None:
-    """A long horizon is first planned in windows. The whole program then has the rest of the time."""
+    solve_program(run, None)
+
+
+def solve_program(run: PlanningRun, when_late: Heuristic | None) -> None:
+    """A long horizon is first planned in windows. The whole program then has the rest of the time, if that is enough.
+
+    If the windows turn out to be too slow, a heuristic `when_late` gets the rest instead.
+    """
+    run.exact = True
     warm_start(run, anneal, evaluations=_WARM_UP)
     program = PlanningProgram(run.simulator.builder.ledger.model)
     _require_precision(run, program)
-    best, bound = Incumbent(run, program), -math.inf
+    best, bound, needed = Incumbent(run, program), -math.inf, 0.0
     if program.cells[0] > FEW_PERIODS:
-        bound = _plan_in_windows(run, best)
-    if exceeds(best.cost, bound):
+        started = run.clock.seconds
+        bound, relaxation = relax(run, program)
+        needed = _SETTING_OUT * (run.clock.seconds - started)
+        if relaxation is not None:
+            _plan_in_windows(best, relaxation, when_late, needed)
+    if exceeds(best.cost, bound) and (run.clock.seconds_left > needed or math.isinf(best.cost)):
         bound = max(bound, _solve_whole(run, best))
     run.proved, run.bound = not exceeds(best.cost, bound), bound
     if run.proved and math.isinf(best.cost):
@@ -80,7 +97,7 @@ def _solve_whole(run: PlanningRun, best: Incumbent) -> float:
     bound = -math.inf
     while has_time(run):
         program = best.program
-        outcome = Solver(program.program, program.costs).solve(run, start=best.start)
+        outcome = Solver(program.arrays, program.costs).solve(run, start=best.start)
         bound = max(bound, outcome.bound)
         if outcome.values is None:
             break
@@ -101,15 +118,19 @@ def _require_precision(run: PlanningRun, program: PlanningProgram) -> None:
         run.withdraw_proof(beyond_precision("the quantities"))
 
 
-def _plan_in_windows(run: PlanningRun, best: Incumbent) -> float:
-    """Returns the bound of the relaxation that the windows start from."""
-    windows = Windows(run, best.program)
-    relaxation = windows.relaxation()
-    if relaxation.values is not None:
-        best.offer(windows.roll(relaxation.values))
-    for outcome in windows.improvements(best.start, until=_WINDOWS_UNTIL) if best.start else ():
-        best.offer(outcome)
-    return relaxation.bound
+def _plan_in_windows(best: Incumbent, relaxation: Relaxation, when_late: Heuristic | None, needed: float) -> None:
+    """A share of the time is left over, if it comes to the seconds that are `needed` for the whole program."""
+    windows = Windows(best.run, best.program, relaxation)
+    try:
+        best.offer(roll(windows, relaxation.values))
+    except OutOfTime:
+        if when_late is not None and best.start:
+            when_late(best.run)
+    reserve = _WHOLE * best.run.clock.seconds_left
+    for values in (
+        improvements(windows, best.start, reserve if needed < reserve < math.inf else 0) if best.start else ()
+    ):
+        best.offer(values)
 
 
 def _blame(run: PlanningRun) -> str:
@@ -131,7 +152,7 @@ def _has_plan(run: PlanningRun, instance: PlanningInstance) -> bool | None:
     program = PlanningProgram(model(instance))
     costs = np.zeros(program.program.size)
     costs[program.oversize] = 1  # any plan will do, but a solution with such lots may be none
-    outcome = Solver(program.program, costs).solve(run, share=_BLAMING)
+    outcome = Solver(program.arrays, costs).solve(run, share=_BLAMING)
     if outcome.values is None:
         return False if outcome.finished and program.program.is_within_precision() else None
     plan = new_plan(program.model)

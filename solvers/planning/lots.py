@@ -1,8 +1,8 @@
-"""How large the lots of a plan can be, and how large they are likely to be."""
+"""How large the lots of a plan can be, must be, and are likely to be."""
 
 import numpy as np
 
-from ...problems.planning.model import Model, most_made
+from ...problems.planning.model import Model, least_deliveries, most_made
 from ...problems.planning.plan import SLACK
 
 
@@ -24,6 +24,18 @@ def needed_batches(model: Model) -> np.ndarray:
         bill = _bill(model, product)
         needs[model.component[bill]] += model.quantity[bill] * needs[product]
     return np.ceil(needs / model.batch_size)[model.route_product]
+
+
+def least_batches(model: Model) -> np.ndarray:
+    """[product] No plan makes fewer over the whole horizon."""
+    lent = model.max_substitution.sum(axis=(1, 2)) * (np.diff(model.first_substitute) > 0)
+    needs, unit = least_deliveries(model) - model.stock.sum(axis=1) - lent, np.maximum(model.per_unit, model.batch_size)
+    needs = needs.astype(np.float64)
+    for product in model.order:
+        needs[product] = np.ceil(max(needs[product], 0) / unit[product]) * unit[product]
+        bill = _bill(model, product)
+        needs[model.component[bill]] += model.quantity[bill] * needs[product]
+    return needs // model.batch_size
 
 
 def _bill(model: Model, product: int) -> slice:

@@ -7,7 +7,7 @@ import numpy as np
 from ...exact.program import Program
 from ...problems.planning.model import Model, largest_backlog
 from ...problems.planning.plan import Plan
-from .lots import most_batches, needed_batches
+from .lots import least_batches, most_batches, needed_batches
 
 _ROOMY_LOT = 20_000  # batches: large enough for most plans, and small enough for a big M
 
@@ -33,6 +33,8 @@ class PlanningProgram:
         self._add_making()
         self._add_flows()
         self._add_fulfilment()
+        self._add_least_totals()
+        self.lots, self.arrays = (self.batches, self.chosen, self.oversize), program.arrays()
         self.costs = np.zeros(program.size)
         self.costs[self.batches] = model.route_cost * self.batch_size
         self.costs[self.shipped], self.costs[self.delivered] = model.transport_cost, model.sales_cost
@@ -46,7 +48,11 @@ class PlanningProgram:
         model, program = self.model, self.program
         product, plant = model.route_product, model.route_plant
         self.batch_size = model.batch_size[product]
+        self.cell = np.ravel_multi_index(
+            (np.arange(self.cells[0])[:, None], product, plant), self.cells
+        )  # [period, route]
         least, most = model.min_lot[product, plant].T // self.batch_size + 1, most_batches(model)
+        self.least, self.most = least, most  # [period, route]
         self._big = big = np.minimum(most, np.maximum(needed_batches(model), roomy_lot))
         self.batches = program.variables(least.shape, 0, np.where(most > big, np.inf, most * (most >= least)), True)
         self.chosen = program.variables(least.shape, 0, most >= least, whole=True)
@@ -117,7 +123,7 @@ class PlanningProgram:
         least, best_rate = 0.0, np.ones(orders.shape)
         if model.early_delivery:  # then one period's rate can make up for all others
             least, largest, best_rate = -np.inf, arrived.cumsum(axis=0), np.where(orders > 0, periods, 1.0)
-        backlog = program.variables(orders.shape, least, largest)
+        self.backlog = backlog = program.variables(orders.shape, least, largest)
         rows = program.rows(orders.shape, arrived, arrived)
         program.add(rows, backlog)
         program.add(rows[1:], backlog[:-1], -1)
@@ -132,6 +138,34 @@ class PlanningProgram:
         program.add(rows, rate)
         program.add(rows, counts, -best_rate)
         program.add(program.rows(products, lower=periods * model.min_fulfilment - 1e-9), rate)
+        if not model.early_delivery:
+            self._tighten_backlogs(rate, arrived, largest[-1])
+
+    def _tighten_backlogs(self, rate: np.ndarray, arrived: np.ndarray, largest_last: np.ndarray) -> None:
+        """Every plan keeps these rows anyway. They stop the relaxation from half giving up a period."""
+        model, program, periods, orders = self.model, self.program, self.cells[0], self.model.orders.T
+        # A backlog grows by no more than the share of the orders that the rate goes without.
+        rows = program.rows(orders.shape, upper=arrived)
+        program.add(rows, self.backlog)
+        program.add(rows[1:], self.backlog[:-1], -1)
+        program.add(rows, rate, orders)
+        # The last backlog is at its largest only if all the last periods that can be given up are.
+        can_go = np.arange(periods, 0, -1)[:, None] <= periods * (1 - model.min_fulfilment) + 1e-10
+        rows = program.rows(len(largest_last), upper=largest_last)
+        program.add(rows, self.backlog[-1])
+        program.add(rows, rate, orders * can_go)
+
+    def _add_least_totals(self) -> None:
+        """Every plan keeps these rows too. They make the relaxation pay for what the last batches leave over."""
+        least = least_batches(self.model)
+        rows = self.program.rows(len(least), lower=np.where(least <= _ROOMY_LOT, least, 0))
+        self.program.add(rows[self.model.route_product], self.batches)
+
+    def marks(self, *blocks: np.ndarray) -> np.ndarray:
+        """[variable] Whether it is in one of the blocks."""
+        marked = np.zeros(self.program.size, np.bool_)
+        marked[np.concatenate(blocks, axis=None)] = True
+        return marked
 
     def values(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
         """The variables of the lots and the flows, and their values in the plan."""
@@ -140,16 +174,14 @@ class PlanningProgram:
             plan.made[:, product, plant] * (plan.route[:, product, plant] == np.arange(len(product))) // self.batch_size
         )
         oversize = ((batches - 1).clip(0) // self._big.clip(1))[:, self._open]
-        variables = [self.batches, self.chosen, self.oversize, self.shipped, self.substituted, self.delivered]
+        variables = [*self.lots, self.shipped, self.substituted, self.delivered]
         values = [batches, batches > 0, oversize, plan.shipped, plan.substituted, plan.delivered]
         return np.concatenate(variables, axis=None), np.concatenate(values, axis=None).astype(np.float64)
 
     def outgrown(self, values: np.ndarray) -> bool:
         """Whether a lot that is larger than its big M shares its product, plant and period with another."""
-        lots = np.zeros(self.cells, np.int64)
-        cells = (np.arange(self.cells[0])[:, None], self.model.route_product, self.model.route_plant)
-        np.add.at(lots, cells, values[self.batches] > 0.5)
-        return bool(((lots[cells] > 1)[:, self._open] & (values[self.oversize] > 0.5)).any())
+        lots = np.bincount(self.cell.ravel(), (values[self.batches] > 0.5).ravel())
+        return bool(((lots[self.cell] > 1)[:, self._open] & (values[self.oversize] > 0.5)).any())
 
     def write(self, values: np.ndarray, plan: Plan) -> None:
         whole = values.round().astype(np.int64)

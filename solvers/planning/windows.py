@@ -1,104 +1,109 @@
-"""Good plans for long horizons, from solving the program a few periods at a time.
+"""Solving the planning program a few periods at a time.
 
-HiGHS bounds the cost of a large instance closely, but seldom finds a good plan for the whole of it.
+HiGHS bounds the cost of a large instance closely, but seldom finds a good plan for the whole of it. A window is a small
+program of its own. It holds only its periods, and at first only the routes and shipments that look cheap.
 """
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...exact.highs import Outcome, Solver
+from ...exact.effort import has_time
+from ...exact.highs import Solver
 from .program import PlanningProgram
+from .relaxation import Relaxation
 from .run import PlanningRun
 
-_MARGIN = 2  # periods on each side of a window whose flows may change
-_GAP = 3e-3  # of the whole cost: what all the windows together may leave unproved
-# The shares of the time that is left which one solve may take. They were tuned by hand, on generated instances.
-_RELAXING, _IMPROVING, _ROUNDING = 0.08, 0.06, 0.05
-_OVERRUN = 1.2  # rolling is given up if, at its pace so far, it needs this many times what is left
+TINY = 1e-6
+# These were tuned by hand, on generated instances.
+_CHEAP = 0.18  # of the mean cost of making a unit: the largest reduced cost of a unit that counts as cheap
+_ROUNDING_GAP = 5e-3  # of a window's cost
+_ROUNDING_NODES = 30  # a rounding that needs more is probably impossible
+_LOT_REACH, _FLOW_REACH = 30, 2  # units by which rounding may change a lot or a flow. Wide bounds make HiGHS slow
+_OFF = ("mip_allow_restart", "mip_detect_symmetry", "mip_heuristic_run_feasibility_jump")  # they do not pay here
+
+
+class Attempt(NamedTuple):
+    free: np.ndarray  # [variable] whether it may change
+    is_rounding: bool = False  # whether the whole ones must stay close to where they are
 
 
 class Windows:
-    def __init__(self, run: PlanningRun, program: PlanningProgram) -> None:
+    def __init__(self, run: PlanningRun, program: PlanningProgram, relaxation: Relaxation) -> None:
         self.run, self.program, self.periods = run, program, program.cells[0]
-        self._solver = Solver(program.program, program.costs)
-        self.period = np.full(program.program.size, -1)  # -1 for what follows from lots and flows
-        lots = (program.batches, program.chosen, program.oversize)
-        for block in (*lots, program.shipped, program.substituted, program.delivered):
+        self.period = np.full(program.program.size, -1)  # -1 for backlogs and rates
+        flows = (program.shipped, program.substituted, program.delivered)
+        for block in (*program.lots, *flows, program.stock):
             self.period[block.reshape(self.periods, -1)] = np.arange(self.periods)[:, None]
-        self.is_lot, self.is_count = np.zeros((2, program.program.size), np.bool_)
-        self.is_lot[np.concatenate(lots, axis=None)] = self.is_count[program.counts] = True
+        self.is_lot, self.is_flow = program.marks(*program.lots), program.marks(*flows)
+        self.is_choice, self.is_count = program.marks(program.chosen), program.marks(program.counts)
+        cheap = _CHEAP * program.model.route_cost.sum() / max(len(program.batch_size), 1)
+        self._is_cheap = ~program.marks(program.shipped) | (relaxation.reduced_costs <= cheap)
+        for block in (program.batches, program.chosen):
+            self._is_cheap[block] = relaxation.reduced_costs[program.batches] <= cheap * program.batch_size
+        self._reach = np.full(len(self.period), _FLOW_REACH)
+        self._reach[program.batches] = -(-_LOT_REACH // program.batch_size)
 
-    def relaxation(self) -> Outcome:
-        """Only the choice of the periods that count towards fulfilment is whole. Its bound holds for every plan."""
-        program, nothing = self.program, np.zeros_like(self.is_lot)
-        # The slack in a fulfilment rate is usually best spent on giving up the last periods.
-        given_up = np.floor(self.periods * (1 - program.model.min_fulfilment) + 1e-9)
-        counted = (np.arange(self.periods, 0, -1)[:, None] > given_up) | (program.model.orders.T == 0)
-        start = (program.counts.ravel(), counted.ravel().astype(np.float64))
-        return self._solve(self.is_count, nothing, np.zeros(len(nothing)), _RELAXING, start, _GAP / 3)
+    def within(self, first: int, last: int) -> np.ndarray:
+        """The variables of those periods, and all backlogs and rates."""
+        return ((self.period < 0) | (self.period >= first) & (self.period <= last)) & ~self.is_count
 
-    def roll(self, values: np.ndarray) -> Outcome | None:
-        """Relax and fix: make one period after another whole. None at a dead end, or if time would run out."""
-        clock, period = self.run.clock, self.period
-        steps, at_start = self.periods - 1, clock.seconds_left
-        for step in range(steps):
-            if step > 2 and (at_start - clock.seconds_left) / step * (steps - step) > _OVERRUN * clock.seconds_left:
-                return None
-            last = step + (step == steps - 1)  # the final period alone has no room to mend anything
-            fixed = self.is_count | self.is_lot & (period < step) | self._outside(step - _MARGIN, step + _MARGIN)
-            outcome = self._solve(self.is_lot & (period <= last), fixed, values, 1 / (steps - step + steps / 3))
-            if outcome.values is None or clock.interrupted:
-                return None
-            values = outcome.values
-        return self._with_whole_flows(values, self.is_count)
+    def in_use(self, values: np.ndarray) -> np.ndarray:
+        used = values > TINY
+        used[self.program.chosen] = used[self.program.batches]
+        return used
 
-    def improvements(self, start: tuple[np.ndarray, np.ndarray], until: float) -> Iterator[Outcome]:
-        """Fix and optimise: plan two periods of a plan again, while that pays and the share `until` is not spent."""
-        clock, period, costs = self.run.clock, self.period, self.program.costs
-        values = np.zeros(len(period))
-        values[start[0]] = start[1]
-        reserve = (1 - until) * (clock.budget.seconds or 0)
-        while True:
-            before = costs @ values
-            for first in self.run.generator.permutation(self.periods - 1):
-                if clock.seconds_left <= reserve or clock.interrupted:
-                    return
-                fixed = self.is_lot & self._outside(first, first + 1) | self._outside(first - 1, first + _MARGIN)
-                outcome = self._solve(
-                    self.is_lot | self.is_count, fixed, values, _IMPROVING, (start[0], values[start[0]].round())
-                )
-                if outcome.values is not None and costs @ outcome.values < costs @ values - 1e-6:
-                    outcome = self._with_whole_flows(outcome.values, fixed)
-                if outcome.values is not None and costs @ outcome.values < costs @ values - 1e-6:
-                    values = outcome.values
-                    yield outcome
-            if costs @ values > before * (1 - _GAP / 3) - 1e-6:
-                return
+    def worth_trying(self, values: np.ndarray) -> np.ndarray:
+        return self._is_cheap | self.in_use(values)
 
-    def _with_whole_flows(self, values: np.ndarray, fixed: np.ndarray) -> Outcome:
-        """Windows leave flows fractional, which is far quicker. Lots change their sizes here only if they must."""
-        whole, is_choice = self.is_count | (self.period >= 0), np.zeros_like(fixed)
-        is_choice[self.program.chosen] = True
-        outcome = self._solve(whole, fixed | self.is_lot, values, _ROUNDING)
-        return outcome if outcome.values is not None else self._solve(whole, fixed | is_choice, values, _ROUNDING)
+    def with_whole_flows(self, values: np.ndarray, free: np.ndarray, last: int, share: float) -> np.ndarray | None:
+        """Up to the period `last`. Solving for lots and flows in turn is far quicker than for both at once."""
+        whole, near = (self.is_lot | self.is_flow) & (self.period <= last), free & self.worth_trying(values)
+        if np.abs(values - values.round())[whole].max(initial=0) < TINY:
+            return np.where(whole, values.round(), values)
+        attempts = [Attempt(near & ~(whole & self.is_lot), True), Attempt(near, True), Attempt(free)]
+        return self.solve(attempts, whole, values, share)
 
-    def _outside(self, first: int, last: int) -> np.ndarray:
-        return (self.period >= 0) & ((self.period < first) | (self.period > last))
+    def solve(
+        self, attempts: Sequence[Attempt], whole: np.ndarray, values: np.ndarray, share: float
+    ) -> np.ndarray | None:
+        """The solution of the first attempt that has one."""
+        for attempt in attempts:
+            if (found := self._solve(attempt, whole, values, share, _ROUNDING_GAP)) is not None:
+                return found
+        return None
+
+    def improved(self, free: np.ndarray, whole: np.ndarray, values: np.ndarray, share: float, gap: float) -> np.ndarray:
+        """Search on from a solution."""
+        found = self._solve(Attempt(free), whole, values, share, gap, (np.arange(free.sum()), values[free]))
+        return values if found is None else found
 
     def _solve(
         self,
+        attempt: Attempt,
         whole: np.ndarray,
-        fixed: np.ndarray,
         values: np.ndarray,
         share: float,
+        gap: float,
         start: tuple[np.ndarray, np.ndarray] | None = None,
-        gap: float | None = None,
-    ) -> Outcome:
-        self._solver.reset()
-        highs, columns = self._solver.highs, np.flatnonzero(fixed)
-        highs.changeColsIntegrality(len(whole), np.arange(len(whole)), (whole & ~fixed).astype(np.uint8))
-        held = np.where(whole | self.is_count, values.round(), values)[columns]
-        highs.changeColsBounds(len(columns), columns, held, held)
-        highs.setOptionValue("mip_rel_gap", gap or _GAP / self.periods)
-        return self._solver.solve(self.run, share, start, until_found=True)
+    ) -> np.ndarray | None:
+        if not has_time(self.run):
+            return None
+        free, arrays = attempt.free, self.program.arrays
+        if attempt.is_rounding:
+            reach = np.where(whole, self._reach, np.inf)
+            arrays = arrays._replace(
+                bounds=np.clip([np.floor(values - reach), np.ceil(values + reach)], *arrays.bounds)
+            )
+        solver = Solver(arrays.part(free, values, whole), self.program.costs[free])
+        solver.highs.setOptionValue("mip_rel_gap", gap)
+        if attempt.is_rounding:
+            solver.highs.setOptionValue("mip_max_nodes", _ROUNDING_NODES)
+        for option in _OFF:
+            solver.highs.setOptionValue(option, False)
+        if (found := solver.solve(self.run, share, start, until_found=start is None).values) is None:
+            return None
+        values = values.copy()
+        values[free] = np.where(whole[free], found.round(), found)
+        return values

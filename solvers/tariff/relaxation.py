@@ -38,8 +38,9 @@ class Relaxation:
         self._add_machines()
         self._add_makespan()
         self.costs = self._costs()
-        self.solver = Solver(self._program, self.costs[MAKESPAN], relaxed=True)
-        self.limits = self._program.columns()[:2]
+        arrays = self._program.arrays()
+        self.solver = Solver(arrays, self.costs[MAKESPAN], relaxed=True)
+        self.limits = arrays.bounds
 
     def _add_variables(self, horizon: int) -> None:
         instance, program, slots, time = self._instance, self._program, np.arange(horizon), self._instance.time[:, None]

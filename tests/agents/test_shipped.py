@@ -107,7 +107,7 @@ def test_auto_lets_the_controller_steer_a_front_in_seconds(problem, size, keywor
 
 def test_plannings_auto_leaves_a_short_budget_on_a_long_horizon_to_the_controller(monkeypatch):
     calls = []
-    monkeypatch.setattr(planning_auto, "exact", lambda run: calls.append(run.instance))
+    monkeypatch.setattr(planning_auto, "solve_program", lambda run, _: calls.append(run.instance))
     short, long = (shopgym.generate("planning", size) for size in ("small", "medium"))
     hopeless = dataclasses.replace(long, storage=np.zeros_like(long.storage), min_lot=long.min_lot + 10_000)
     assert shopgym.solve(long, "auto", seconds=0.2).solutions

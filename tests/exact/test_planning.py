@@ -1,11 +1,14 @@
 import dataclasses
 import itertools
+from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
 import shopgym
+from shopgym.exact.effort import OutOfTime
+from shopgym.exact.highs import Solver
 from shopgym.metaheuristics.annealing import anneal
 from shopgym.metaheuristics.budget import Budget
 from shopgym.metaheuristics.run import Run
@@ -14,6 +17,8 @@ from shopgym.problems.planning import PROBLEM
 from shopgym.problems.planning.plan import assess
 from shopgym.solvers.planning.exact import Incumbent
 from shopgym.solvers.planning.program import PlanningProgram
+from shopgym.solvers.planning.relaxation import relax
+from shopgym.solvers.planning.rolling import improvements, roll
 from shopgym.solvers.planning.windows import Windows
 from strategies import planning
 from support import example
@@ -80,11 +85,49 @@ def test_windows_alone_come_close_to_their_bound():
     drawn = shopgym.generate("planning", products=3, plants=2, machines=3, periods=6)
     run = Run(drawn, ["cost"], Budget(evaluations=1), np.random.default_rng(0))
     program = PlanningProgram(run.simulator.builder.ledger.model)
-    windows, best = Windows(run, program), Incumbent(run, program)
-    relaxation = windows.relaxation()
-    best.offer(windows.roll(relaxation.values))
-    assert relaxation.bound <= best.cost <= 1.05 * relaxation.bound
+    (bound, relaxation), best = relax(run, program), Incumbent(run, program)
+    best.offer(roll(Windows(run, program, relaxation), relaxation.values))
+    assert bound <= best.cost <= 1.05 * bound
     check_result(drawn, run.result("exact"))
+
+
+@settings(max_examples=30)
+@given(planning(most_products=3, most_plants=2, most_periods=6, most=6))
+def test_the_relaxation_and_the_windows_lie_on_either_side_of_the_plain_programs_optimum(drawn):
+    drawn = dataclasses.replace(drawn, space=drawn.space.clip(0.5))  # without a limit on the lots, it is slow
+    run = Run(drawn, ["cost"], Budget(evaluations=1), np.random.default_rng(0))
+    model = run.simulator.builder.ledger.model
+    with mock.patch.multiple(PlanningProgram, _tighten_backlogs=mock.DEFAULT, _add_least_totals=mock.DEFAULT):
+        plain = PlanningProgram(model)
+    optimum, program = Solver(plain.arrays, plain.costs).solve(run), PlanningProgram(model)
+    assume(optimum.finished and (optimum.values is None or not plain.outgrown(optimum.values)))
+    (bound, relaxation), best = relax(run, program), Incumbent(run, program)
+    least = np.inf if optimum.values is None else plain.costs @ optimum.values
+    assert max(bound, Solver(program.arrays, program.costs).solve(run).bound) <= least + 1e-4
+    if relaxation is not None:
+        windows = Windows(run, program, relaxation)
+        best.offer(roll(windows, relaxation.values))
+        for values in improvements(windows, best.start) if best.start else ():
+            best.offer(values)
+        assert best.cost >= optimum.bound - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rolling_plans_the_medium_size_within_three_percent(seed):
+    run = Run(shopgym.generate("planning", "medium", seed), ["cost"], Budget(evaluations=1), np.random.default_rng(0))
+    program = PlanningProgram(run.simulator.builder.ledger.model)
+    (bound, relaxation), best = relax(run, program), Incumbent(run, program)
+    with mock.patch("shopgym.solvers.planning.rolling._LEAST_SEARCH", np.inf):
+        best.offer(roll(Windows(run, program, relaxation), relaxation.values))
+    assert best.cost <= 1.03 * bound
+
+
+def test_auto_hands_over_to_the_controller_when_the_windows_are_too_slow():
+    drawn = shopgym.generate("planning", products=3, plants=2, machines=3, periods=6)
+    with mock.patch("shopgym.solvers.planning.exact.roll", side_effect=OutOfTime):
+        result = shopgym.solve(drawn, "auto", seconds=2)
+    check_result(drawn, result)
+    assert result.evaluations > 100  # more than the program's warm start
 
 
 def changed(**changes):
