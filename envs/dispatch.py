@@ -13,6 +13,7 @@ from ..problems.files.loading import Size, Source
 from ..problems.instance import Instance
 from ..problems.jit import Floats3, Records, kernel, threaded
 from ..problems.jit.arrays import fill
+from ..problems.jit.prefetching import prefetch
 from ..problems.registry import get_problem
 from .building import BuildingEpisodes, Ledger, Weights, pay
 from .crew import Crew
@@ -118,6 +119,7 @@ def _step(
     states: Records[Dispatch], exchange: Exchange, ledger: Ledger, tables: Floats3, first: int, stop: int
 ) -> None:
     for index in range(first, stop):
+        prefetch(states[min(index + 1, stop - 1)], states[min(index + 2, stop - 1)])
         if exchange.active[index]:
             state, row = states[index], exchange.actions[index]
             exchange.illegal[index] = row >= state.count

@@ -18,6 +18,7 @@ Size = Annotated[int, Between(2, 10_000)]
 Crossover = Literal["order", "pmx"]
 Mutation = Literal["mixed", "swap", "insert", "invert"]
 Start = Callable[[Run, np.ndarray], None]
+_STARTING = 0.7  # of the seconds, after which the first parents that are still to be made stay random
 
 
 class Population:
@@ -41,6 +42,8 @@ class Population:
         if callable(start):
             for genes in self.pool[:size]:
                 start(run, genes)
+                if run.clock.seconds > _STARTING * (run.clock.budget.seconds or np.inf):
+                    break
         for row, genes in zip(range(size), self._users_own() if start is not True else [], strict=False):
             self.pool[row] = genes
         self.complete = self.evaluate(self.parents)

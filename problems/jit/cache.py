@@ -42,7 +42,7 @@ def _module_digest(name: str) -> str:
 _TOOLS = (
     sys.version,
     [library.__version__ for library in (numba, llvmlite, np)],
-    [_module_digest(name) for name in ("callees", "compiling", "hooks", "lowering", "vectors")],
+    [_module_digest(name) for name in ("callees", "compiling", "hooks", "lowering", "prefetching", "vectors")],
 )
 
 # numba tells functions of one name apart by a count. Each process counts from a place of its own, or the linker could

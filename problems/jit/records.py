@@ -40,6 +40,7 @@ Flags2 = Annotated[NDArray[np.bool_], np.bool_, 2]
 
 # In NumPy's C interface, the address of an array's data is the first word after the object's head.
 _word_at, _DATA = ctypes.c_ssize_t.from_address, object.__basicsize__
+_READY = 0x1 | 0x4  # NumPy's flags of an array that is C-contiguous and owns its memory
 _FORMS = {int: "q", float: "d"}
 _NUMBERS = {int: types.int64, float: types.float64}
 
@@ -99,15 +100,16 @@ class Record:
         fields = self._defaults | fields
         if fields.keys() != self._numba_type_.fields.keys():
             raise TypeError(f"{type(self).__name__}: {fields.keys() ^ self._numba_type_.fields.keys()}")
-        header = [fields.pop(name) for name in self._numbers]
+        header = list(map(fields.pop, self._numbers))
         for name, (_, kind) in self._children.items():
             header.append(_child_address(name, fields[name], kind))
         for name, (_, dtype, dimensions) in self._arrays.items():
-            value = fields[name] = np.ascontiguousarray(writable(fields[name]), dtype)
+            value = fields[name]
+            if type(value) is not np.ndarray or value.dtype is not dtype or value.flags.num & _READY != _READY:
+                value = fields[name] = np.ascontiguousarray(writable(value), dtype)
+            header += (_word_at(id(value) + _DATA).value, *value.shape)
             if value.ndim != dimensions:
                 raise TypeError(f"{name} has {value.ndim} dimensions, not {dimensions}")
-            header.append(_word_at(id(value) + _DATA).value)
-            header += value.shape
         words = np.empty(len(header), np.int64)
         self._pack(words, 0, *header)
         vars(self).update(fields, _words=words, _address=_address(words))
