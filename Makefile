@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := problems metaheuristics exact envs agents solvers evaluation scripts
 
-.PHONY: install demo test lint format check-installs check-lowest check-recipes
+# pip compiles no bytecode, since most of it is never used. So Python must be free to keep what it compiles.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: install demo test pytest lint format benchmarks check-installs check-lowest check-recipes
 
 install: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[test]"
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable ".[test]"
 	touch $@
 
 demo: install
@@ -20,8 +23,17 @@ demo: install
 		--objectives mean_flow_time --seeds 1 --jobs 0 --out out/demo/dynamic
 	$(BIN)/shopgym solve ta031 --objectives makespan --seconds 1 --gantt out/demo/gantt.html
 
-test: lint
+# The linters use one core, so the tests start beside them.
+test: install
+	$(MAKE) --jobs 2 lint pytest
+
+pytest: install
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+# Measures each table of docs/benchmarks.md that has no result from the present code, and writes it into the page.
+benchmarks: install
+	$(BIN)/pip install --quiet --constraint constraints.txt pyjobshop==0.0.9 simpy==4.1.1
+	$(BIN)/python benchmarks/page.py
 
 # A wheel and a git URL, each installed in a clean environment outside the checkout. Both use the last commit.
 check-installs:

@@ -1,3 +1,4 @@
+import gc
 import os
 
 # Before numba is imported: an index out of range in any kernel then fails the test that caused it.
@@ -9,6 +10,9 @@ from hypothesis import HealthCheck, settings
 
 from shopgym.problems.registry import env_ids, problem_names, registration
 from shopgym.scripts.main import run
+
+# torch and numba keep millions of objects alive, and the collector would go through them all again and again.
+gc.set_threshold(100_000, 20, 20)
 
 settings.register_profile(
     "quick", max_examples=40, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)

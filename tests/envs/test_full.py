@@ -144,7 +144,7 @@ def reachable(env, objective):
 @given(data=st.data())
 def test_some_sequence_of_actions_reaches_the_proved_optimum(instances, objective, data):
     instance = data.draw(instances)
-    proved = shopgym.solve(instance, "exact", objectives=objective).best().objectives[objective]
+    proved = shopgym.solve(instance, "exact", objectives=objective, evaluations=1).best().objectives[objective]
     env = full(instance.problem, instance=instance, objectives=objective)
     assert reachable(env, objective) == pytest.approx(proved, abs=1e-5)
 

@@ -69,7 +69,8 @@ def test_the_seed_and_the_evaluations_decide_the_result_whatever_the_clock_does(
 @cache
 def least(problem, solver):
     first = get_problem(problem).objectives[0]
-    result = shopgym.solve(shopgym.generate(problem, "medium"), solver, evaluations=10_000, objectives=first)
+    evaluations = 2000 if problem == "planning" else 10_000  # each of its evaluations builds a whole plan
+    result = shopgym.solve(shopgym.generate(problem, "medium"), solver, evaluations=evaluations, objectives=first)
     return result.best().objectives[first]
 
 

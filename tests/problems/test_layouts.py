@@ -48,14 +48,16 @@ def read(tmp_path):
 def test_a_layout_gives_its_instances(name, expected, makespans):
     instances = load_all(LAYOUTS / name)
     assert list(map(content, instances)) == expected
-    results = [shopgym.solve(each, "exact", objectives="makespan") for each in instances]
+    results = [shopgym.solve(each, "exact", evaluations=1, objectives="makespan") for each in instances]
     assert [(each.status, each.best().objectives["makespan"]) for each in results] == [
         ("optimal", n) for n in makespans
     ]
 
 
 def test_a_lone_due_date_is_a_window_from_0_and_the_names_reach_the_rows():
-    best = shopgym.solve(LAYOUTS / "names_and_due.json", "exact", objectives="earliness_tardiness").best()
+    best = shopgym.solve(
+        LAYOUTS / "names_and_due.json", "exact", evaluations=1, objectives="earliness_tardiness"
+    ).best()
     assert best.objectives == {"earliness_tardiness": 1}
     assert {row["job_name"]: (row["start"], row["end"]) for row in best.rows()}["order-B"] == (0, 3)
 

@@ -45,7 +45,7 @@ def test_a_rows_names_are_those_of_its_numbers_from_any_solver_or_episode():
     env.reset(seed=0)
     while not env.step(0)[2]:
         pass
-    for result in (env.unwrapped.result(), shopgym.solve(shop, "exact", objectives="makespan")):
+    for result in (env.unwrapped.result(), shopgym.solve(shop, "exact", evaluations=1, objectives="makespan")):
         for row in result.best().rows():
             assert (row["job_name"], row["machine_name"]) == (ODD_NAMES[row["job"]], ODD_NAMES[row["machine"]])
 

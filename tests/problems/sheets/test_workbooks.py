@@ -61,7 +61,7 @@ PLAN = {
 def test_a_plan_needs_few_sheets_and_columns(read):
     works = read(PLAN)
     assert works.orders.tolist() == [[3, 0, 4], [0, 0, 0]]
-    best = shopgym.solve(works, "exact").best()
+    best = shopgym.solve(works, "exact", evaluations=1).best()
     assert best.objectives == {"cost": 7 * 10 + 20}
     assert {(row["product_name"], row["machine_name"]) for row in best.rows() if row["kind"] == "make"} == {
         ("bike", "line"),
