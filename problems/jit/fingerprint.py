@@ -18,6 +18,7 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 from .lowering import RecordsType, RecordType
+from .prefetching import prefetch
 from .vectors import apply_layer
 
 # What numba implements itself. Their versions are part of the cache's key.
@@ -86,7 +87,7 @@ class _Walk:
             return value.__qualname__, getattr(value, "_fields", ())
         if isinstance(value, ModuleType):
             return value.__name__
-        if _from_library(value) or value is apply_layer:  # the cache's key covers the second too
+        if _from_library(value) or value is apply_layer or value is prefetch:  # the cache's key covers ours too
             return getattr(value, "__name__", None) or repr(value)
         raise Untraceable(repr(value))
 
