@@ -24,7 +24,7 @@ Heuristic = Callable[[PlanningRun], None]
 
 # These were tuned by hand, on generated instances.
 FEW_PERIODS = 3  # up to which the whole program is solved at once
-_WARM_UP = 100  # evaluations
+_WARM_UP, _BRIEF_WARM_UP = 1500, 100  # evaluations. Windows build a plan of their own, so they get the second
 _SETTING_OUT = 50  # times as long as the relaxation: how long HiGHS may ignore the clock on the whole program
 _WHOLE = 0.5  # of the time that is left after the first plan
 _BLAMING = 0.3  # of the time that is left, for each rule
@@ -74,12 +74,12 @@ def solve_program(run: PlanningRun, when_late: Heuristic | None) -> None:
 
     If the windows turn out to be too slow, a heuristic `when_late` gets the rest instead.
     """
-    run.exact = True
-    warm_start(run, anneal, evaluations=_WARM_UP)
+    run.exact, is_long = True, run.instance.periods > FEW_PERIODS
+    warm_start(run, anneal, evaluations=_BRIEF_WARM_UP if is_long else _WARM_UP)
     program = PlanningProgram(run.simulator.builder.ledger.model)
     _require_precision(run, program)
     best, bound, needed = Incumbent(run, program), -math.inf, 0.0
-    if program.cells[0] > FEW_PERIODS:
+    if is_long:
         started = run.clock.seconds
         bound, relaxation = relax(run, program)
         needed = _SETTING_OUT * (run.clock.seconds - started)
@@ -126,11 +126,10 @@ def _plan_in_windows(best: Incumbent, relaxation: Relaxation, when_late: Heurist
     except OutOfTime:
         if when_late is not None and best.start:
             when_late(best.run)
-    reserve = _WHOLE * best.run.clock.seconds_left
-    for values in (
-        improvements(windows, best.start, reserve if needed < reserve < math.inf else 0) if best.start else ()
-    ):
-        best.offer(values)
+    if best.start is not None:
+        reserve = _WHOLE * best.run.clock.seconds_left
+        for values in improvements(windows, best.start, reserve if needed < reserve < math.inf else 0):
+            best.offer(values)
 
 
 def _blame(run: PlanningRun) -> str:

@@ -43,10 +43,9 @@ def relax(run: PlanningRun, program: PlanningProgram) -> tuple[float, Relaxation
         solver.highs.setOptionValue("mip_rel_gap", _GAP)
         start = None if outcome.values is None else (np.arange(len(costs)), outcome.values)
         choice = solver.solve(run, _CHOOSING, start, until_found=True)
-        bound, outcome = (
-            max(bound, choice.bound),
-            choice if choice.values is None else counting(choice.values[counts].round()),
-        )
+        bound = max(bound, choice.bound)
+        if choice.values is not None:
+            outcome = counting(choice.values[counts].round())
     if outcome.values is None or not outcome.finished:
         return bound, None
     values[kept], reduced_costs[kept] = outcome.values, linear.reduced_costs()

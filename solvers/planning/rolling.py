@@ -27,11 +27,8 @@ def roll(windows: Windows, values: np.ndarray) -> np.ndarray | None:
     clock, periods = windows.run.clock, windows.periods
     at_start = clock.seconds_left
     for step in range(periods):
-        left = periods - step
-        if (
-            periods / 4 <= step <= periods / 2
-            and (at_start - clock.seconds_left) / step * left > _OVERRUN * clock.seconds_left
-        ):
+        left, pace = periods - step, (at_start - clock.seconds_left) / max(step, 1)
+        if periods / 4 <= step <= periods / 2 and pace * left > _OVERRUN * clock.seconds_left:
             raise OutOfTime
         if (found := _settled(windows, values, step, 1 / (left + 1))) is None:
             return None
@@ -95,10 +92,8 @@ def _with_machines(windows: Windows, values: np.ndarray, free: np.ndarray, last:
     program, values = windows.program, values.copy()
     solver = Solver(program.arrays.part(free, values, free), program.costs[free], relaxed=True)
     rank, column = program.model.rank[program.model.route_product], free.cumsum() - 1
-    outcome, undecided = (
-        solver.solve_linear(windows.run),
-        free[program.chosen] & (windows.period[program.chosen] <= last),
-    )
+    undecided = free[program.chosen] & (windows.period[program.chosen] <= last)
+    outcome = solver.solve_linear(windows.run)
     while outcome.finished and outcome.values is not None and has_time(windows.run):
         values[free] = outcome.values
         lots = values[program.batches]
