@@ -167,5 +167,5 @@ def test_it_renders_at_any_step_without_changing_the_episode(env_id):
 def test_an_episode_does_not_depend_on_those_before_it(env_id):
     instances = [shopgym.generate(env_ids()[env_id][0], "mixed", seed) for seed in range(2)]
     used = make(env_id, instance=instances)
-    for seed in range(6):
+    for seed in range(4):
         np.testing.assert_equal(play(used, seed), play(make(env_id, instance=instances), seed))

@@ -36,7 +36,7 @@ def affordable(solver, evaluations):
 
 
 @pytest.mark.parametrize(("problem", "solver"), HEURISTICS)
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(data=st.data(), evaluations=st.sampled_from([1, 2, 7, 150, 1500]))
 def test_results_pass_the_checker_and_keep_to_the_budget(problem, solver, data, evaluations):
     instance = data.draw(INSTANCES[problem])

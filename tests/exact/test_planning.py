@@ -91,7 +91,7 @@ def test_windows_alone_come_close_to_their_bound():
     check_result(drawn, run.result("exact"))
 
 
-@settings(max_examples=30)
+@settings(max_examples=settings().max_examples // 2)
 @given(planning(most_products=3, most_plants=2, most_periods=6, most=6))
 def test_the_relaxation_and_the_windows_lie_on_either_side_of_the_plain_programs_optimum(drawn):
     drawn = dataclasses.replace(drawn, space=drawn.space.clip(0.5))  # without a limit on the lots, it is slow

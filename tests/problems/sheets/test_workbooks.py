@@ -7,7 +7,7 @@ import zipfile
 
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import shopgym
@@ -134,6 +134,7 @@ CELLS = st.sampled_from(
 )
 
 
+@settings(max_examples=settings().max_examples // 2)  # each writes and reads two workbooks
 @given(data=st.data())
 def test_a_workbook_with_other_cells_is_read_or_refused(problem, tmp_path, data):
     shopgym.load(EXAMPLES / f"{problem}-small.json").save(path := tmp_path / "shop.xlsx")
