@@ -53,7 +53,7 @@ class _Stopwatch(event.Listener):
     """
 
     def __init__(self) -> None:
-        self.total = 0.0
+        self._total = 0.0
         self._depth = 0
         self._since = 0.0
         self._collecting = False
@@ -69,7 +69,12 @@ class _Stopwatch(event.Listener):
         if self._depth == 0:
             if self._collecting:
                 gc.enable()
-            self.total += time.perf_counter() - self._since
+            self._total += time.perf_counter() - self._since
+
+    @property
+    def total(self) -> float:
+        """Another thread may ask while the compiler is at work, as a progress bar's does."""
+        return self._total + (time.perf_counter() - self._since if self._depth else 0.0)
 
 
 _stopwatch = _Stopwatch()
