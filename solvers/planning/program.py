@@ -137,7 +137,8 @@ class PlanningProgram:
         rows = program.rows(orders.shape, upper=0)
         program.add(rows, rate)
         program.add(rows, counts, -best_rate)
-        program.add(program.rows(products, lower=periods * model.min_fulfilment - 1e-9), rate)
+        # HiGHS's own tolerance covers rounding. Any more slack would leave crumbs in a window's fixed values.
+        program.add(program.rows(products, lower=periods * model.min_fulfilment), rate)
         if not model.early_delivery:
             self._tighten_backlogs(rate, arrived, largest[-1])
 

@@ -59,4 +59,4 @@ def _with_shared_cells(program: PlanningProgram) -> Arrays:
     That is all that the choice of a machine means to the relaxation, and it makes a far smaller program.
     """
     shares = np.where(program.most < _LARGEST_LOT, 1 / program.most.clip(1), 0)
-    return program.arrays.with_rows(program.cell, program.batches, shares, np.full(np.prod(program.cells), 1 + 1e-9))
+    return program.arrays.with_rows(program.cell, program.batches, shares, np.ones(np.prod(program.cells)))

@@ -122,6 +122,14 @@ def test_rolling_plans_the_medium_size_within_three_percent(seed):
     assert best.cost <= 1.03 * bound
 
 
+@pytest.mark.parametrize("size", ["case10", "case13"])
+def test_the_relaxation_leaves_no_crumbs_that_make_a_window_infeasible(size):
+    run = Run(shopgym.generate("planning", size, 1), ["cost"], Budget(evaluations=1), np.random.default_rng(0))
+    values = relax(run, PlanningProgram(run.simulator.builder.ledger.model))[1].values
+    distances = np.abs(values - values.round())
+    assert not ((distances > 1e-9) & (distances < 1e-6)).any()
+
+
 def test_auto_hands_over_to_the_controller_when_the_windows_are_too_slow():
     drawn = shopgym.generate("planning", products=3, plants=2, machines=3, periods=6)
     with mock.patch("shopgym.solvers.planning.exact.roll", side_effect=OutOfTime):

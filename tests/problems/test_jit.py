@@ -1,11 +1,26 @@
 import copy
 import pickle
+import time
 
 import numpy as np
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 from scipy import stats
 
-from shopgym.problems.jit import Genes, Genes2, Reals, Record, Records, below, hook, kernel, new_rng, roulette, shuffle
+from shopgym.problems.jit import (
+    Genes,
+    Genes2,
+    Reals,
+    Record,
+    Records,
+    below,
+    compile_seconds,
+    hook,
+    kernel,
+    new_rng,
+    roulette,
+    shuffle,
+)
 
 
 class Cell(Record):
@@ -96,3 +111,10 @@ def test_random_numbers_are_uniform():
     counts = np.unique(orders, axis=0, return_counts=True)[1]
     assert len(counts) == 6
     assert stats.chisquare(counts).pvalue > 0.01
+
+
+def test_compiling_is_counted_while_it_goes_on():
+    with global_compiler_lock:
+        before = compile_seconds()
+        time.sleep(0.02)
+        assert compile_seconds() > before
