@@ -4,14 +4,13 @@ The peer is not a dependency of shopgym: install it first with `pip install pymo
 """
 
 import argparse
-import resource
 import time
 from functools import partial
 from typing import Any
 
 import numpy as np
-from common import header, line
-from scipy import stats
+from common import header, in_parallel, line
+from contests import verdict
 
 import shopgym
 from shopgym.evaluation.indicators import points
@@ -22,29 +21,24 @@ from shopgym.metaheuristics.yardsticks import Scale
 GENERATIONS, POPULATION = 500, 100
 
 
+def proof(solvers: list[str], instance: shopgym.Instance) -> list[float] | None:
+    """Its seconds, and each solver's share of its hypervolume."""
+    result = shopgym.solve(instance, "exact", seconds=60)
+    if result.status != "optimal":
+        return None
+    return [result.seconds, *(share(instance, solver, points(result)) for solver in solvers)]
+
+
 def fronts(sizes: list[int], seeds: int, solvers: list[str]) -> None:
-    shopgym.solve(shopgym.generate("batching", "tiny"), "exact")  # loads the kernels
-    shares = [f"`{solver}`" for solver in solvers]
-    header("Batches", "Proved in 60 s", "Longest proof (s)", "Peak memory so far (MB)", "Points", *shares)
+    header("Batches", "Proved in 60 s", "Longest proof (s)", *(f"`{solver}`" for solver in solvers))
     for batches in sizes:
         instances = [
             shopgym.generate("batching", seed=seed, batches=batches, jobs_per_batch=5) for seed in range(seeds)
         ]
-        results = [(instance, shopgym.solve(instance, "exact", seconds=60)) for instance in instances]
-        proved = [(instance, result) for instance, result in results if result.status == "optimal"]
-        cells: list[Any] = [
-            batches,
-            f"{len(proved)} of {seeds}",
-            max((f"{each.seconds:5.1f}" for _, each in proved), default=""),
-        ]
-        cells += [
-            resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
-            ", ".join(str(len(each.solutions)) for _, each in proved),
-        ]
-        for solver in solvers:
-            found = [share(instance, solver, points(result)) for instance, result in proved]
-            cells.append(f"{np.mean(found):.1%} ({min(found):.1%})" if found else "")
-        line(cells)
+        proved = [each for each in in_parallel(partial(proof, solvers), instances) if each]
+        seconds, *shares = np.transpose(proved or np.full((1, 1 + len(solvers)), np.nan))
+        cells = (f"{each.mean():.1%} ({each.min():.1%})" for each in shares)
+        line([batches, f"{len(proved)} of {seeds}", f"{seconds.max():.1f}", *cells])
 
 
 def share(instance: shopgym.Instance, solver: str, front: np.ndarray) -> float:
@@ -83,7 +77,7 @@ def against_pymoo(seeds: int) -> None:
     def ours(solver: str, instance: shopgym.Instance, seed: int) -> np.ndarray:
         return points(shopgym.solve(instance, solver, evaluations=GENERATIONS * POPULATION, seed=seed))
 
-    solvers = ["nsga2", "nsga2[seeded=false]", "nsga2[seeded=false,mutation=insert]"]
+    solvers = ["nsga2", "nsga2[seeded=false]"]
     rivals = {f"`{solver}`": partial(ours, solver) for solver in solvers} | {"pymoo": pymoo_front}
     ours("nsga2", shopgym.generate("batching", "tiny"), 0)  # loads the kernels
     seconds, volumes = dict.fromkeys(rivals, 0.0), {name: [] for name in rivals}
@@ -96,15 +90,10 @@ def against_pymoo(seeds: int) -> None:
         scale = Scale.of(list(found.values()))
         for name, front in found.items():
             volumes[name].append(scale.hypervolume(front))
-    header("Solver", "Generations a second", "Mean hypervolume", "Against pymoo: wins-losses", "p")
+    header("Solver", "Generations a second", "Times pymoo", "Lead over pymoo")
     for name in rivals:
-        leads = np.subtract(volumes[name], volumes["pymoo"])
-        test = (
-            [f"{(leads > 0).sum()}-{(leads < 0).sum()}", f"{stats.wilcoxon(leads).pvalue:.1g}"]
-            if leads.any()
-            else ["", ""]
-        )
-        line([name, f"{seeds * GENERATIONS / seconds[name]:,.0f}", f"{np.mean(volumes[name]):.3f}", *test])
+        lead = "" if name == "pymoo" else verdict(np.subtract(volumes[name], volumes["pymoo"]), 3)
+        line([name, f"{seeds * GENERATIONS / seconds[name]:,.0f}", f"{seconds['pymoo'] / seconds[name]:.0f}", lead])
 
 
 def main() -> None:
@@ -114,7 +103,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     arguments = parser.parse_args()
     if arguments.part == "fronts":
-        fronts(arguments.batches, arguments.seeds, ["auto", "nima", "nima[patience=0]"])
+        fronts(arguments.batches, arguments.seeds, ["auto", "nima"])
     else:
         against_pymoo(arguments.seeds)
 

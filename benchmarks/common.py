@@ -1,9 +1,11 @@
 """What the benchmarks share. Run each alone on a quiet machine; docs/benchmarks.md has the protocol."""
 
 import csv
+import multiprocessing
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +30,17 @@ def makespan(instance: Any, solver: Any, **settings: Any) -> float:
 
 def gap(value: float, best_known: float | str) -> float:
     return 100 * (value / float(best_known) - 1)
+
+
+@cache
+def _pool() -> Any:
+    os.environ["OMP_NUM_THREADS"] = "1"  # for the workers
+    return multiprocessing.get_context("spawn").Pool(int(os.environ.get("SHOPGYM_JOBS", 2)))
+
+
+def in_parallel(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    """On two processes of one thread each, or on as many as `SHOPGYM_JOBS` says."""
+    return _pool().map(function, items, chunksize=1)
 
 
 def header(*names: str) -> None:

@@ -31,6 +31,11 @@ def measures(found: list[list[np.ndarray]]) -> np.ndarray:
     return np.array(rows)
 
 
-def verdict(lead: np.ndarray, digits: int) -> str:
+def tally(lead: np.ndarray) -> str:
     p = stats.wilcoxon(lead).pvalue if lead.any() else 1
-    return f"{lead.mean():+.{digits}f} ({(lead > 0).sum()}-{(lead < 0).sum()}, {p:.0e})".replace("e-0", "e-")
+    shown = f"{p:.2f}" if p >= 0.01 else f"{p:.0e}".replace("e-0", "e-")
+    return f"({(lead > 0).sum()}-{(lead < 0).sum()}, {shown})"
+
+
+def verdict(lead: np.ndarray, digits: int) -> str:
+    return f"{lead.mean():+.{digits}f} {tally(lead)}"

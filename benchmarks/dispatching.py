@@ -1,11 +1,13 @@
 """The job shop's dispatchers: gaps on the public instances, a paired test on generated ones, and their times."""
 
 import argparse
+import subprocess
 import timeit
 from functools import partial
+from pathlib import Path
 
 import numpy as np
-from common import DATA, bounds, gap, header, line, makespan
+from common import DATA, bounds, gap, header, in_parallel, line, makespan
 from contests import verdict
 
 import shopgym
@@ -19,9 +21,12 @@ RIGID = {"design": "general", "factories": 1, "flexibility": 1, "spread": 0, "jo
 AGENTS = ("ppo-dispatch", "policy")
 
 
+def public_gap(solver: str, keywords: dict[str, int], row: dict[str, str]) -> float:
+    return gap(makespan(shopgym.load(DATA / row["file"], "jobshop"), solver, **keywords), row["best_known"])
+
+
 def public(runs: list[str], samples: int) -> None:
     known = bounds("jobshop")
-    instances = {name: shopgym.load(DATA / known[name]["file"], "jobshop") for names in SETS.values() for name in names}
     contenders = {"`rule:shortlist`": ("rule:shortlist", {})}
     for agent in (*AGENTS, *(f"agent:{run}" for run in runs)):
         contenders[f"`{agent}`, greedy"] = (agent, {"samples": 1})
@@ -29,10 +34,8 @@ def public(runs: list[str], samples: int) -> None:
             contenders[f"`{agent}`, best of {samples}"] = (agent, {"samples": samples})
     header("Solver", *SETS)
     for label, (solver, keywords) in contenders.items():
-        gaps = {
-            name: gap(makespan(each, solver, **keywords), known[name]["best_known"]) for name, each in instances.items()
-        }
-        line([label, *(f"{np.mean([gaps[name] for name in names]):.2f}" for names in SETS.values())])
+        gaps = (in_parallel(partial(public_gap, solver, keywords), map(known.get, names)) for names in SETS.values())
+        line([label, *(f"{np.mean(each):.2f}" for each in gaps)])
 
 
 def generated() -> None:
@@ -43,15 +46,20 @@ def generated() -> None:
         line([label, verdict(100 * (1 - new / old), 1)])
 
 
-def times() -> None:
-    mk10 = shopgym.load(DATA / bounds("jobshop")["mk10"]["file"])
-    header("Solver", "Mk10, greedy (ms)", "100 samples (ms)")
+def milliseconds(agent: str) -> float:
+    """For a greedy Mk10 schedule, with its rows."""
+    call = partial(shopgym.solve, shopgym.load(DATA / bounds("jobshop")["mk10"]["file"]), agent, objectives="makespan")
+    return 1000 * float(np.median(timeit.repeat(lambda: call(samples=1).best().rows(), number=1, repeat=31)))
+
+
+def times(release: str | None) -> None:
+    header("Solver", "Milliseconds")
     for agent in AGENTS:
-        calls = [partial(shopgym.solve, mk10, agent, objectives="makespan", samples=count) for count in (1, 100)]
-        medians = (
-            np.median(timeit.repeat(lambda call=call: call().best().rows(), number=1, repeat=9)) for call in calls
-        )
-        line([f"`{agent}`", *(f"{1000 * median:,.1f}" for median in medians)])
+        line([f"`{agent}`", f"{milliseconds(agent):,.1f}"])
+    if release:
+        code = "import dispatching; print(dispatching.milliseconds('ppo-dispatch'))"
+        printed = subprocess.run([release, "-c", code], cwd=Path(__file__).parent, check=True, stdout=subprocess.PIPE)
+        line(["`ppo-dispatch` in the release", f"{float(printed.stdout):,.1f}"])
 
 
 def main() -> None:
@@ -59,8 +67,13 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help="public, generated or times; by default all")
     parser.add_argument("--runs", nargs="*", default=[], help="training runs to measure beside the shipped agents")
     parser.add_argument("--samples", type=int, default=1, help="also give the best of so many rollouts")
+    parser.add_argument("--python", help="an interpreter that has an earlier release, to time beside this one")
     given = parser.parse_args()
-    parts = {"public": partial(public, given.runs, given.samples), "generated": generated, "times": times}
+    parts = {
+        "public": partial(public, given.runs, given.samples),
+        "generated": generated,
+        "times": partial(times, given.python),
+    }
     for name in given.parts or parts:
         parts[name]()
 

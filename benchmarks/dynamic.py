@@ -3,20 +3,15 @@
 import argparse
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from itertools import product
-from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
-from common import header, line
-from scipy.stats import wilcoxon
+from common import header, in_parallel, line
+from contests import tally
 
 import shopgym
-from shopgym.problems.dispatching import follow_rule
-from shopgym.problems.dynamic.dispatch import dispatch
-from shopgym.problems.dynamic.rules import SPT
 from shopgym.problems.registry import get_problem
 
 CASES: dict[str, dict[str, Any]] = {
@@ -76,23 +71,21 @@ def one_run(solver: str, case: str, objective: str, seed: int) -> tuple[float, f
 
 def quality(given: argparse.Namespace) -> None:
     seeds, spent = range(given.first, given.first + given.scenarios), {solver: [] for solver in given.solvers}
-    header("Case", "Objective", "Best rule", "Its mean", *(f"`{solver}`" for solver in given.solvers))
-    with ProcessPoolExecutor(given.jobs, get_context("spawn")) as pool:
-        for case, (place, objective) in product(given.cases, enumerate(OBJECTIVES)):
-            rule = min(tuned(case, place), key=lambda rule: rule_means(case, rule, seeds)[:, place].mean())
-            theirs, cells = rule_means(case, rule, seeds)[:, place], []
-            for solver in given.solvers:
-                ours, seconds = np.array(list(pool.map(partial(one_run, solver, case, objective), seeds))).T
-                spent[solver].append(seconds.mean())
-                cells.append(lead(ours, theirs))
-            line([case, f"`{objective}`", f"`{rule}`", f"{theirs.mean():.4g}", *cells])
+    header("Case", "Objective", "Best rule", *(f"`{solver}`" for solver in given.solvers))
+    for case, (place, objective) in product(given.cases, enumerate(OBJECTIVES)):
+        rule = min(tuned(case, place), key=lambda rule: rule_means(case, rule, seeds)[:, place].mean())
+        theirs, cells = rule_means(case, rule, seeds)[:, place], []
+        for solver in given.solvers:
+            ours, seconds = np.array(in_parallel(partial(one_run, solver, case, objective), seeds)).T
+            spent[solver].append(seconds.mean())
+            cells.append(lead(ours, theirs))
+        line([case, f"`{objective}`", f"`{rule}`", *cells])
     for solver, each in spent.items():
         print(f"{solver}: {1e6 * min(each):.3g} to {1e6 * max(each):.3g} microseconds for each operation")
 
 
 def lead(ours: np.ndarray, theirs: np.ndarray) -> str:
-    p = wilcoxon(ours, theirs).pvalue if (ours != theirs).any() else 1
-    return f"{100 * (ours.mean() / theirs.mean() - 1):+.1f}% ({(ours < theirs).sum()}-{(ours > theirs).sum()}, {p:.0e})"
+    return f"{100 * (ours.mean() / theirs.mean() - 1):+.1f}% {tally(theirs - ours)}"
 
 
 def milliseconds(work: Callable[..., Any], *arguments: Any) -> float:
@@ -103,22 +96,20 @@ def milliseconds(work: Callable[..., Any], *arguments: Any) -> float:
 
 def one_round(shop: Any, solvers: Sequence[str], peer: Callable[[Any], float]) -> list[float]:
     """A scenario is timed for all in turn, so that a slow spell of the machine hits all alike."""
-    document, times = shop.to_dict(), [milliseconds(shopgym.solve, shop, solver) for solver in solvers]
-    plan = dispatch(shop, 1)
-    plan.rule = SPT
-    return [*times, milliseconds(follow_rule, plan), milliseconds(peer, document)]
+    document = shop.to_dict()
+    return [*(milliseconds(shopgym.solve, shop, solver) for solver in solvers), milliseconds(peer, document)]
 
 
 def speed(_: argparse.Namespace) -> None:
     from peers.simpy_shop import mean_flow_time
 
     solvers = ("rule:spt", "rule:atc", "policy")
-    header("Jobs", "Utilisation", *(f"`{each}`" for each in solvers), "Simulation alone", "SimPy", "Against SimPy")
-    for jobs, utilisation in product((2500, 25_000), (0.85, 0.95)):
+    header("Jobs", "Utilisation", *(f"`{each}`" for each in solvers), "SimPy", "SimPy over `rule:spt`")
+    for jobs, utilisation in ((2500, 0.85), (2500, 0.95), (25_000, 0.85)):
         size = {"jobs": jobs, "warm_up": 0, "cool_down": 0, "utilisation": utilisation}
         shops = [shopgym.generate("dynamic", size, seed) for seed in range(21 if jobs < 10_000 else 6)]
         times = np.median([one_round(shop, solvers, mean_flow_time) for shop in shops][1:], axis=0)  # one warms up
-        ratios = f"{times[-1] / times[0]:.0f}x, and {times[-1] / times[-2]:.0f}x alone"
+        ratios = f"{times[-1] / times[0]:.0f}"
         line([f"{jobs:,}", f"{utilisation:.0%}", *(f"{each:.1f}" for each in times), ratios])
     ours = shopgym.solve(shops[0], "rule:spt").best().objectives["mean_flow_time"]
     print(f"The mean flow time of the last: {ours:.1f} here, and {mean_flow_time(shops[0].to_dict()):.1f} in SimPy")
@@ -131,6 +122,5 @@ if __name__ == "__main__":
     parser.add_argument("--cases", nargs="+", default=list(CASES), choices=list(CASES))
     parser.add_argument("--scenarios", type=int, default=50)
     parser.add_argument("--first", type=int, default=0, help="the first scenario's seed")
-    parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
     {"tune": tune, "quality": quality, "speed": speed}[arguments.what](arguments)

@@ -20,23 +20,28 @@ SETS = {
 }
 
 
-def peer(path: Path, seconds: float) -> float:
+def peer(path: Path, seconds: float, seed: int) -> float:
     import pyjobshop
 
-    return pyjobshop.solve(pyjobshop.read(path), "ortools", time_limit=seconds, display=False, num_workers=2).objective
+    settings = {"time_limit": seconds, "display": False, "num_workers": 2, "random_seed": seed}
+    return pyjobshop.solve(pyjobshop.read(path), "ortools", **settings).objective
 
 
-def makespans(name: str, with_peer: bool) -> None:
+def tabu(path: Path, seconds: float, seed: int) -> float:
+    return makespan(shopgym.load(path), "tabu", seconds=seconds, seed=seed)
+
+
+def makespans(name: str, with_peer: bool, seconds: float, seeds: int) -> None:
     known = bounds("jobshop")
-    solvers = {"`tabu`, one core": lambda path: makespan(shopgym.load(path), "tabu", seconds=10)}
-    if with_peer:
-        solvers["PyJobShop, two workers"] = lambda path: peer(path, 10)
+    solvers = {"`tabu`, one core": tabu} | ({"PyJobShop, two cores": peer} if with_peer else {})
     header("Instance", "Best known", *solvers)
     gaps = []
     for row in (known[each] for each in SETS[name]):
-        values = [solve(DATA / row["file"]) for solve in solvers.values()]
-        gaps.append([gap(value, row["best_known"]) for value in values])
-        line([row["name"], row["best_known"], *(f"{value:g}" for value in values)])
+        means = [
+            np.mean([solve(DATA / row["file"], seconds, seed) for seed in range(seeds)]) for solve in solvers.values()
+        ]
+        gaps.append([gap(mean, row["best_known"]) for mean in means])
+        line([row["name"], row["best_known"], *(f"{mean:.1f}" for mean in means)])
     line(["Mean gap", "", *(f"{mean:.2f}%" for mean in np.mean(gaps, axis=0))])
 
 
@@ -65,12 +70,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=[*SETS, "fronts"])
     parser.add_argument("--no-peer", action="store_true")
-    parser.add_argument("--seeds", type=int, default=3, help="for the fronts")
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seconds", type=float, default=10, help="for the makespans")
     arguments = parser.parse_args()
     if arguments.part == "fronts":
         fronts(arguments.seeds)
     else:
-        makespans(arguments.part, not arguments.no_peer)
+        makespans(arguments.part, not arguments.no_peer, arguments.seconds, arguments.seeds)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,12 @@
 """The shipped agents against their baselines, on unseen generated instances, by paired Wilcoxon tests."""
 
 import argparse
-import multiprocessing
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from common import STATIC_PROBLEMS, header, line
+from common import STATIC_PROBLEMS, header, in_parallel, line
 from contests import fronts, measures, verdict
 
 import shopgym
@@ -19,8 +17,7 @@ from shopgym.problems.registry import env_id, get_problem
 
 SIZES = ("mixed", "large")
 TRADE_OFFS = 16
-BUDGETS = {"5,000 evaluations": {"evaluations": 5000}}
-BRIEF = {"1,000 evaluations": {"evaluations": 1000}}
+BUDGET = {"evaluations": 5000}
 TUNING = range(10_000, 10_008)  # the seeds of the instances that the fixed policies are chosen on
 
 
@@ -31,20 +28,20 @@ def fixed_mix(shares: np.ndarray, run: Any) -> None:
     drive(run, stepped_toolbox(run.problem), draw, None)
 
 
-def dispatch(problem: str, agent: shopgym.Agent, instances: list[Any], apply: Callable[..., Any]) -> list[list[str]]:
+def dispatch(problem: str, agent: shopgym.Agent, instances: list[Any]) -> list[list[str]]:
     described, lines = get_problem(problem), []
     for objectives in dict.fromkeys([described.default_objectives[:1], described.default_objectives]):
         count = TRADE_OFFS if len(objectives) > 1 else 1
         contenders = [(agent, {"objectives": objectives, "samples": count})]
         contenders += [(f"rule:{rule}", {"objectives": objectives, "directions": count}) for rule in described.rules]
-        values = measures(apply(partial(fronts, contenders), instances))
+        values = measures(in_parallel(partial(fronts, contenders), instances))
         best = int(values[:, 1:].mean(axis=0).argmax())
-        leads = (verdict(values[:, 0] - values[:, 1 + rule], 3 if count > 1 else 1) for rule in (0, best))
-        lines.append(["front" if count > 1 else f"`{objectives[0]}`", *leads, f"`{described.rules[best]}`"])
+        lead = verdict(values[:, 0] - values[:, 1 + best], 3 if count > 1 else 1)
+        lines.append(["front" if count > 1 else f"`{objectives[0]}`", lead, f"`{described.rules[best]}`"])
     return lines
 
 
-def tune(problem: str, size: str, agent: shopgym.Agent, apply: Callable[..., Any]) -> tuple[np.ndarray, np.ndarray]:
+def tune(problem: str, size: str, agent: shopgym.Agent) -> tuple[np.ndarray, np.ndarray]:
     """The best single operator, and the best mix: of the agent's own odds, the problem's, and mutations."""
     instances = [shopgym.generate(problem, size, seed) for seed in TUNING]
     envs, generator = (
@@ -57,8 +54,8 @@ def tune(problem: str, size: str, agent: shopgym.Agent, apply: Callable[..., Any
         tables = envs.step(actions)[0]
 
     def best(candidates: Any) -> np.ndarray:
-        contenders = [(partial(fixed_mix, shares), {"evaluations": 5000}) for shares in candidates]
-        return candidates[measures(apply(partial(fronts, contenders), instances)).mean(axis=0).argmax()]
+        contenders = [(partial(fixed_mix, shares), BUDGET) for shares in candidates]
+        return candidates[measures(in_parallel(partial(fronts, contenders), instances)).mean(axis=0).argmax()]
 
     single = best(np.eye(len(uses)))
     mix = best(
@@ -69,16 +66,11 @@ def tune(problem: str, size: str, agent: shopgym.Agent, apply: Callable[..., Any
     return single, mix
 
 
-def operators(
-    problem: str, size: str, agent: shopgym.Agent, instances: list[Any], apply: Callable[..., Any], brief: bool
-) -> list[list[str]]:
-    fixed = [] if brief else [partial(fixed_mix, each) for each in tune(problem, size, agent, apply)]
-    solvers = [agent, "uniform", "ucb", "q-learning", *fixed]
-    lines, digits = [], 3 if len(get_problem(problem).default_objectives) > 1 else 2
-    for name, budget in (BRIEF if brief else BUDGETS).items():
-        values = measures(apply(partial(fronts, [(solver, budget) for solver in solvers]), instances))
-        lines.append([name, *(verdict(values[:, 0] - other, digits) for other in values.T[1:]), *["-"] * 2 * brief])
-    return lines
+def operators(problem: str, size: str, agent: shopgym.Agent, instances: list[Any]) -> list[str]:
+    solvers = [agent, "uniform", "ucb", *(partial(fixed_mix, each) for each in tune(problem, size, agent))]
+    values = measures(in_parallel(partial(fronts, [(solver, BUDGET) for solver in solvers]), instances))
+    digits = 3 if len(get_problem(problem).default_objectives) > 1 else 2
+    return [verdict(values[:, 0] - other, digits) for other in values.T[1:]]
 
 
 def main() -> None:
@@ -88,28 +80,23 @@ def main() -> None:
     parser.add_argument("--instances", type=int, default=30)
     parser.add_argument("--first-seed", type=int, default=0, help="use another while tuning")
     parser.add_argument("--agents", help="a folder of training runs named as the shipped ones, to test in their place")
-    parser.add_argument("--brief", action="store_true", help="1,000 evaluations only, and no fixed policies")
     parser.add_argument("--sizes", nargs="+", default=SIZES)
-    parser.add_argument("--jobs", type=int, default=2)
     given = parser.parse_args()
     if given.kind == "dispatch":
-        header("Problem", "Size", "Measure", "Lead over row 0", "Lead over the best rule", "Best rule")
+        header("Problem", "Size", "Measure", "Lead over the best rule", "Best rule")
     else:
-        header("Problem", "Size", "Budget", "`uniform`", "`ucb`", "`q-learning`", "Best single", "Tuned mix")
-    with multiprocessing.get_context("spawn").Pool(given.jobs) as pool:
-        for problem in given.problems:
-            own = given.agents and shopgym.load_agent(f"{given.agents}/{problem}-{given.kind}")
-            agent = own or shipped_agent(problem, given.kind)
-            for size in given.sizes:
-                instances = [
-                    shopgym.generate(problem, size, given.first_seed + seed) for seed in range(given.instances)
-                ]
-                if given.kind == "dispatch":
-                    lines = dispatch(problem, agent, instances, pool.map)
-                else:
-                    lines = operators(problem, size, agent, instances, pool.map, given.brief)
-                for cells in lines:
-                    line([problem, f"`{size}`", *cells])
+        header("Problem", "Size", "`uniform`", "`ucb`", "Best single operator", "Tuned mix")
+    for problem in given.problems:
+        own = given.agents and shopgym.load_agent(f"{given.agents}/{problem}-{given.kind}")
+        agent = own or shipped_agent(problem, given.kind)
+        for size in given.sizes:
+            instances = [shopgym.generate(problem, size, given.first_seed + seed) for seed in range(given.instances)]
+            if given.kind == "dispatch":
+                lines = dispatch(problem, agent, instances)
+            else:
+                lines = [operators(problem, size, agent, instances)]
+            for cells in lines:
+                line([problem, f"`{size}`", *cells])
 
 
 if __name__ == "__main__":

@@ -2,38 +2,39 @@
 
 import argparse
 import resource
+from functools import partial
 
 import gymnasium as gym
 import numpy as np
-from common import gap, header, line
+from common import gap, header, in_parallel, line
 
 import shopgym
 from shopgym.problems.planning.generator import CASES
 
 SIZES = [f"case{number}" for number in range(1, len(CASES) + 1)]
-HEURISTICS = "auto,anneal,gspae,ga,pso,sapso,saeo,sbago,rule:shortlist"
+CONTENDERS = "exact@60,auto@10,rule:shortlist@10"
 
 
 def cost(instance: shopgym.Instance, result: shopgym.Result) -> float:
     return shopgym.check(instance, result.best().schedule)["cost"] if result.solutions else np.inf
 
 
-def gaps(solvers: list[str], seconds: float, rivals_seconds: float) -> None:
-    """Percent above the MILP's bound. `auto` and `anneal` have `seconds`, and the others `rivals_seconds`."""
-    header("Size", "`exact`, 60 s", "Its seconds", *(f"`{solver}`" for solver in solvers))
-    table = []
-    for size in SIZES:
-        instance = shopgym.generate("planning", size)
-        exact = shopgym.solve(instance, "exact", seconds=60)
-        results = [
-            shopgym.solve(instance, solver, seconds=seconds if solver in ("auto", "anneal") else rivals_seconds)
-            for solver in solvers
-        ]
-        table.append([gap(cost(instance, result), exact.bound) for result in (exact, *results)])
-        cells = [f"{each:.2f}" for each in table[-1]]
-        line([size, cells[0], f"{exact.seconds:.1f}", *cells[1:]])
-    means = [f"{each:.2f}" for each in np.mean(table, axis=0)]
-    line(["Mean", means[0], "", *means[1:]])
+def above_bound(contenders: list[list[str]], case: tuple[str, int]) -> list[float]:
+    """In percent of the best bound that any of them proves."""
+    instance = shopgym.generate("planning", *case)
+    results = [shopgym.solve(instance, solver, seconds=float(seconds)) for solver, seconds in contenders]
+    return [gap(cost(instance, result), max(each.bound or 0 for each in results)) for result in results]
+
+
+def gaps(contenders: list[list[str]], sizes: list[str], seeds: range) -> None:
+    """The mean and (the worst). The eight sizes that have two periods share a row."""
+    cases = [(size, seed) for size in sizes for seed in seeds]
+    rows: dict[str, list[list[float]]] = {}
+    for (size, _), found in zip(cases, in_parallel(partial(above_bound, contenders), cases), strict=True):
+        rows.setdefault("`case1` to `case8`" if size in SIZES[:8] else f"`{size}`", []).append(found)
+    header("Size", *(f"`{solver}`" + f", {seconds} s" * ("rule" not in solver) for solver, seconds in contenders))
+    for label, row in rows.items():
+        line([label, *(f"{each.mean():.2f} ({each.max():.2f})" for each in np.transpose(row))])
 
 
 def gspae() -> None:
@@ -61,13 +62,15 @@ def play(episodes: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["gaps", "gspae", "play"])
-    parser.add_argument("--solvers", default=HEURISTICS)
-    parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--rivals-seconds", type=float, default=10)
+    parser.add_argument("--solvers", default=CONTENDERS, help="each with its seconds. One must prove a bound")
+    parser.add_argument("--sizes", nargs="+", default=SIZES)
+    parser.add_argument("--instances", type=int, default=3)
     parser.add_argument("--episodes", type=int, default=100)
     given = parser.parse_args()
     {
-        "gaps": lambda: gaps(given.solvers.split(","), given.seconds, given.rivals_seconds),
+        "gaps": lambda: gaps(
+            [each.split("@") for each in given.solvers.split(",")], given.sizes, range(given.instances)
+        ),
         "gspae": gspae,
         "play": lambda: play(given.episodes),
     }[given.part]()

@@ -45,4 +45,4 @@ if __name__ == "__main__":
         line(["Workbook", seconds(lambda: shopgym.load(book)), seconds(lambda: pd.read_excel(book, engine="openpyxl"))])
         with zipfile.ZipFile(book, "a", zipfile.ZIP_DEFLATED) as archive, archive.open("xl/more.xml", "w") as part:
             part.writelines(bytes(2**20) for _ in range(1000))
-        line(["A workbook that unpacks to 1 GB, refused", seconds(lambda: refuse(book)), ""])
+        line(["Refusing a workbook that unpacks to 1 GB", seconds(lambda: refuse(book)), ""])

@@ -95,18 +95,11 @@ def stepping(folder: Path) -> None:
         instances = [shopgym.generate(problem, "small", seed) for seed in range(20)]
         contenders[f"`gym.make`, {problem}, a list of 20"] = single(problem, instance=instances)
     rates = np.array([[measure() for measure in contenders.values()] for _ in range(ROUNDS)])
-    header("Environment", "Steps a second", "Times JSSEnv", "Times Jumanji")
+    header("Environment", "Steps a second", "Times JSSEnv")
     for name, own in zip(contenders, rates.T, strict=True):
         ratios = own / rates[:, 0]
         spread = f"{np.median(ratios):.1f} ({ratios.min():.1f}-{ratios.max():.1f})"
-        line(
-            [
-                name,
-                f"{np.median(own):,.0f}",
-                spread,
-                f"{np.median(own / rates[:, list(contenders).index('Jumanji, ta01')]):.1f}" * ("ta01" in name),
-            ]
-        )
+        line([name, f"{np.median(own):,.0f}", spread])
 
 
 def training() -> None:
@@ -138,7 +131,10 @@ def training() -> None:
 def growth() -> None:
     header("Problem", "A full evaluation (µs)", "A move (µs)", "A rule's schedule (µs)", "Memory (kB)")
     for problem, parameters in TENFOLD.items():
-        costs = np.array([evaluation_costs(shopgym.generate(problem, "large", **each)) for each in ({}, parameters)])
+        instances = [
+            [shopgym.generate(problem, "large", seed, **each) for each in ({}, parameters)] for seed in range(3)
+        ]
+        costs = np.median([list(map(evaluation_costs, pair)) for pair in instances], axis=0)
         line([problem, *(f"{own:,.{int(own < 100)}f} (x {more / own:,.0f})" for own, more in costs.T)])
 
 
@@ -150,7 +146,7 @@ def descend(run: Any) -> None:
 
 def evaluation_costs(instance: shopgym.Instance) -> list[float]:
     """Random solutions are scored from scratch, and a descent makes every kind of move. Memory is a descent's peak."""
-    runs = [shopgym.solve(instance, solver, seconds=0.5) for solver in ("random", descend)]
+    runs = [shopgym.solve(instance, solver, seconds=0.3) for solver in ("random", descend)]
     runs.append(shopgym.solve(instance, "rule:shortlist", evaluations=1))
     tracemalloc.start()
     shopgym.solve(copy.copy(instance), descend, evaluations=20)
@@ -170,16 +166,12 @@ def seconds_of(*arguments: Any, repeats: int = 5, **environment: str) -> float:
 
 def starting() -> None:
     """Whole processes. A solve has just enough evaluations to start searching, so its time is an upper bound."""
-    print(
-        f"\nimport shopgym: {seconds_of('-c', 'import shopgym'):.2f} s; --help: "
-        f"{seconds_of('-m', 'shopgym', '--help'):.2f} s"
-    )
     header("Problem", "First `solve` (s)", "Warm `solve` (s)")
     for problem in STATIC_PROBLEMS:
         with tempfile.TemporaryDirectory() as folder:
             shopgym.generate(problem).save(path := Path(folder, "instance.json"))
             solve = partial(seconds_of, "-m", "shopgym", "solve", path, "--evaluations", "300", SHOPGYM_CACHE=folder)
-            line([problem, f"{solve(repeats=1):.0f}", f"{solve(repeats=3):.2f}"])
+            line([problem, f"{solve(repeats=1):.0f}", f"{solve(repeats=3):.1f}"])
 
 
 def main() -> None:

@@ -1,27 +1,24 @@
-"""No-wait makespan on Taillard's 120 flow shops: `auto` on all, beside its rivals on the first of each size."""
+"""No-wait makespan on Taillard's 120 flow shops. Each instance is run with a seed of its own."""
+
+import argparse
+from functools import partial
 
 import numpy as np
-from common import bounds, gap, header, line, makespan
+from common import bounds, gap, header, in_parallel, line, makespan
 
-RIVALS = ("ig", "rlbso", "nsga2")
+SOLVERS = ("auto", "ig", "rlbso")
 
 
-def main() -> None:
-    known = {name: float(row["best_known"]) for name, row in bounds("nowait").items()}
-    names = list(known)
-    optimal = sum(makespan(name, "auto", seconds=1) == known[name] for name in names[:30])
-    print(f"auto, 1 s each: the optimum on {optimal} of ta001-ta030")
-
-    header("Instances", "auto, mean of ten", "auto, first", *(f"{rival}, first" for rival in RIVALS))
-    every = []
-    for group in (names[start : start + 10] for start in range(0, 120, 10)):
-        gaps = [gap(makespan(name, "auto", seconds=5), known[name]) for name in group]
-        rivals = [gap(makespan(group[0], rival, seconds=5), known[group[0]]) for rival in RIVALS]
-        line([f"{group[0]}-{group[-1]}", *(f"{value:.2f}" for value in (np.mean(gaps), gaps[0], *rivals))])
-        every += gaps
-    print(f"\nauto, 5 s each: mean gap {np.mean(every):.3f}%, worst {max(every):.3f}%, ", end="")
-    print(f"at or below best known on {sum(value <= 0 for value in every)} of 120")
+def gaps(seconds: float, row: dict[str, str]) -> list[float]:
+    values = (makespan(row["name"], solver, seconds=seconds, seed=int(row["name"][2:])) for solver in SOLVERS)
+    return [gap(value, row["best_known"]) for value in values]
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=1)
+    found = np.array(in_parallel(partial(gaps, parser.parse_args().seconds), bounds("nowait").values()))
+    header("Jobs", *(f"`{solver}`" for solver in SOLVERS))
+    for jobs, first, stop in ((20, 0, 30), (50, 30, 60), (100, 60, 90), (200, 90, 110), (500, 110, 120)):
+        line([f"{jobs} jobs", *(f"{mean:.2f}" for mean in found[first:stop].mean(axis=0))])
+    line(["All 120", *(f"{mean:.2f}" for mean in found.mean(axis=0))])

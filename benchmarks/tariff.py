@@ -4,12 +4,14 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from common import DATA, bounds, header, line, makespan
+from common import DATA, bounds, header, in_parallel, line, makespan
 
 import shopgym
 from shopgym.evaluation.indicators import points
 from shopgym.metaheuristics.yardsticks import Scale
 from shopgym.solvers.tariff.branching import PAPERS_ALPHAS
+
+HOURS = (72, 120, 168)
 
 
 def exact(seeds: int) -> None:
@@ -56,15 +58,18 @@ def makespans() -> None:
         line([row["name"], row["best_known"], makespan(shopgym.load(DATA / row["file"], "tariff"), "auto", seconds=5)])
 
 
-def waiting() -> None:
-    """The cheapest schedule that each solver finds in 10 s, for some days' work that must be done within the week."""
-    shop = shopgym.generate("tariff", "medium").to_dict() | {"deadline": 168}
+def savings(seed: int) -> list[float]:
+    """For some days' work that must be done within the week. `caa` and `snha` never wait."""
+    shop = shopgym.generate("tariff", "medium", seed).to_dict() | {"deadline": HOURS[-1]}
     instance = shopgym.load(shop, prices=DATA / "prices" / "entsoe_old_DE_60min_2024-05.csv")
-    fronts = {solver: points(shopgym.solve(instance, solver, seconds=10)) for solver in ("caa", "snha", "auto")}
-    header("Done within (h)", *(f"`{solver}` (EUR)" for solver in fronts), "Saved against the better of the two")
-    for hours in sorted({int(fronts["caa"][:, 0].min()), 96, 120, 144, 168}):
-        costs = [front[front[:, 0] <= hours, 1].min(initial=np.inf) for front in fronts.values()]
-        line([hours, *(f"{cost:.0f}" for cost in costs), f"{1 - costs[2] / min(costs[:2]):.0%}"])
+    *papers, ours = (points(shopgym.solve(instance, name, seconds=3, seed=seed)) for name in ("caa", "snha", "auto"))
+    return [1 - ours[ours[:, 0] <= hours, 1].min() / np.vstack(papers)[:, 1].min() for hours in HOURS]
+
+
+def waiting(seeds: int) -> None:
+    header("Done within (hours)", "Cost saved")
+    for hours, saved in zip(HOURS, np.transpose(in_parallel(savings, range(seeds))), strict=True):
+        line([hours, f"{saved.mean():.0%} ({saved.min():.0%} to {saved.max():.0%})"])
 
 
 def main() -> None:
@@ -72,7 +77,9 @@ def main() -> None:
     parser.add_argument("part", choices=["exact", "makespans", "waiting"])
     parser.add_argument("--seeds", type=int, default=5)
     arguments = parser.parse_args()
-    {"exact": lambda: exact(arguments.seeds), "makespans": makespans, "waiting": waiting}[arguments.part]()
+    {"exact": lambda: exact(arguments.seeds), "makespans": makespans, "waiting": lambda: waiting(arguments.seeds)}[
+        arguments.part
+    ]()
 
 
 if __name__ == "__main__":

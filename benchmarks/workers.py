@@ -4,22 +4,17 @@ import argparse
 
 import numpy as np
 from common import STATIC_PROBLEMS, header, line
-from contests import verdict
+from contests import measures, verdict
 
 import shopgym
 from shopgym.evaluation.indicators import points
-from shopgym.metaheuristics.yardsticks import Scale
 
 
 def contest(instance: shopgym.Instance, objectives: str | None, seconds: float) -> tuple[float, float]:
     """The factor in evaluations, and the lead in hypervolume or in percent."""
     one, two = (shopgym.solve(instance, objectives=objectives, seconds=seconds, workers=count) for count in (1, 2))
-    fronts = [points(one), points(two)]
-    scale = Scale.of(fronts)
-    lead = scale.hypervolume(fronts[1]) - scale.hypervolume(fronts[0])
-    return two.evaluations / one.evaluations, lead if len(one.objectives) > 1 else 100 * (
-        1 - fronts[1].min() / fronts[0].min()
-    )
+    [[alone, together]] = measures([[points(one), points(two)]])
+    return two.evaluations / one.evaluations, together - alone
 
 
 if __name__ == "__main__":

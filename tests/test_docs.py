@@ -87,3 +87,12 @@ def test_a_new_problem_needs_only_the_public_names_that_its_page_lists():
     for node in ast.walk(ast.parse("".join(blocks(page, "python")))):
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("shopgym"):
             assert {each.name for each in node.names} <= listed[node.module.removeprefix("shopgym.problems.")]
+
+
+def test_the_benchmarks_page_shows_the_saved_results(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    page = importlib.import_module("page")
+    text = page.PAGE.read_text(encoding="utf-8")
+    assert page.BLOCK.sub(page.written, text) == text, "run `python benchmarks/page.py --saved`"
+    saved = {path.stem for path in (ROOT / "benchmarks" / "results").glob("*.json")}
+    assert saved <= {name for _, name, _, _ in page.BLOCK.findall(text)}
