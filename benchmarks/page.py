@@ -64,7 +64,8 @@ def table_of(name: str) -> list[list[str]]:
 def written(block: Any) -> str:
     opening, name, command, ending = block.groups()
     if not result_path(name).exists():
-        return f"{opening}\nNo result is saved for this table. To measure it, run `python benchmarks/page.py {name}`.\n{ending}"
+        hint = f"To measure it, run `python benchmarks/page.py {name}`."
+        return f"{opening}\nNo result is saved for this table. {hint}\n{ending}"
     head, *rows = (f"| {' | '.join(row)} |\n" for row in table_of(name))
     table = "".join([head, "|" + "---|" * len(table_of(name)[0]) + "\n", *rows])
     if name in PICTURES:
