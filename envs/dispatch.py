@@ -11,7 +11,7 @@ from ..problems.errors import ignored, unknown
 from ..problems.files.fields import Node
 from ..problems.files.loading import Size, Source
 from ..problems.instance import Instance
-from ..problems.jit import Floats3, Records, kernel, threaded
+from ..problems.jit import Records, kernel, threaded
 from ..problems.jit.arrays import fill
 from ..problems.jit.prefetching import prefetch
 from ..problems.registry import get_problem
@@ -32,7 +32,6 @@ def feature_names(problem: Problem) -> tuple[str, ...]:
 
 class DispatchEpisodes(BuildingEpisodes):
     uses_crew = True
-    _is_behind = False  # whether the exchange's tables are from before the last step
 
     def __init__(
         self,
@@ -50,29 +49,43 @@ class DispatchEpisodes(BuildingEpisodes):
         self.feature_names = feature_names(get_problem(problem))
         self._listed = Node(max_candidates, "max_candidates").whole(1, 1_000_000)
         self._allocate(self._listed)
+        self._is_behind = np.zeros(count, np.bool_)  # whether the exchange's table is from before the last step
 
     def _begin(self, index: int, instance: Instance, state: Dispatch) -> None:
         _begin(state, self.exchange, index)
+        self._is_behind[index] = False
 
     def step(self) -> None:
-        _step(self._begun, self.exchange, self._ledger, self.exchange.tables, 0, self.count)
+        _step(self._begun, self.exchange, self._ledger, 0, self.count)
 
     def step_all(self, crew: Crew) -> np.ndarray:
-        """The tables go straight into the new array. Our own are written again only if they are asked for."""
-        tables, self._is_behind = np.empty_like(self.exchange.tables), True
-        crew.run(partial(_step, self._begun, self.exchange, self._ledger, tables))
+        """The tables go straight into the new array. Our own are written again only if they are asked for.
+
+        The array reaches the kernel within the exchange. As an argument it would have a reference count, which the
+        threads would fight over.
+        """
+        exchange, own = self.exchange, self.exchange.tables
+        self._is_behind.fill(True)
+        exchange.tables = tables = np.empty_like(own)
+        try:
+            crew.run(partial(_step, self._begun, exchange, self._ledger))
+        finally:
+            exchange.tables = own
         return tables
 
     def observation(self, index: int) -> np.ndarray:
-        if self._is_behind:
-            _observe(self._begun[index], self.exchange, self.exchange.tables, index)
+        if self._is_behind[index]:
+            self._catch_up(index)
         return super().observation(index)
 
     def observations(self, chosen: np.ndarray | None = None) -> np.ndarray:
-        for index in range(self.count if self._is_behind else 0):
-            self.observation(index)
-        self._is_behind = False
+        for index in self._is_behind.nonzero()[0].tolist():
+            self._catch_up(index)
         return super().observations(chosen)
+
+    def _catch_up(self, index: int) -> None:
+        _observe(self._begun[index], self.exchange, index)
+        self._is_behind[index] = False
 
 
 def new_episodes(
@@ -111,13 +124,11 @@ def new_episodes(
 @kernel
 def _begin(state: Dispatch, exchange: Exchange, index: int) -> None:
     begin(state)
-    _observe(state, exchange, exchange.tables, index)
+    _observe(state, exchange, index)
 
 
 @threaded
-def _step(
-    states: Records[Dispatch], exchange: Exchange, ledger: Ledger, tables: Floats3, first: int, stop: int
-) -> None:
+def _step(states: Records[Dispatch], exchange: Exchange, ledger: Ledger, first: int, stop: int) -> None:
     for index in range(first, stop):
         prefetch(states[min(index + 1, stop - 1)], states[min(index + 2, stop - 1)])
         if exchange.active[index]:
@@ -125,12 +136,12 @@ def _step(
             exchange.illegal[index] = row >= state.count
             advance(state, row if row < state.count else 0)
             pay(state, exchange, ledger, index)
-            _observe(state, exchange, tables, index)
+            _observe(state, exchange, index)
 
 
 @kernel
-def _observe(state: Dispatch, exchange: Exchange, tables: Floats3, index: int) -> None:
-    table, real = tables[index], max(state.count, 1)
+def _observe(state: Dispatch, exchange: Exchange, index: int) -> None:
+    table, real = exchange.tables[index], max(state.count, 1)
     observe(state, table)
     fill(table.reshape(table.size)[real * table.shape[1] :], 0.0)
     for row in range(len(table)):

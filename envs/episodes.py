@@ -113,16 +113,17 @@ class Episodes(Unpickled, ABC):
 
     def reset(self, index: int, generator: np.random.Generator, options: dict[str, Any] | None = None) -> None:
         """`options` hold for this episode alone: `instance`, and those of the kind of environment."""
-        options = reset_options(options)
-        given = options.pop("instance", None)
-        if not (isinstance(given, Instance) and given.problem == self.problem):
-            given = self._next_instance(generator) if given is None else load(given, self.problem)
-        instance: Instance = given
-        if self.exchange.done[index]:
+        options, exchange = reset_options(options), self.exchange
+        instance = options.pop("instance", None)
+        if instance is None:
+            instance = self._next_instance(generator)
+        elif not (isinstance(instance, Instance) and instance.problem == self.problem):
+            instance = load(instance, self.problem)
+        if exchange.done[index]:
             self._ended[index] = self._instances[index], self._findings(index)
         self._start(index, instance, generator, options)
         self._instances[index] = instance
-        self.exchange.rewards[index] = self.exchange.done[index] = self.exchange.illegal[index] = 0
+        exchange.rewards[index], exchange.done[index], exchange.illegal[index] = 0.0, False, False
 
     def reset_alike(self, indices: Sequence[int], generator: np.random.Generator) -> None:
         """Start several episodes on one new instance, with the same random numbers."""
@@ -180,8 +181,8 @@ class Episodes(Unpickled, ABC):
         if actions.shape != (self.count,) or actions.dtype.kind not in "iu":
             found = f"{actions.dtype} of shape {actions.shape}"
             raise InputError(f"actions: expected {self.count} whole numbers, found {found}")
-        if actions.min() < 0 or actions.max() >= self._rows:
-            index = int(((actions < 0) | (actions >= self._rows)).argmax())
+        if np.count_nonzero(outside := actions.astype(np.uint64) >= self._rows):  # a negative one wraps around
+            index = int(outside.argmax())
             raise InputError(f"environment {index}: the action {actions[index]} is not from 0 to {self._rows - 1}")
         if strict and (masked := exchange.active & ~exchange.masks[np.arange(self.count), actions]).any():
             raise InputError(f"environment {masked.argmax()}: the action {actions[masked.argmax()]} is masked")

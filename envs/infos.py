@@ -25,3 +25,22 @@ def one_by_one(info: dict[str, Any]) -> list[dict[str, Any]]:
         if not name.startswith("_")
     }
     return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+
+
+def side_by_side(infos: list[dict[str, Any]], indices: list[int], count: int) -> dict[str, Any]:
+    """A vector environment's `info`, from those of some of its `count` environments. They must have the same keys."""
+    merged: dict[str, Any] = {}
+    for key, first in infos[0].items():
+        values: Any = [info[key] for info in infos]
+        if isinstance(first, dict):
+            merged[key] = side_by_side(values, indices, count)
+        else:
+            merged[key] = _spread(np.array(values), indices, count)
+        merged[f"_{key}"] = _spread(np.ones(len(indices), np.bool_), indices, count)
+    return merged
+
+
+def _spread(values: np.ndarray, indices: list[int], count: int) -> np.ndarray:
+    array = np.zeros((count, *values.shape[1:]), values.dtype)
+    array[indices] = values
+    return array

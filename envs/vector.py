@@ -17,6 +17,7 @@ from ..problems.instance import Instance
 from ..problems.jit.memory import Unpickled
 from .crew import Crew
 from .episodes import Episodes, put_observation, reset_options
+from .infos import side_by_side
 from .rendering import RENDER_MODES, render
 from .single import check_render_mode
 from .spaces import taking_flags
@@ -61,7 +62,7 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
             self.reward_dim = len(self.objectives)
             self.reward_space = spaces.Box(-np.inf, np.inf, (self.reward_dim,), np.float64)
         self._generators: dict[int, tuple[np.random.Generator, int]] = {}  # each with its seed
-        self._started = np.zeros(self.num_envs, np.bool_)
+        self._unstarted = set(range(self.num_envs))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
@@ -85,36 +86,42 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
             if seeds[index] is not None:
                 self._generators[index] = seeding.np_random(seeds[index])
             self._episodes.reset(index, self.seeding(index)[0], options)
-            self._started[index] = True
+            self._unstarted.discard(index)
         return self._episodes.observations(), self._standings(chosen)
 
     def step(self, actions: Any) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
         episodes, exchange = self._episodes, self._episodes.exchange
-        np.logical_not(exchange.done, out=exchange.active)
-        waiting = np.flatnonzero(exchange.done).tolist()
-        if not self._started.all() or (waiting and self.autoreset_mode is AutoresetMode.DISABLED):
+        stepped, waiting = ~exchange.done, exchange.done.nonzero()[0].tolist()
+        if self._unstarted or (waiting and self.autoreset_mode is AutoresetMode.DISABLED):
             raise ResetNeeded("call reset() before step()")
+        exchange.active[:] = stepped
         episodes.take_all(actions, self.strict)
         observations = episodes.step_all(self._crew)
-        stepped, done = exchange.active.copy(), exchange.done & exchange.active
-        if self.autoreset_mode is AutoresetMode.SAME_STEP:
-            stepped &= ~done  # their flags go into `final_info`
-        rewards = episodes.rewards().copy()
-        rewards[waiting] = 0
-        info: dict[str, Any] = {"illegal_action": exchange.illegal & stepped, "_illegal_action": stepped}
-        for index in np.flatnonzero(done).tolist():
-            if self.autoreset_mode is AutoresetMode.SAME_STEP:
-                last = {"action_mask": exchange.masks[index].copy(), "illegal_action": exchange.illegal.item(index)}
-                last |= episodes.standing(index) | episodes.outcome(index)
-                self._add_info(info, {"final_obs": episodes.observation(index), "final_info": last}, index)
-                waiting.append(index)
-            else:
-                self._add_info(info, episodes.outcome(index), index)
+        done, rewards = exchange.done & stepped, episodes.rewards().copy()
+        if waiting:
+            rewards[waiting] = 0
+        info: dict[str, Any] = {}
+        if (ended := done.nonzero()[0].tolist()) and self.autoreset_mode is AutoresetMode.SAME_STEP:
+            info, stepped, waiting = self._finals(ended), stepped & ~done, waiting + ended
+        elif ended:
+            info = side_by_side(list(map(episodes.outcome, ended)), ended, self.num_envs)
+        info["illegal_action"], info["_illegal_action"] = exchange.illegal & stepped, stepped
         for index in waiting:
             episodes.reset(index, self._generators[index][0])
             put_observation(observations, index, episodes.observation(index))
-        info |= self._standings(self._started.copy())
-        return observations, rewards, done, np.zeros(self.num_envs, np.bool_), info
+        truncated = np.zeros(self.num_envs, np.bool_)
+        return observations, rewards, done, truncated, info | self._standings(~truncated)
+
+    def _finals(self, ended: list[int]) -> dict[str, Any]:
+        """The last observation and `info` of the episodes that restart within this step."""
+        episodes, exchange = self._episodes, self._episodes.exchange
+        observations, infos = np.full(self.num_envs, None, object), []
+        for index in ended:
+            observations[index] = episodes.observation(index)
+            last = {"action_mask": exchange.masks[index], "illegal_action": exchange.illegal.item(index)}
+            infos.append({"final_info": last | episodes.standing(index) | episodes.outcome(index)})
+        finals = side_by_side(infos, ended, self.num_envs)
+        return {"final_obs": observations, "_final_obs": finals["_final_info"].copy()} | finals
 
     def _standings(self, present: np.ndarray) -> dict[str, Any]:
         """In Gymnasium's layout, where `_key` flags the environments that have `key`."""

@@ -9,7 +9,7 @@ from ..problems.genome import Genome
 from ..problems.jit import Genes, Genes2, Ints, Rng, below, kernel, uniform
 from ..problems.jit.arrays import copy_into
 from ..problems.parameters import Between
-from .rules import seed_archive
+from .rules import LATE_SHARE, seed_archive
 from .run import Run
 from .variation import CROSSOVERS, MUTATIONS, cross, mutate, randomise, same
 from .walk import Walker, walk_until
@@ -18,7 +18,6 @@ Size = Annotated[int, Between(2, 10_000)]
 Crossover = Literal["order", "pmx"]
 Mutation = Literal["mixed", "swap", "insert", "invert"]
 Start = Callable[[Run, np.ndarray], None]
-_STARTING = 0.7  # of the seconds, after which the first parents that are still to be made stay random
 
 
 class Population:
@@ -42,8 +41,8 @@ class Population:
         if callable(start):
             for genes in self.pool[:size]:
                 start(run, genes)
-                if run.clock.seconds > _STARTING * (run.clock.budget.seconds or np.inf):
-                    break
+                if run.clock.seconds > LATE_SHARE * (run.clock.budget.seconds or np.inf):
+                    break  # the others stay random
         for row, genes in zip(range(size), self._users_own() if start is not True else [], strict=False):
             self.pool[row] = genes
         self.complete = self.evaluate(self.parents)

@@ -15,8 +15,8 @@ from .run import Run
 SEED_DIRECTIONS = 7  # with three objectives, these are the even trade-off, the corners and the edges
 _SEEDING = 0.2  # of the budget, at most; set by hand
 _FIRST_STEPS, _LOOK_EVERY = 32, 0.002  # the steps between looks at the clock double until they take so many seconds
-# The first schedule is hurried once both of these are spent, which leaves time to end it.
-_LATE_SHARE, _LATE_SECONDS = 0.7, 0.25
+LATE_SHARE = 0.7  # of the seconds, after which a search's start is cut short, which leaves time to end it
+_LATE_SECONDS = 0.25  # the first schedule is not hurried before then
 
 
 def build(run: Run, state: Dispatch, go_on: Callable[[int], object], until: float) -> bool:
@@ -29,7 +29,7 @@ def build(run: Run, state: Dispatch, go_on: Callable[[int], object], until: floa
     while state.count:
         if not run.proceed(until):
             return False
-        if limit and not run.clock.meter.spent and looked > max(_LATE_SHARE * limit, _LATE_SECONDS):
+        if limit and not run.clock.meter.spent and looked > max(LATE_SHARE * limit, _LATE_SECONDS):
             run.note = "time ran short during the first schedule, so a quick rule finished it"
             take_first_rows(state, ANY_ROW, sys.maxsize)
         else:

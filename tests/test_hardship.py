@@ -45,7 +45,7 @@ def test_nothing_is_written_beside_the_code_or_needed_of_a_home_folder(tmp_path)
     """Permissions do not bind root, so the home is one that cannot exist, and the install is compared afterwards."""
     install = tmp_path / "site" / "shopgym"
     shutil.copytree(ROOT / "api", install)
-    for folder in ("problems", "metaheuristics", "exact", "envs", "agents", "evaluation", "scripts"):
+    for folder in ("problems", "metaheuristics", "exact", "envs", "agents", "solvers", "evaluation", "scripts"):
         shutil.copytree(ROOT / folder, install / folder)
     before = contents(install)
     nowhere = dict.fromkeys(("SHOPGYM_CACHE", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR"))

@@ -37,7 +37,7 @@ def generate(
     family = generator.integers(families, size=batches)
     family[:families] = np.arange(min(families, batches))
     sizes = 1 + generator.multinomial(jobs - batches, np.full(batches, 1 / batches))
-    first_job = np.append(0, sizes.cumsum())
+    first_job = np.concatenate([[0], sizes.cumsum()])
     time = np.floor(generator.uniform(20, 65, jobs))
     week = time.sum()
     slot, lead, lag = generator.random((3, batches))

@@ -201,25 +201,31 @@ def most_made(built: Model) -> np.ndarray:
     For those this is only a generous guess, since a plan may make any amount to use up a surplus of something else.
     """
     products, plants = built.stock.shape
-    owner = np.arange(products).repeat(np.diff(built.first_substitute))
-    uses = built.orders.astype(np.float64)
-    uses += [
-        [largest_backlog(built, product, period - 1, 1.0) for period in range(uses.shape[1])]
-        for product in range(products)
-    ]
+    owner = np.arange(products).repeat(built.first_substitute[1:] - built.first_substitute[:-1])
+    periods = range(built.orders.shape[1])
+    backlogs = [[largest_backlog(built, product, period - 1, 1.0) for period in periods] for product in range(products)]
+    uses = built.orders + np.array(backlogs, np.float64)
     lent = built.max_substitution.sum(axis=1)[owner]
     np.add.at(uses, built.substitute, lent)
+    most = uses + np.floor(_most_stored(built, lent) + 1e-9).sum(axis=1)[:, None] + plants
+    takes_space, firsts = built.space.all(axis=1).tolist(), built.first_component.tolist()
+    for product in built.order.tolist():
+        if not takes_space[product]:  # all periods' needs may be made at once
+            most[product] = most[product].sum()
+        for entry in range(firsts[product], firsts[product + 1]):
+            most[built.component[entry]] += built.quantity[entry] * most[product]
+    return most.T
+
+
+def _most_stored(built: Model, lent: np.ndarray) -> np.ndarray:
+    """[product, plant] It is a guess where the product takes no space."""
+    if built.space.all():
+        return built.storage / built.space
+    plants = len(built.storage)
     all_uses = built.orders.sum() + built.backlog.sum() + lent.sum()
     lots = (built.min_lot + built.per_unit[:, None, None]).sum(axis=(1, 2))
     spare = lots + built.stock.sum() + (len(built.pairs) > 0) * (all_uses + lots.sum()) * built.per_unit.max()
-    stored = np.divide(built.storage, built.space, out=np.tile(spare[:, None] / plants, plants), where=built.space > 0)
-    most = uses + np.floor(stored + 1e-9).sum(axis=1)[:, None] + plants
-    for product in built.order:
-        if (built.space[product] == 0).any():  # all periods' needs may be made at once
-            most[product] = most[product].sum()
-        own = slice(*built.first_component[product : product + 2])
-        most[built.component[own]] += built.quantity[own, None] * most[product]
-    return most.T
+    return np.divide(built.storage, built.space, out=np.tile(spare[:, None] / plants, plants), where=built.space > 0)
 
 
 def obstacle(instance: PlanningInstance) -> str | None:
