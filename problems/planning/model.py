@@ -208,9 +208,9 @@ def most_made(built: Model) -> np.ndarray:
     lent = built.max_substitution.sum(axis=1)[owner]
     np.add.at(uses, built.substitute, lent)
     most = uses + np.floor(_most_stored(built, lent) + 1e-9).sum(axis=1)[:, None] + plants
-    takes_space, firsts = built.space.all(axis=1).tolist(), built.first_component.tolist()
+    least_space, firsts = built.space.min(axis=1).tolist(), built.first_component.tolist()
     for product in built.order.tolist():
-        if not takes_space[product]:  # all periods' needs may be made at once
+        if least_space[product] == 0:  # all periods' needs may be made at once
             most[product] = most[product].sum()
         for entry in range(firsts[product], firsts[product + 1]):
             most[built.component[entry]] += built.quantity[entry] * most[product]
