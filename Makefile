@@ -1,11 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 FOLDERS := problems metaheuristics exact envs agents solvers evaluation scripts
 
 # pip compiles no bytecode, since most of it is never used. So Python must be free to keep what it compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test pytest lint format benchmarks check-installs check-lowest check-recipes
+.PHONY: install demo test pytest test-slow lint format benchmarks check-installs check-lowest check-recipes
 
 install: .venv/installed
 
@@ -28,7 +29,10 @@ test: install
 	$(MAKE) --jobs 2 lint pytest
 
 pytest: install
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: install
+	$(PYTEST) -m slow
 
 # Measures each table of docs/benchmarks.md that has no result from the present code, and writes it into the page.
 benchmarks: install

@@ -46,6 +46,12 @@ def row_env_id(request):
 
 
 @pytest.fixture
+def blank_pictures(monkeypatch):
+    """Figures are made but not rendered, which would take most of the time of a small training or comparison."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda figure, path, **_: path.touch())
+
+
+@pytest.fixture
 def command(capsys, tmp_path, monkeypatch):
     """Runs `shopgym` in an empty folder, and returns (status, output, lines of error output)."""
     monkeypatch.chdir(tmp_path)

@@ -20,9 +20,12 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The pages' budgets are for people; these only have to prove that the commands work.
 SHORT = {"--steps": lambda steps: str(int(steps) // 50), "--seconds": lambda _: "0.01"}
 LONG = re.compile(r"^(ROUNDS|UNSEEN) = \d+$", re.MULTILINE)
+SLOW = ("attention", "comparing", "control", "own-operators", "training", "tutorial")  # they train or compare
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, id=page.stem, marks=[pytest.mark.slow] * (page.stem in SLOW)) for page in PAGES]
+)
 def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command, monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(tmp_path)
     names = {"__name__": "__main__"}

@@ -41,6 +41,7 @@ def shop(tmp_path, monkeypatch):
     tiny("batching").save("shop.json")
 
 
+@pytest.mark.slow
 def test_nothing_is_written_beside_the_code_or_needed_of_a_home_folder(tmp_path):
     """Permissions do not bind root, so the home is one that cannot exist, and the install is compared afterwards."""
     install = tmp_path / "site" / "shopgym"
@@ -55,6 +56,7 @@ def test_nothing_is_written_beside_the_code_or_needed_of_a_home_folder(tmp_path)
     assert contents(install) == before
 
 
+@pytest.mark.slow
 def test_two_processes_compile_into_one_cache_which_a_third_finds_whole(tmp_path):
     cache = {"SHOPGYM_CACHE": str(tmp_path / "cache")}
     both = [start(f"{SOLVE} {name}.json", **cache) for name in "ab"]
@@ -63,6 +65,7 @@ def test_two_processes_compile_into_one_cache_which_a_third_finds_whole(tmp_path
     assert len({repr(shopgym.load_result(f"{name}.json").solutions) for name in "abc"}) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "second"),
     [

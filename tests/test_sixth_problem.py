@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from support import ROOT, run_problem_page
 
 TRIALS = """
@@ -33,6 +35,7 @@ print("solvers:", len(solver_names("toy")))
 """
 
 
+@pytest.mark.slow
 def test_the_toy_problem_gets_all_environments_every_general_solver_training_comparison_and_the_command(tmp_path):
     page = ROOT / "docs" / "adding-a-problem.md"
     assert run_problem_page(page, TRIALS, tmp_path).splitlines()[-1] == "solvers: 13"

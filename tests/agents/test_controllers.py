@@ -11,6 +11,8 @@ from shopgym.problems.checking import check_result
 from shopgym.problems.registry import env_id
 from support import tiny
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 CONTROL = "shopgym/BatchingControl-v0"
 QUICK = {"size": "tiny", "work": 3000, "envs": 4, "validation": 2, "checkpoints": 2}
 SB3 = {"ppo": PPO, "a2c": A2C, "sac": SAC}

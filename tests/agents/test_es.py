@@ -9,6 +9,8 @@ from shopgym.problems.jit.vectors import LANES, apply_layer, pack_layer
 from shopgym.problems.registry import env_id
 from support import tiny
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 DYNAMIC = "shopgym/DynamicDispatch-v0"
 QUICK = {"algo": "es", "size": "tiny", "envs": 8, "width": 5, "validation": 2, "checkpoints": 1}
 
@@ -35,6 +37,7 @@ def test_an_agent_plays_in_the_kernel_as_it_does_in_the_environment(problem, tmp
         assert shopgym.solve(instance, agent, samples=1).solutions == env.unwrapped.result().solutions
 
 
+@pytest.mark.slow
 def test_it_learns_to_beat_row_0(tmp_path):
     size = {"jobs": 150, "warm_up": 0, "cool_down": 0, "utilisation": 0.95}
     shopgym.train(

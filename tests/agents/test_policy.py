@@ -12,6 +12,8 @@ from shopgym.evaluation.own_code import fingerprint
 from shopgym.problems.registry import env_id
 from support import tiny
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 MILL = shopgym.generate("batching", "small")
 
 

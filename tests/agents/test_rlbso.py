@@ -33,6 +33,7 @@ def test_products_are_dealt_back_and_forth_longest_first():
     assert lines == [[7, 2, 1], [6, 3], [5, 4]]
 
 
+@pytest.mark.slow
 def test_each_part_helps_what_it_is_meant_to():
     assert best("makespan") < best("makespan", learning=False)
     # The slowest profile leaves nothing to slow down, so energy is compared from other speeds, and then over the front.

@@ -54,12 +54,14 @@ def test_the_dispatch_agent_beats_its_own_row_0(static_problem):
     assert found["agent"] > found["rule"]
 
 
+@pytest.mark.slow
 def test_the_operator_agent_beats_uniform_choice(static_problem):
     solvers = {name: {"solver": name, "evaluations": 2000} for name in ("ppo-operators", "uniform")}
     found = quality(static_problem, "mixed", 30, **solvers)
     assert found["ppo-operators"] > found["uniform"]
 
 
+@pytest.mark.slow
 def test_the_controller_beats_the_hand_set_search_in_equal_work(static_problem):
     env = gym.make(env_id(static_problem, "Control"), size="medium", work=20_000)
 

@@ -20,6 +20,8 @@ from shopgym.problems.checking import check_result
 from shopgym.problems.registry import env_ids
 from support import python
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 DISPATCH = "shopgym/NoWaitDispatch-v0"
 QUICK = {"size": "tiny", "envs": 4, "rollout": 16, "validation": 2, "width": 8}
 SB3 = {"maskable-ppo": MaskablePPO, "ppo": PPO, "a2c": A2C, "dqn": DQN}

@@ -96,6 +96,7 @@ if __name__ == "__main__":
 """
 
 
+@pytest.mark.slow
 def test_stock_algorithms_train_from_a_folder_with_its_own_envs_and_agents(tmp_path):
     for folder in ("envs", "agents"):
         (tmp_path / folder).mkdir()

@@ -14,7 +14,10 @@ from shopgym.evaluation.papers.exhibits import as_table, by_factor, by_setting
 from shopgym.evaluation.papers.findings import Findings
 from shopgym.evaluation.papers.study import QUESTIONS, Protocol, Study, named
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
 
+
+@pytest.mark.slow
 def test_every_study_of_a_paper_runs_and_judges_its_claims(static_problem, command, monkeypatch):
     shrunk = [
         dataclasses.replace(

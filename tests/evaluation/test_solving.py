@@ -74,6 +74,7 @@ def least(problem, solver):
     return result.best().objectives[first]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("problem", "solver"), SEARCHES)
 def test_every_search_beats_random_solutions(problem, solver):
     assert least(problem, solver) < least(problem, "random")

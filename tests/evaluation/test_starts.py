@@ -49,6 +49,7 @@ def test_the_genes_of_a_schedule_give_one_as_good(problem, seed):
         assert after[name] <= before[name] + 1e-6, name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "solver"),
     [

@@ -63,6 +63,7 @@ def test_the_small_examples_front_is_approached(solver, share):
     assert share * proved <= ours <= proved + 1e-9
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("name", ["mk01", "mk04", "mk09", "ft06", "la16", "la16_rdata"])
 def test_tabu_reaches_published_optima(name):

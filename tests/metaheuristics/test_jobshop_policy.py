@@ -22,6 +22,7 @@ def makespan(shop, solver, **settings):
     return best.objectives["makespan"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [RIGID, "classic"], ids=["rigid", "flexible"])
 def test_it_beats_the_shortlists_agent(size):
     shops = [shopgym.generate("jobshop", size, seed) for seed in range(30)]
@@ -92,6 +93,7 @@ def test_numpy_and_torch_give_the_same_scores():
     np.testing.assert_allclose(forward(weights, *inputs)[0], theirs, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_brief_training_beats_its_first_weights(brief_lessons, tmp_path):
     flags = ["--shapes=4", "--validation=1", "--steps=40", "--width=16", "--layers=1", "--rate=0.01"]
     training.main([str(tmp_path / "weights.npz"), *flags])

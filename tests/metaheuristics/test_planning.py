@@ -12,6 +12,7 @@ from support import example
 PAPERS = ["gspae", "ga", "pso", "sapso", "saeo", "sbago"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "solver", [*PAPERS, "nsga2", "nsga3", "moead", "anneal", "ucb", "random", "rule:lot_for_lot", "rule:make_ahead"]
 )
@@ -71,6 +72,7 @@ def test_the_raw_vector_makes_nothing_of_a_lot_that_is_too_small():
     assert sorted(sizes)[:2] == [0, (instance.min_lot[0, 0, 0] // batch + 1) * batch] != [0, batch]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_annealing_comes_within_a_hundredth_of_the_examples_optimum(seed):
     result = shopgym.solve(example("planning-small")[0], "anneal", evaluations=150_000, seed=seed)

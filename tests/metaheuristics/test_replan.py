@@ -11,6 +11,7 @@ def mean(solver, objective, **parameters):
     return np.mean([result.best().objectives[objective] for result in results])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["mean_flow_time", "mean_tardiness"])
 def test_planning_and_the_policy_beat_every_rule_and_knowing_the_future_helps(objective):
     best_rule = min(mean(f"rule:{rule}", objective) for rule in get_problem("dynamic").rules)

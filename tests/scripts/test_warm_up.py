@@ -1,3 +1,5 @@
+import pytest
+
 from support import python
 
 AFTERWARDS = """
@@ -15,6 +17,7 @@ print("done")
 """
 
 
+@pytest.mark.slow
 def test_nothing_is_left_to_compile_afterwards(command, tmp_path, monkeypatch):
     monkeypatch.setenv("SHOPGYM_CACHE", str(tmp_path / "cache"))
     status, printed, _ = command("warm-up", "dynamic")

@@ -50,6 +50,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_the_numbers_are_the_local_ones_though_a_worker_is_killed_midway(cluster, command):
     address, home, processes = cluster
     Path("on_client.py").write_text(OWN)

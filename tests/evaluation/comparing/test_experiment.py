@@ -17,6 +17,8 @@ from shopgym.evaluation.indicators import points
 from shopgym.metaheuristics.yardsticks import Scale
 from support import EXAMPLES, assert_same_numbers, example, tiny, wait_until
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 QUICK = {"seeds": 2, "evaluations": 60, "jobs": 0}
 
 
@@ -157,6 +159,7 @@ def test_failed_runs_are_made_again_on_request_or_once_the_solver_is_mended(tmp_
     assert failures({"a": moody, "b": "random"}, retry_failed=True) == [0, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
 def test_after_a_blow_the_same_command_does_the_rest(command, blow):
     Path("own.py").write_text(
