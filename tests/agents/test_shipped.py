@@ -42,6 +42,7 @@ def quality(problem, size, count, **solvers):
     return dict(zip(solvers, np.sum([hypervolumes(*each) for each in results], axis=0), strict=True))
 
 
+@pytest.mark.slow
 def test_the_dispatch_agent_beats_its_own_row_0(static_problem):
     samples = 16 if len(get_problem(static_problem).default_objectives) > 1 else 1
     found = quality(

@@ -76,6 +76,7 @@ def test_the_same_seed_gives_the_same_weights(trained, tmp_path):
     assert (other["first.weight"] != first["first.weight"]).any()
 
 
+@pytest.mark.slow
 def test_ppo_learns_to_beat_the_rule_on_unseen_instances(tmp_path):
     shopgym.train(DISPATCH, out=tmp_path, steps=40_000, size="tiny", objectives="makespan", rollout=16, width=16)
     instances = [shopgym.generate("nowait", "tiny", seed) for seed in range(100)]

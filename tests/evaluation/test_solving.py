@@ -51,7 +51,7 @@ def test_results_pass_the_checker_and_keep_to_the_budget(problem, solver, data, 
     assert points(result).tolist() == sorted(points(result).tolist())
 
 
-@pytest.mark.parametrize("count", [1, 9])
+@pytest.mark.parametrize("count", [pytest.param(1, marks=pytest.mark.slow), 9])
 @pytest.mark.parametrize(("problem", "solver"), HEURISTICS)
 def test_the_seed_and_the_evaluations_decide_the_result_whatever_the_clock_does(problem, solver, count, monkeypatch):
     instance, objectives = shopgym.generate(problem, "small"), get_problem(problem).default_objectives[:count]

@@ -60,6 +60,7 @@ def test_a_family_is_split_where_it_is_a_short_cut(solver):
     assert (result.status, result.bound, result.best().objectives) == ("optimal", 3, {"setup": 3})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_nima_and_auto_reach_a_proved_front_of_15_batches(seed):
     drawn = shopgym.generate("batching", seed=seed, batches=15)

@@ -88,6 +88,7 @@ def test_a_cost_with_no_least_value_is_refused():
         shopgym.solve(example("tariff-small")[0].to_dict() | {"prices": [1, -2], "deadline": None}, "exact")
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize(
     ("problem", "name"), [("jobshop", "ft06"), ("jobshop", "la01"), ("tariff", "j10c5a2"), ("tariff", "j15c5b1")]

@@ -50,6 +50,7 @@ def test_tabu_reaches_the_proved_optimum(seed, factories):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "share"),
     [

@@ -18,6 +18,7 @@ def makespan(instance, solver, evaluations, **parameters):
     return result.best().objectives["makespan"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "ig"])
 @pytest.mark.parametrize("name", OPTIMA)
 def test_published_optima_are_reached(name, solver):

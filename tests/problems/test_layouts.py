@@ -152,6 +152,7 @@ def test_an_instance_is_known_by_its_content_alone():
     assert best_known(shopgym.load("ta001", factories=2)) == {}
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("problem", ["nowait", "jobshop", "tariff"])
 def test_every_public_file_has_its_value_and_no_warning(problem):

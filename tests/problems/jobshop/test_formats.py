@@ -112,6 +112,7 @@ def test_general_shops_have_the_flexibility_asked_for():
         assert np.diff(instance.first_option).mean() == pytest.approx(flexibility, rel=0.1)
 
 
+@pytest.mark.slow
 @needs_data
 def test_every_public_file_is_read_and_no_rule_beats_its_lower_bound():
     for row in bounds("jobshop").values():
