@@ -98,4 +98,4 @@ def test_the_benchmarks_page_shows_the_saved_results(monkeypatch):
     text = page.PAGE.read_text(encoding="utf-8")
     assert page.BLOCK.sub(page.written, text) == text, "run `python benchmarks/page.py --saved`"
     saved = {path.stem for path in (ROOT / "benchmarks" / "results").glob("*.json")}
-    assert saved <= {name for _, name, _, _ in page.BLOCK.findall(text)}
+    assert saved == {name for _, name, _, _ in page.BLOCK.findall(text)}
