@@ -66,8 +66,9 @@ def written(block: Any) -> str:
     if not result_path(name).exists():
         hint = f"To measure it, run `python benchmarks/page.py {name}`."
         return f"{opening}\nNo result is saved for this table. {hint}\n{ending}"
-    head, *rows = (f"| {' | '.join(row)} |\n" for row in table_of(name))
-    table = "".join([head, "|" + "---|" * len(table_of(name)[0]) + "\n", *rows])
+    cells = table_of(name)
+    head, *rows = (f"| {' | '.join(row)} |\n" for row in cells)
+    table = "".join([head, "|" + "---|" * len(cells[0]) + "\n", *rows])
     if name in PICTURES:
         picture = f"![{PICTURES[name].title}](images/benchmark-{name}.png)"
         table = f"{picture}\n\n<details><summary>The numbers</summary>\n\n{table}\n</details>\n"

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopgym.problems.gantt.figures import new_figure
+
 
 class Bars(NamedTuple):
     """A group of bars for each row of a table. A bar's length is the first number in its cell."""
@@ -13,11 +15,9 @@ class Bars(NamedTuple):
     columns: slice
 
     def draw(self, table: list[list[str]], path: Path) -> None:
-        from matplotlib.figure import Figure
-
         head, *rows = ([cell.replace("`", "") for cell in row] for row in table)
         names, places = head[self.columns], np.arange(len(rows))
-        figure = Figure((8, 1 + len(rows) * (0.12 + 0.16 * len(names))), layout="constrained")
+        figure = new_figure(8, 1 + len(rows) * (0.12 + 0.16 * len(names)))
         axes, height = figure.add_subplot(), 0.85 / len(names)
         for number, name in enumerate(names):
             cells = [row[self.columns][number].split()[0] for row in rows]
