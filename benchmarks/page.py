@@ -23,15 +23,28 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 # The page says what is measured. A block opens with a table's name and its command.
 BLOCK = re.compile(r"(<!-- ([\w-]+): (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
 PRODUCT = ("api", "problems", "metaheuristics", "exact", "envs", "agents", "solvers", "evaluation", "scripts")
+IMPORT = re.compile(r"^\s*(?:from|import) (\w+)", re.MULTILINE)
+RUN_PAGES = {"attention.py": ["attention.md"]}
 
 
 def result_path(name: str) -> Path:
     return HERE / "results" / f"{name}.json"
 
 
+def sources(script: Path) -> set[Path]:
+    """A script, the page whose code it runs, and what it imports from this folder. A package counts whole."""
+    found = {script, *(PAGE.parent / page for page in RUN_PAGES.get(script.name, ()))}
+    for name in IMPORT.findall(script.read_text("utf-8")):
+        if (HERE / name).is_dir():
+            found.add(HERE / name)
+        elif (HERE / f"{name}.py").exists():
+            found |= sources(HERE / f"{name}.py")
+    return found
+
+
 def code_digest(command: str) -> str:
-    """Of the library, the versions that it runs on, and the command's script."""
-    listing = ["git", "ls-files", *PRODUCT, "constraints.txt", f"benchmarks/{command.split()[0]}"]
+    """Of the library, the versions that it runs on, and the sources of the command's script."""
+    listing = ["git", "ls-files", *PRODUCT, "constraints.txt", *sources(HERE / command.split()[0])]
     paths = subprocess.run(listing, cwd=ROOT, check=True, capture_output=True, text=True).stdout.splitlines()
     return hashlib.sha256(b"".join((ROOT / path).read_bytes() for path in paths)).hexdigest()[:16]
 
