@@ -83,7 +83,7 @@ def once_per_instance(function: Callable[[Any], Derived]) -> Callable[[Any], Der
 
 
 def frozen(values: np.ndarray) -> np.ndarray:
-    values.setflags(write=False)
+    values.setflags(False)  # type: ignore[call-arg]  # naming `write` would double the time
     return values
 
 

@@ -1,6 +1,6 @@
 """What jitted code is written with: the `kernel` decorator, records, hooks and random numbers."""
 
-from .compiling import compile_seconds, inlined, kernel, threaded
+from .compiling import bound, compile_seconds, inlined, kernel, threaded
 from .hooks import hook
 from .random import Rng, below, new_rng, roulette, shuffle, uniform
 from .records import (
@@ -23,6 +23,7 @@ from .records import (
     Record,
     Records,
 )
+from .zeroed import zeros
 
 __all__ = [
     "Flags",
@@ -45,6 +46,7 @@ __all__ = [
     "Records",
     "Rng",
     "below",
+    "bound",
     "compile_seconds",
     "hook",
     "inlined",
@@ -54,4 +56,5 @@ __all__ = [
     "shuffle",
     "threaded",
     "uniform",
+    "zeros",
 ]

@@ -76,13 +76,22 @@ def fill(values: np.ndarray, value: float) -> None:
 
 
 @kernel
+def total(values: np.ndarray) -> float:
+    """Added up in order, so its last digit may differ from that of NumPy's sum."""
+    result = 0.0
+    for index in range(len(values)):
+        result += values[index]
+    return result
+
+
+@kernel
 def soft_excess(values: Reals, width: float) -> float:
     """How far the soft maximum (log-sum-exp) lies above the maximum. It grows with each value near the top."""
-    top, total = values[highest(values)], 0.0
+    top, terms = values[highest(values)], 0.0
     for value in values:
         if value > top - 12 * width:
-            total += math.exp((value - top) / width)
-    return width * math.log(total)
+            terms += math.exp((value - top) / width)
+    return width * math.log(terms)
 
 
 @kernel

@@ -26,7 +26,7 @@ from numba.core import bytecode, caching, compiler, serialize
 
 from ..files.writing import replacing
 from .callees import Callee
-from .fingerprint import Untraceable, code_digest, fingerprint
+from .fingerprint import EXTENSIONS, Untraceable, code_digest, fingerprint
 
 _PROJECT = __name__.partition(".")[0]
 _SEAL_BYTES = hashlib.sha256().digest_size
@@ -42,7 +42,7 @@ def _module_digest(name: str) -> str:
 _TOOLS = (
     sys.version,
     [library.__version__ for library in (numba, llvmlite, np)],
-    [_module_digest(name) for name in ("callees", "compiling", "hooks", "lowering", "prefetching", "vectors")],
+    [_module_digest(name) for name in ("callees", "compiling", "hooks", "lowering", *EXTENSIONS)],
 )
 
 # numba tells functions of one name apart by a count. Each process counts from a place of its own, or the linker could

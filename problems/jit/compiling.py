@@ -4,7 +4,7 @@ import gc
 import logging
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import numba
@@ -38,6 +38,16 @@ def inlined(function: Function) -> Function:
 def threaded(function: Function) -> Function:
     """A kernel that lets other Python threads run meanwhile."""
     return kernel(function, parallel=True)
+
+
+def bound(function: Any, *arguments: Any, then: tuple[Any, ...] = ()) -> Callable[..., Any]:
+    """A kernel with its first arguments. `then` has examples of the others, whose types no call checks.
+
+    numba would work out the types at each call, which for a few records takes longer than a short kernel.
+    """
+    if not numba.config.DISABLE_JIT:
+        function = function.compile(tuple(map(numba.typeof, (*arguments, *then))))
+    return partial(function, *arguments)
 
 
 def _plain(kind: Any) -> Any:

@@ -18,11 +18,11 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 from .lowering import RecordsType, RecordType
-from .prefetching import prefetch
-from .vectors import apply_layer
 
 # What numba implements itself. Their versions are part of the cache's key.
 _LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
+# Our modules with functions that are written in LLVM's language. The cache's key covers their code.
+EXTENSIONS = ("atomics", "draws", "flattening", "prefetching", "vectors")
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, np.generic, np.dtype, enum.Enum)
 
 _first_digests: weakref.WeakKeyDictionary[Dispatcher, str] = weakref.WeakKeyDictionary()
@@ -87,7 +87,7 @@ class _Walk:
             return value.__qualname__, getattr(value, "_fields", ())
         if isinstance(value, ModuleType):
             return value.__name__
-        if _from_library(value) or value is apply_layer or value is prefetch:  # the cache's key covers ours too
+        if _from_library(value) or _from_extension(value):
             return getattr(value, "__name__", None) or repr(value)
         raise Untraceable(repr(value))
 
@@ -100,6 +100,10 @@ def _from_library(value: Any) -> bool:
     if type(value).__name__ == "_Intrinsic":
         value = value._defn
     return (getattr(value, "__module__", None) or type(value).__module__).partition(".")[0] in _LIBRARIES
+
+
+def _from_extension(value: Any) -> bool:
+    return isinstance(value, FunctionType) and value.__module__.removeprefix(f"{__package__}.") in EXTENSIONS
 
 
 def _free_values(function: FunctionType) -> Iterator[tuple[str, Any]]:

@@ -6,7 +6,6 @@ which kernels read directly. Python owns the memory: a kernel may change numbers
 arrays, but must not replace an array, or return one.
 """
 
-import ctypes
 import itertools
 import struct
 import typing
@@ -17,8 +16,10 @@ import numpy as np
 from numba import config, from_dtype, types
 from numpy.typing import NDArray
 
+from .constructors import child_address, constructor
 from .lowering import RecordsType, RecordType
-from .memory import writable
+from .memory import address, fitted, writable
+from .zeroed import Zeros
 
 Ints = Annotated[NDArray[np.int64], np.int64, 1]
 Ints2 = Annotated[NDArray[np.int64], np.int64, 2]
@@ -38,9 +39,6 @@ Indices = Annotated[NDArray[np.uint32], np.uint32, 1]
 Flags = Annotated[NDArray[np.bool_], np.bool_, 1]
 Flags2 = Annotated[NDArray[np.bool_], np.bool_, 2]
 
-# In NumPy's C interface, the address of an array's data is the first word after the object's head.
-_word_at, _DATA = ctypes.c_ssize_t.from_address, object.__basicsize__
-_READY = 0x1 | 0x4  # NumPy's flags of an array that is C-contiguous and owns its memory
 _FORMS = {int: "q", float: "d"}
 _NUMBERS = {int: types.int64, float: types.float64}
 
@@ -60,22 +58,26 @@ def _number(word: int, kind: type) -> property:
 class Record:
     """Subclass it and annotate the fields: `int`, `float`, an array alias of this module, or a record.
 
-    Numbers may have defaults. Arrays are shared, not copied, when they already have the declared type and a kernel
-    could write to them.
+    Numbers may have defaults, and arrays the default `zeros(...)`. Arrays that are given are shared, not copied, when
+    they already have the declared type and a kernel could write to them.
     """
 
     _numba_type_: ClassVar[RecordType]
     _numbers: ClassVar[list[str]]
-    _pack: ClassVar[Any]
+    _construct: ClassVar[Any]
     _defaults: ClassVar[dict[str, Any]] = {}
     _arrays: ClassVar[dict[str, tuple[int, Any, int]]] = {}
     _children: ClassVar[dict[str, tuple[int, type]]] = {}
 
     def __init_subclass__(cls) -> None:
-        """The header has the numbers, then the addresses of the records, then each array's address and shape."""
+        """The header has the numbers, then the addresses of the records, then each array's address and shape.
+
+        The arrays with zeros come last.
+        """
         hints = typing.get_type_hints(cls, include_extras=True)
         hints = {name: hint for name, hint in hints.items() if not name.startswith("_")}
         arrays = {name: hint.__metadata__ for name, hint in hints.items() if typing.get_origin(hint) is Annotated}
+        zeroed = {name: getattr(cls, name) for name in arrays if isinstance(getattr(cls, name, None), Zeros)}
         cls._numbers = [name for name in hints if hints[name] in (int, float)]
         cls._defaults = cls._defaults | {name: vars(cls)[name] for name in cls._numbers if name in vars(cls)}
         cls._arrays, cls._children = {}, {}
@@ -88,43 +90,28 @@ class Record:
         for name in [name for name in hints if name not in fields and name not in arrays]:
             cls._children[name], fields[name] = (len(forms), hints[name]), (len(forms), hints[name]._numba_type_)
             forms += "q"
-        for name, (dtype, dimensions) in arrays.items():
+        for name in sorted(arrays, key=zeroed.__contains__):
+            dtype, dimensions = arrays[name]
+            if name in zeroed and len(zeroed[name].shape) != dimensions:
+                raise TypeError(f"{name} has {len(zeroed[name].shape)} dimensions, not {dimensions}")
             cls._arrays[name] = (len(forms), np.dtype(dtype), dimensions)
             fields[name] = (len(forms), types.Array(from_dtype(np.dtype(dtype)), dimensions, "C"))
             forms += "q" * (1 + dimensions)
-        cls._pack = struct.Struct(f"={forms}").pack_into
         cls._numba_type_ = RecordType(cls.__module__, cls.__qualname__, fields)
+        cls._construct = constructor(cls, zeroed, forms)
 
     def __init__(self, **fields: Any) -> None:
-        """Every reset of an environment builds records, so this does in one pass what `__setattr__` does for one."""
-        fields = self._defaults | fields
-        if fields.keys() != self._numba_type_.fields.keys():
-            raise TypeError(f"{type(self).__name__}: {fields.keys() ^ self._numba_type_.fields.keys()}")
-        header = list(map(fields.pop, self._numbers))
-        for name, (_, kind) in self._children.items():
-            header.append(_child_address(name, fields[name], kind))
-        for name, (_, dtype, dimensions) in self._arrays.items():
-            value = fields[name]
-            if type(value) is not np.ndarray or value.dtype is not dtype or value.flags.num & _READY != _READY:
-                value = fields[name] = np.ascontiguousarray(writable(value), dtype)
-            header += (_word_at(id(value) + _DATA).value, *value.shape)
-            if value.ndim != dimensions:
-                raise TypeError(f"{name} has {value.ndim} dimensions, not {dimensions}")
-        words = np.empty(len(header), np.int64)
-        self._pack(words, 0, *header)
-        vars(self).update(fields, _words=words, _address=_address(words))
+        self._construct(**fields)
 
     def __setattr__(self, name: str, value: Any) -> None:
         words = vars(self)["_words"]
         if name in self._arrays:
             word, dtype, dimensions = self._arrays[name]
-            value = np.ascontiguousarray(writable(value), dtype)
-            if value.ndim != dimensions:
-                raise TypeError(f"{name} has {value.ndim} dimensions, not {dimensions}")
-            words[word : word + 1 + dimensions] = (_address(value), *value.shape)
+            value = fitted(name, value, dtype, dimensions)
+            struct.pack_into(f"={1 + dimensions}q", words, 8 * word, address(value), *value.shape)
         elif name in self._children:
             word, kind = self._children[name]
-            words[word] = _child_address(name, value, kind)
+            words[word] = child_address(name, value, kind)
         object.__setattr__(self, name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -133,7 +120,7 @@ class Record:
         views = {}
         for name, owner in itertools.permutations(sorted(self._arrays, key=lambda name: fields[name].nbytes), 2):
             view, whole = getattr(self, name), getattr(self, owner)
-            offset = _address(view) - _address(whole)
+            offset = address(view) - address(whole)
             if view.nbytes < whole.nbytes and 0 <= offset <= whole.nbytes - view.nbytes and view.size:
                 views[name] = (owner, offset, view.shape)  # the largest owner comes last, and so stands
                 fields.pop(name, None)
@@ -146,17 +133,6 @@ def _rebuild(cls: type[Record], fields: dict[str, Any], views: dict[str, Any]) -
     return cls(**fields)
 
 
-def _child_address(name: str, child: Any, kind: type) -> int:
-    if type(child) is not kind:
-        raise TypeError(f"{name} is a {type(child).__name__}, not a {kind.__name__}")
-    return vars(child)["_address"]
-
-
-def _address(array: np.ndarray) -> int:
-    """`array.ctypes.data`, but far quicker."""
-    return _word_at(id(array) + _DATA).value
-
-
 Item = TypeVar("Item", bound=Record)
 
 
@@ -167,7 +143,7 @@ class Records(Generic[Item]):
         self._items = list(items)
         self._numba_type_ = RecordsType(self._items[0]._numba_type_)
         self._words = np.array([len(self._items), *(vars(item)["_address"] for item in self._items)])
-        self._address = _address(self._words)
+        self._address = address(self._words)
 
     def __len__(self) -> int:
         return len(self._items)

@@ -8,6 +8,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from scipy import stats
 
 from shopgym.problems.jit import (
+    Flags,
     Genes,
     Genes2,
     Reals,
@@ -20,7 +21,9 @@ from shopgym.problems.jit import (
     new_rng,
     roulette,
     shuffle,
+    zeros,
 )
+from shopgym.problems.jit.flattening import flat
 
 
 class Cell(Record):
@@ -97,6 +100,50 @@ def test_a_record_refuses_what_a_kernel_would_misread():
         Pair(cell=3, values=np.zeros(1))
     with pytest.raises(TypeError, match="cannot replace"):
         Records([new_cell()])[0] = Pair(cell=new_cell(), values=np.zeros(1))
+
+
+class Sheet(Record):
+    rows: int
+    marks: Flags = zeros("rows")
+    given: Reals
+    grid: Genes2 = zeros("rows", 3)
+    sums: Reals = zeros(2)
+
+
+@kernel
+def fill_in(sheet):
+    for row in range(len(sheet.marks)):
+        sheet.marks[row] = True
+    for cell in range(sheet.grid.size):
+        flat(sheet.grid)[cell] += cell
+    sheet.sums[1] += sheet.given[0]
+
+
+@pytest.mark.parametrize("rows", [0, 1, 9])
+def test_arrays_of_zeros_have_their_shapes_and_memory_of_their_own(rows):
+    sheet, blank = (Sheet(rows=rows, given=np.array([2.5])) for _ in range(2))
+    early = sheet.sums
+    fill_in(sheet)
+    twin = pickle.loads(pickle.dumps(sheet))
+    fill_in(twin)
+    for each, times in ((blank, 0), (sheet, 1), (twin, 2)):
+        assert each.marks.tolist() == [times > 0] * rows
+        np.testing.assert_array_equal(
+            each.grid, times * np.arange(3 * rows, dtype=np.int32).reshape(-1, 3), strict=True
+        )
+        assert each.sums.tolist() == [0, 2.5 * times]
+    assert early[1] == 2.5
+
+
+def test_an_array_can_take_the_place_of_zeros_and_wrong_sizes_are_refused():
+    fill_in(Sheet(rows=1, given=np.ones(1), sums=(sums := np.ones(4))))
+    assert sums.tolist() == [1, 2, 1, 1]
+    with pytest.raises(ValueError, match=r"marks cannot have the shape \(-1,\)"):
+        Sheet(rows=-1, given=np.ones(1))
+    with pytest.raises(TypeError, match="no number called columns"):
+        type("Wrong", (Record,), {"__annotations__": {"values": Reals}, "values": zeros("columns")})
+    with pytest.raises(TypeError, match="2 dimensions, not 1"):
+        type("Wrong", (Record,), {"__annotations__": {"values": Reals}, "values": zeros(2, 2)})
 
 
 def test_random_numbers_are_uniform():
