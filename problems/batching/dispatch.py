@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..dispatching import Dispatch, decide, dispatch_fields, nominate, restart, shortlist
-from ..jit import Ints, Reals, Reals2, inlined, kernel
+from ..jit import Ints, Reals, Reals2, inlined, kernel, zeros
 from ..jit.arrays import fill, find, shift
 from .instance import BatchingInstance
 from .simulator import LATE_JOBS, OBJECTIVES, SETUP, Mill, follow, late_jobs, simulator
@@ -26,6 +26,8 @@ class Plan(Dispatch):
     """A pick is (batch, 0, 0). The simulator's genes hold the placed batches, and then the others."""
 
     simulator: Mill
+    batches: int
+    families: int
     earliest_due: Reals  # [batch]
     placed: int = 0
     family: int = 0  # of the last batch
@@ -33,26 +35,22 @@ class Plan(Dispatch):
     setups: float = 0.0
     late: int = 0
     work_left: float = 0.0
-    family_left: Ints  # [family] batches
-    family_urgency: Reals  # [family] the sum over its batches
-    entry: Reals  # [family] the least setup into it, from the last family or any that is left
-    urgency: Reals  # [batch]
+    family_left: Ints = zeros("families")  # batches
+    family_urgency: Reals = zeros("families")  # the sum over its batches
+    entry: Reals = zeros("families")  # the least setup into it, from the last family or any that is left
+    urgency: Reals = zeros("batches")
     # Scratch for the features.
-    latest: Reals  # [batch] the last start that keeps half of its savable jobs on time; inf if it has none
-    outlook: Reals2  # [part, family]
+    latest: Reals = zeros("batches")  # the last start that keeps half of its savable jobs on time; inf if it has none
+    outlook: Reals2 = zeros(4, "families")  # in four parts
 
 
 def dispatch(instance: BatchingInstance, rows: int) -> Plan:
     return Plan(
         **dispatch_fields(len(OBJECTIVES), rows),
         simulator=simulator(instance),
+        batches=instance.batches,
+        families=instance.families,
         earliest_due=np.minimum.reduceat(instance.due, instance.first_job[:-1]),
-        family_left=np.zeros(instance.families, np.int64),
-        family_urgency=np.zeros(instance.families),
-        entry=np.zeros(instance.families),
-        urgency=np.zeros(instance.batches),
-        latest=np.zeros(instance.batches),
-        outlook=np.zeros((4, instance.families)),
     )
 
 

@@ -1,5 +1,6 @@
 """Random rolling mill weeks, in minutes, aimed at the ranges that the paper reports for its private data."""
 
+import math
 from typing import Annotated, Any
 
 import numpy as np
@@ -7,6 +8,9 @@ import numpy as np
 from ..contract import Sizes
 from ..errors import InputError
 from ..instance import MAX_OPERATIONS
+from ..jit import Flags2, Ints, Reals, Reals2, kernel
+from ..jit.arrays import total
+from ..jit.draws import between, integers, next_share, source_of
 from ..parameters import Between, Count, Rate
 from .instance import MAX_BATCH_JOBS, MAX_FAMILIES, BatchingInstance
 
@@ -32,19 +36,14 @@ def generate(
     if jobs > MAX_OPERATIONS:
         raise InputError(f"batches x jobs_per_batch is {jobs}; the limit is {MAX_OPERATIONS} jobs")
     families = families or min(max(9, round(1.5 * batches**0.5)), -(-batches // 2))
-    stands = generator.random((families + 1, _POSITIONS)) < 0.5  # the last row is the mill as it starts
-    setups = _MINUTES_PER_STAND * (stands[:, None] != stands[:-1]).sum(axis=2, dtype=np.float64)
-    family = generator.integers(families, size=batches)
-    family[:families] = np.arange(min(families, batches))
-    sizes = 1 + generator.multinomial(jobs - batches, np.full(batches, 1 / batches))
-    first_job = np.concatenate([[0], sizes.cumsum()])
-    time = np.floor(generator.uniform(20, 65, jobs))
-    week = time.sum()
-    slot, lead, lag = generator.random((3, batches))
-    slot *= week
-    middle = slot * (1 - 0.36 * tightness) + week * (0.1 + 0.1 * lag)
-    due = middle.repeat(sizes) + generator.uniform(-0.08, 0.08, jobs) * week
-    release = np.floor(np.maximum(slot - week * (0.2 + 0.5 * lead), 0))
+    setups, family = np.zeros((families + 1, families)), np.empty(batches, np.int64)
+    _draw_families(source_of(generator), np.empty((families + 1, _POSITIONS), np.bool_), setups, family)
+    extra_jobs = generator.multinomial(jobs - batches, [1 / batches] * batches)
+    first_job, time, due = np.zeros(batches + 1, np.int64), np.empty(jobs), np.empty(jobs)
+    release = np.empty(batches)
+    _draw_times(
+        source_of(generator), float(tightness), extra_jobs, np.empty((3, batches)), first_job, time, due, release
+    )
     return BatchingInstance(
         name=name,
         setup=setups[:-1],
@@ -53,8 +52,52 @@ def generate(
         release=release,
         first_job=first_job,
         time=time,
-        due=np.ceil(np.maximum(due, release.repeat(sizes) + time)),
+        due=due,
     )
+
+
+# A seed must keep giving the same instance, so the order of the draws is fixed.
+@kernel
+def _draw_families(source: int, stands: Flags2, setups: Reals2, family: Ints) -> None:
+    """The last rows of `stands` and of `setups` are for the mill as it starts."""
+    families = setups.shape[1]
+    for own in range(families + 1):
+        for position in range(_POSITIONS):
+            stands[own, position] = next_share(source) < 0.5
+    for before in range(families + 1):
+        for after in range(families):
+            for position in range(_POSITIONS):
+                setups[before, after] += _MINUTES_PER_STAND * (stands[before, position] != stands[after, position])
+    integers(source, 0, families, family)
+    for batch in range(min(families, len(family))):
+        family[batch] = batch
+
+
+@kernel
+def _draw_times(
+    source: int,
+    tightness: float,
+    extra_jobs: Ints,
+    shares: Reals2,
+    first_job: Ints,
+    time: Reals,
+    due: Reals,
+    release: Reals,
+) -> None:
+    """`shares` is scratch of [(slot, lead, lag), batch]."""
+    for job in range(len(time)):
+        time[job] = math.floor(between(source, 20.0, 65.0))
+    for part in range(len(shares)):
+        for batch in range(len(release)):
+            shares[part, batch] = next_share(source)
+    week = total(time)
+    for batch in range(len(release)):
+        slot, lead, lag = shares[0, batch] * week, shares[1, batch], shares[2, batch]
+        release[batch] = math.floor(max(slot - week * (0.2 + 0.5 * lead), 0.0))
+        middle = slot * (1 - 0.36 * tightness) + week * (0.1 + 0.1 * lag)
+        first_job[batch + 1] = first_job[batch] + 1 + extra_jobs[batch]
+        for job in range(first_job[batch], first_job[batch + 1]):
+            due[job] = math.ceil(max(middle + between(source, -0.08, 0.08) * week, release[batch] + time[job]))
 
 
 def _mixed(generator: np.random.Generator) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from ..files.result import Row
 from ..genome import Genome, Permutation, lay_out
 from ..instance import neat
-from ..jit import Genes, Ints, Reals, Reals2, kernel
+from ..jit import Genes, Ints, Reals, Reals2, kernel, zeros
 from ..jit.arrays import copy_into
 from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
 from .instance import BatchingInstance
@@ -24,19 +24,22 @@ _ON_TIME = 1e-6  # so that rounding cannot make a job late that ends exactly at 
 class Mill(Simulator):
     """The genes are the batches in their order."""
 
+    batches: int
+    jobs: int
     setups: Reals2  # [from family, to family]; the last row is from the start
     family: Ints  # [batch]
     release: Reals  # [batch]
     duration: Reals  # [batch]
     first_job: Ints  # [batch + 1]
-    breakpoints: Reals  # [batch's first job + k] the latest start that leaves k + 1 of its jobs on time; falling
+    # At a batch's first job + k: the latest start that leaves k + 1 of its jobs on time; falling.
+    breakpoints: Reals = zeros("jobs")
     opening: float  # when the machine is ready
     mean_duration: float  # never 0
 
-    start: Reals  # [batch]
-    kept_start: Reals
-    outcomes: Reals2  # [place, (setup, late jobs, end)] filled by `try_places`
-    spare: Genes  # [batch]
+    start: Reals = zeros("batches")
+    kept_start: Reals = zeros("batches")
+    outcomes: Reals2 = zeros("batches", END + 1)  # the setup, late jobs and end for each place; see `try_places`
+    spare: Genes = zeros("batches")
 
 
 def genome(instance: BatchingInstance) -> Genome:
@@ -50,22 +53,17 @@ def simulator(instance: BatchingInstance) -> Mill:
     scales = (setups.sum() / max(setups.size - instance.families, 1) * math.sqrt(batches * instance.families), jobs / 3)
     mill = Mill(
         **simulator_fields(np.arange(batches, dtype=np.int32), scales),
+        batches=batches,
+        jobs=jobs,
         setups=setups,
         family=instance.family,
         release=instance.release,
         duration=np.add.reduceat(instance.time, instance.first_job[:-1]),
         first_job=instance.first_job,
-        breakpoints=np.full(jobs, -np.inf),
         opening=instance.release.min(),
         mean_duration=instance.time.sum() / batches or 1.0,
-        start=np.zeros(batches),
-        kept_start=np.zeros(batches),
-        outcomes=np.zeros((batches, END + 1)),
-        spare=np.zeros(batches, np.int32),
     )
-    batch_of_job = np.arange(batches).repeat(instance.first_job[1:] - instance.first_job[:-1])
-    order = np.lexsort((-instance.due, batch_of_job))
-    _find_breakpoints(mill, instance.time[order], instance.due[order])
+    _find_breakpoints(mill, instance.time.copy(), instance.due.copy())
     return mill
 
 
@@ -74,11 +72,22 @@ def _find_breakpoints(mill: Mill, time: Reals, due: Reals) -> None:
     """The jobs that are on time run in order of due time, so take them latest first and put each in front or not."""
     for batch in range(len(mill.family)):
         first, stop = mill.first_job[batch], mill.first_job[batch + 1]
+        _sort_latest_first(time[first:stop], due[first:stop])
         latest = mill.breakpoints[first:stop]
         for job in range(first, stop):
+            latest[job - first] = -math.inf
             for others in range(job - first, -1, -1):
                 end = min(due[job] + _ON_TIME, latest[others - 1] if others else math.inf)
                 latest[others] = max(latest[others], end - time[job])
+
+
+@kernel
+def _sort_latest_first(time: Reals, due: Reals) -> None:
+    """By insertion, since the breakpoints take quadratic time in any case."""
+    for job in range(len(due)):
+        while job and due[job - 1] < due[job]:
+            time[job - 1], time[job], due[job - 1], due[job] = time[job], time[job - 1], due[job], due[job - 1]
+            job -= 1
 
 
 @kernel

@@ -7,6 +7,7 @@ import numpy as np
 from ..dispatching import ANY_ROW, EVERY_ROW, decide, nominate, restart, shortlist
 from ..jit import inlined, kernel
 from ..jit.arrays import copy_into, fill
+from ..jit.flattening import flat
 from .estimates import estimate_workloads, expected_makespan, expected_penalty, find_bounds
 from .forecast import expect, expect_anywhere
 from .plan import Plan
@@ -50,7 +51,7 @@ def _unplace_jobs(plan: Plan) -> None:
     copy_into(plan.next_operation, tables.first_operation[:-1])
     copy_into(plan.ready, tables.release)
     fill(plan.factory, -1)
-    fill(plan.floor.reshape(plan.floor.size), -math.inf)
+    fill(flat(plan.floor), -math.inf)
     for job in range(len(plan.ready)):
         plan.work_left[job] = math.inf
         for work in tables.work_left[tables.first_operation[job]]:

@@ -8,6 +8,7 @@ import numpy as np
 from ..dispatching import describe
 from ..features import numbered
 from ..jit import Floats2, inlined
+from ..jit.flattening import flat
 from .offers import ELSEWHERE, OTHER_BOUND, START, TAIL, TIME, list_offers, rivals
 from .plan import Plan
 from .tables import options_of
@@ -95,7 +96,7 @@ def describe_decisions(plan: Plan, table: Floats2) -> None:
         _describe_next_operation(plan, table, pick, usual)
         _describe_rivals(plan, table, pick, usual)
     _describe_shop(plan, table, usual)
-    cells = table.reshape(table.size)
+    cells = flat(table)
     for cell in range(plan.count * table.shape[1]):
         cells[cell] /= np.float32(1) + abs(cells[cell])
 

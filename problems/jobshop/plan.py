@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..dispatching import Dispatch, dispatch_fields
-from ..jit import Ints, Reals, Reals2
+from ..jit import Ints, Reals, Reals2, zeros
 from .forecast import Forecast, forecast
 from .instance import JobShopInstance
 from .simulator import OBJECTIVES, Shop, simulator
@@ -14,19 +14,23 @@ class Plan(Dispatch):
 
     simulator: Shop
     forecast: Forecast
+    jobs: int
+    machines: int
+    factories: int
+    rows: int
     placed: int = 0
     first_open: int = 0  # every job before it is finished
-    next_operation: Ints  # [job]
-    factory: Ints  # [job] -1 until it starts
-    ready: Reals  # [job] when its next operation may start; at the end, when it ended
-    work_left: Reals  # [job] the least time that it still needs
-    job_end: Reals  # [job] the soonest, with the wait for its next machine
-    floor: Reals2  # [job, factory] see `_nominate_best`
-    free: Reals  # [machine]
-    load: Reals  # [machine]
-    backlog: Reals  # [machine] the sum of the forecast's shares still to come
-    queue: Reals  # [machine] ... and of those of the jobs' next operations
-    factory_work: Reals  # [factory] the least work of the jobs that it has taken, per machine
+    next_operation: Ints = zeros("jobs")
+    factory: Ints = zeros("jobs")  # -1 until it starts
+    ready: Reals = zeros("jobs")  # when its next operation may start; at the end, when it ended
+    work_left: Reals = zeros("jobs")  # the least time that it still needs
+    job_end: Reals = zeros("jobs")  # the soonest, with the wait for its next machine
+    floor: Reals2 = zeros("jobs", "factories")  # see `_nominate_best`
+    free: Reals = zeros("machines")
+    load: Reals = zeros("machines")
+    backlog: Reals = zeros("machines")  # the sum of the forecast's shares still to come
+    queue: Reals = zeros("machines")  # ... and of those of the jobs' next operations
+    factory_work: Reals = zeros("factories")  # the least work of the jobs that it has taken, per machine
     factory_size: Ints  # [factory] machines
     least_left: float = 0.0  # the least total time of the operations not placed
     horizon: float = 0.0  # the estimate of the makespan, were nothing held back
@@ -39,30 +43,19 @@ class Plan(Dispatch):
     load_price: float = 0.0
     due_share: float = 0.0
     # Scratch for the features.
-    offers: Reals2  # [row, column]
-    first_row: Ints  # [machine] the start of a chain through `next_row`, which -1 ends
-    next_row: Ints
+    offers: Reals2 = zeros("rows", 5)  # `offers.py` names the columns
+    first_row: Ints = zeros("machines")  # the start of a chain through `next_row`, which -1 ends
+    next_row: Ints = zeros("rows")
 
 
 def new_plan(instance: JobShopInstance, rows: int) -> Plan:
-    jobs, machines = instance.jobs, instance.machines
     return Plan(
         **dispatch_fields(len(OBJECTIVES), rows),
         simulator=simulator(instance),
-        next_operation=np.zeros(jobs, np.int64),
-        factory=np.zeros(jobs, np.int64),
-        ready=np.zeros(jobs),
-        work_left=np.zeros(jobs),
-        job_end=np.zeros(jobs),
-        floor=np.zeros((jobs, instance.factories)),
-        free=np.zeros(machines),
-        load=np.zeros(machines),
         forecast=forecast(instance),
-        backlog=np.zeros(machines),
-        queue=np.zeros(machines),
-        offers=np.zeros((rows, 5)),
-        first_row=np.zeros(machines, np.int64),
-        next_row=np.zeros(rows, np.int64),
-        factory_work=np.zeros(instance.factories),
+        jobs=instance.jobs,
+        machines=instance.machines,
+        factories=instance.factories,
+        rows=rows,
         factory_size=np.bincount(instance.factory_of_machine),
     )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..jit import Flags2, Ints, Ints2, Reals, Record, kernel
+from ..jit import Flags2, Ints, Ints2, Reals, Record, kernel, zeros
 from ..jit.arrays import fill
 from .ledger import (
     UNOBTAINABLE,
@@ -40,21 +40,25 @@ class Builder(Record):
     """A demand has a target: a plant, or `plants` for the customers, or `plants + 1` for making ahead."""
 
     ledger: Ledger
+    products: int
+    plants: int
+    targets: int
+    room: int  # for options
     product: int = 0  # of the demand at hand
     target: int = 0
     quantity: int = 0
     ahead: int = 0  # in `Model.order`: the next product that may be made ahead in this period
     steps: int = 0  # in this period
     stuck: int = 0  # whether the plan can no longer be feasible
-    tries: Ints2  # [product, target] decisions in this period
-    is_sized: Flags2  # [group, plant] whether the lot's size is settled for this period
+    tries: Ints2 = zeros("products", "targets")  # decisions in this period
+    is_sized: Flags2 = zeros("products", "plants")  # whether the size of that group's lot is settled for this period
 
     count: int = 0  # options
     best: int = 0
-    codes: Ints
-    keys: Reals  # the cost of a unit covered
-    covers: Ints  # units of the demand
-    sizes: Ints  # the units of its group that the lot would have
+    codes: Ints = zeros("room")
+    keys: Reals = zeros("room")  # the cost of a unit covered
+    covers: Ints = zeros("room")  # units of the demand
+    sizes: Ints = zeros("room")  # the units of its group that the lot would have
 
 
 def code_counts(model: Model) -> np.ndarray:
@@ -66,16 +70,8 @@ def code_counts(model: Model) -> np.ndarray:
 
 def new_builder(model: Model) -> Builder:
     products, plants = model.stock.shape
-    room = int(code_counts(model).max())
-    return Builder(
-        ledger=new_ledger(model),
-        tries=np.zeros((products, plants + 2), np.int64),
-        is_sized=np.zeros((products, plants), np.bool_),
-        codes=np.zeros(room, np.int64),
-        keys=np.zeros(room),
-        covers=np.zeros(room, np.int64),
-        sizes=np.zeros(room, np.int64),
-    )
+    room = 1 + plants * (1 + model.substitutes) + 2 * model.routes  # nothing, stock, substitutes, and two lots a route
+    return Builder(ledger=new_ledger(model), products=products, plants=plants, targets=plants + 2, room=room)
 
 
 @kernel

@@ -1,9 +1,7 @@
 """Building a plan: each decision is how to cover the next demand."""
 
-import numpy as np
-
 from ..dispatching import Dispatch, decide, dispatch_fields, nominate, restart, shortlist
-from ..jit import Reals, inlined, kernel
+from ..jit import Reals, Reals2, inlined, kernel, zeros
 from ..jit.arrays import fill
 from .builder import (
     ALL_OPTIONS,
@@ -18,9 +16,9 @@ from .builder import (
     source_of,
     take_option,
 )
+from .ceilings import highest_cost
 from .instance import PlanningInstance
 from .ledger import UNOBTAINABLE, Ledger, spare_stock
-from .model import most_made
 from .portions import PORTIONS
 from .scarcity import find_scarcity
 from .simulator import DARINGS, Works, begin_plan, current_slot, simulator
@@ -36,24 +34,34 @@ class Planner(Dispatch):
 
     simulator: Works
     slot: int = 0  # the gene of the decision at hand; -1 if the plan was finished with no decision at all
-    scarcity: Reals  # [machine] the price of an hour that would about balance its load
+    products: int
+    plants: int
+    periods: int
+    machines: int
+    scarcity: Reals = zeros("machines")  # the price of an hour that would about balance its load
+    # Scratch for `_survey`.
+    most_made: Reals2 = zeros("products", "periods")
+    flows: Reals2 = zeros("products", "plants")
 
 
 def dispatch(instance: PlanningInstance, rows: int) -> Planner:
-    works = simulator(instance)
-    model = works.builder.ledger.model
+    products, plants, periods = instance.min_lot.shape
     planner = Planner(
         **dispatch_fields(1, rows),
-        simulator=works,
-        scarcity=np.zeros(len(model.machine_hours)),
+        simulator=simulator(instance),
+        products=products,
+        plants=plants,
+        periods=periods,
+        machines=len(instance.machine_hours),
     )
-    dearest = np.zeros(instance.products)
-    np.maximum.at(dearest, model.route_product, model.route_cost)
-    # A unit is shipped once to where it is needed, and then at most once a period to make room.
-    carried = model.freight.max(axis=(1, 2)) * (instance.periods + 2) + model.sales_cost.max(axis=1)
-    planner.ceilings[0] = (most_made(model).sum(axis=0) + model.stock.sum(axis=1)) @ (dearest + carried)
-    find_scarcity(works, np.zeros(model.stock.shape), planner.scarcity)
+    _survey(planner)
     return planner
+
+
+@kernel
+def _survey(planner: Planner) -> None:
+    planner.ceilings[0] = highest_cost(planner.simulator.builder.ledger.model, planner.most_made)
+    find_scarcity(planner.simulator, planner.flows, planner.scarcity)
 
 
 @restart.implement

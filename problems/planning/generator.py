@@ -1,15 +1,22 @@
 """Random planning instances in the paper's 14 sizes."""
 
+import math
 from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 
 from ..contract import Sizes
+from ..jit import Ints, Ints2, Ints3, Reals, Reals2, Reals3, kernel
+from ..jit.arrays import fill, total
+from ..jit.draws import between, integer, integers, next_share, source_of
+from ..jit.flattening import flat
 from ..parameters import Between
-from .instance import PlanningInstance, require_size
+from .instance import ROUTE, PlanningInstance, require_size
 
 Few = Annotated[int, Between(1, 1000)]
+_PRODUCT, _PLANT, _MACHINE, _MATERIAL_COST, _TIME, _TIME_COST = range(len(ROUTE))
+_BATCH_SIZES = (1, 2, 4, 5, 10)
 
 # Table III: products, plants, machines in each, periods.
 CASES = (
@@ -38,76 +45,141 @@ def generate(
     `early_delivery`.
     """
     require_size(periods, products, plants)
-    bom, substitutes, ordered = _structure(generator, products)
-    swing = 1 - 0.6 * np.cos(generator.uniform(-0.5, 0.5) + 2 * np.pi / min(periods, 10) * np.arange(periods))
-    orders = np.zeros((products, periods), np.int64)
-    orders[:ordered] = (
-        generator.integers(40, 101, (ordered, 1)) * swing * generator.uniform(0.8, 1.2, (ordered, periods))
-    )
-    batch_size = np.array([1, 2, 4, 5, 10])[generator.integers(5, size=products)]
-    paired = np.array([[0, 1, generator.integers(1, 3)]] if pairs and ordered > 1 else [], np.float64).reshape(-1, 3)
-    for _, partner, ratio in paired.astype(np.int64):
-        orders[partner], batch_size[partner] = ratio * orders[0], batch_size[0]
-    flow = orders.mean(axis=1)
-    for product, component, quantity in bom:  # parents come first
-        flow[component] += quantity * flow[product]
+    cells, ordered = (products, plants), max(1, round(products / 3))
+    bom, paired = np.empty((2 * products, 3), np.int64), np.empty((int(pairs and ordered > 1), 3))
+    orders, batch_size, flow = np.zeros((products, periods), np.int64), np.empty(products, np.int64), np.empty(products)
+    space, min_lot, storage = np.empty(cells), np.empty((*cells, periods), np.int64), np.zeros(plants)
+    is_able, hours = np.empty((*cells, machines), np.bool_), np.empty((plants, machines))
+    stock, sales_cost = np.empty(cells, np.int64), np.empty(cells)
+    max_substitution, transport_cost = np.empty((*cells, periods), np.int64), np.empty((*cells, plants))
 
-    cells = (products, plants)
-    space, min_lot = generator.integers(1, 3, cells).astype(np.float64), generator.integers(5, 21, cells)
-    leftovers = (space * (min_lot + batch_size[:, None])).sum(axis=0)
-    routes, hours = _machines(generator, flow, plants, machines)
+    source, parts = source_of(generator), min(2 * ordered, products)
+    entries = _draw_demand(source, ordered, parts, bom, orders, batch_size, paired, flow)
+    routes = np.empty((_draw_plants(source, batch_size, space, min_lot, storage, is_able), len(ROUTE)))
+    _draw_routes(source, flow, is_able, routes, hours)
+    _draw_trade(source, stock, sales_cost, max_substitution, transport_cost)
     return PlanningInstance(
         name=name,
         batch_size=batch_size,
-        min_fulfilment=np.full(products, 0.9),
+        min_fulfilment=np.array([0.9] * products),
         backlog=np.zeros(products, np.int64),
         orders=orders,
-        storage=np.ceil(max(0.6, 1.2 / plants) * leftovers + 0.02 * flow @ space / plants),
-        first_machine=np.arange(plants + 1) * machines,
-        machine_hours=hours if machine_hours else np.full(len(hours), np.inf),
-        stock=generator.integers(6, size=cells),
+        storage=np.ceil(storage + 0.02 * flow @ space / plants),
+        first_machine=np.arange(0, (plants + 1) * machines, machines),
+        machine_hours=hours.flatten() if machine_hours else np.full(hours.size, np.inf),
+        stock=stock,
         space=space,
-        sales_cost=generator.integers(2, 10, cells).astype(np.float64),
-        min_lot=min_lot[..., None].repeat(periods, axis=2),
-        max_substitution=generator.integers(5, 31, cells)[..., None].repeat(periods, axis=2),
-        transport_cost=generator.integers(2, 5, (*cells, plants)) * (1 - np.eye(plants)),
+        sales_cost=sales_cost,
+        min_lot=min_lot,
+        max_substitution=max_substitution,
+        transport_cost=transport_cost,
         routes=routes,
-        bom=bom,
-        substitutes=substitutes,
+        bom=bom[:entries].copy(),
+        # Materials stand in for each other in twos.
+        substitutes=np.arange(parts, products - (products - parts) % 2).reshape(-1, 2).copy(),
         pairs=paired,
         early_delivery=early_delivery,
     )
 
 
-def _structure(generator: np.random.Generator, products: int) -> tuple[np.ndarray, np.ndarray, int]:
-    """The bill of materials, the substitutes, and how many products are ordered."""
-    ordered = max(1, round(products / 3))
-    parts = ordered + min(ordered, products - ordered)
-    bom = {}
-    for above, level, below in ((0, ordered, parts), (ordered, parts, products)):
-        for product in range(above, level if below > level else 0):
-            for component in (level + (product - above) % (below - level), int(generator.integers(level, below))):
-                bom[product, component] = int(generator.integers(1, 3))
-    # Materials stand in for each other in twos.
-    substitutes = [(product, product + 1) for product in range(parts, products - 1, 2)]
-    entries = np.array([(*key, quantity) for key, quantity in bom.items()], np.int64).reshape(-1, 3)
-    return entries, np.array(substitutes, np.int64).reshape(-1, 2), ordered
+# A seed must keep giving the same instance, so the order of the draws is fixed.
+@kernel
+def _draw_demand(
+    source: int, ordered: int, parts: int, bom: Ints2, orders: Ints2, batch_size: Ints, paired: Reals2, flow: Reals
+) -> int:
+    """`flow` gets each product's mean need in a period. Returns the number of entries in the bill of materials."""
+    products, periods = orders.shape
+    entries = _draw_level(source, 0, ordered, parts, bom)
+    entries += _draw_level(source, ordered, parts, products, bom[entries:])
+    phase = between(source, -0.5, 0.5)
+    integers(source, 40, 101, flow[:ordered])
+    for product in range(ordered):
+        for period in range(periods):
+            swing = 1 - 0.6 * math.cos(phase + 2 * math.pi / min(periods, 10) * period)
+            orders[product, period] = int(flow[product] * swing * between(source, 0.8, 1.2))
+    for product in range(products):
+        batch_size[product] = _BATCH_SIZES[integer(source, 0, len(_BATCH_SIZES))]
+    if len(paired):
+        ratio, batch_size[1] = integer(source, 1, 3), batch_size[0]
+        paired[0, 0], paired[0, 1], paired[0, 2] = 0, 1, ratio
+        for period in range(periods):
+            orders[1, period] = ratio * orders[0, period]
+    for product in range(products):
+        flow[product] = total(orders[product]) / periods
+    for entry in range(entries):  # parents come first
+        flow[bom[entry, 1]] += bom[entry, 2] * flow[bom[entry, 0]]
+    return entries
 
 
-def _machines(
-    generator: np.random.Generator, flow: np.ndarray, plants: int, machines: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The routes, and each machine's hours."""
-    able = generator.random((len(flow), plants, machines)) < 2 / max(machines - 1, 1)
-    able[..., -1] = True
-    product, plant, machine = able.nonzero()
-    is_spare = machine == machines - 1
-    material = generator.integers(4, 13, len(flow))[product] + generator.integers(5, size=len(product))
-    time = generator.integers(1, 3, len(product))
-    time_cost = np.where(is_spare, 7, generator.integers(1, 5, plants * machines)[plant * machines + machine])
-    hours = np.ceil(1.6 * flow.mean() * generator.uniform(0.7, 1.3, (plants, machines)))
-    hours[:, -1] = np.inf
-    return np.column_stack([product, plant, machine, material, time, time_cost]).astype(np.float64), hours.ravel()
+@kernel
+def _draw_level(source: int, above: int, level: int, below: int, bom: Ints2) -> int:
+    """Give each product from `above` to `level` one or two components from `level` to `below`."""
+    entries = 0
+    for product in range(above, level if below > level else 0):
+        usual, other = level + (product - above) % (below - level), integer(source, level, below)
+        bom[entries, 0], bom[entries, 1], bom[entries, 2] = product, usual, integer(source, 1, 3)
+        entries += other != usual
+        bom[entries, 0], bom[entries, 1], bom[entries, 2] = product, other, integer(source, 1, 3)
+        entries += 1
+    return entries
+
+
+@kernel
+def _draw_plants(
+    source: int, batch_size: Ints, space: Reals2, min_lot: Ints3, storage: Reals, is_able: np.ndarray
+) -> int:
+    """`storage` gets room for a part of what lots leave over. Returns the number of routes."""
+    (products, plants, machines), routes = is_able.shape, 0
+    integers(source, 1, 3, flat(space))
+    for product in range(products):
+        for plant in range(plants):
+            fill(min_lot[product, plant], integer(source, 5, 21))
+            storage[plant] += space[product, plant] * (min_lot[product, plant, 0] + batch_size[product])
+    for plant in range(plants):
+        storage[plant] *= max(0.6, 1.2 / plants)
+    for cell in range(is_able.size):
+        flat(is_able)[cell] = next_share(source) < 2 / max(machines - 1, 1) or cell % machines == machines - 1
+        routes += flat(is_able)[cell]
+    return routes
+
+
+@kernel
+def _draw_routes(source: int, flow: Reals, is_able: np.ndarray, routes: Reals2, hours: Reals2) -> None:
+    """`is_able` is [product, plant, machine]. `hours` is [plant, machine], and first holds the cost of an hour."""
+    (products, plants, machines), route = is_able.shape, 0
+    for product in range(products):
+        material = integer(source, 4, 13)
+        for cell in range(plants * machines):
+            if flat(is_able[product])[cell]:
+                routes[route, _PRODUCT], routes[route, _MATERIAL_COST] = product, material
+                routes[route, _PLANT], routes[route, _MACHINE] = divmod(cell, machines)
+                route += 1
+    for route in range(len(routes)):
+        routes[route, _MATERIAL_COST] += integer(source, 0, 5)
+    for route in range(len(routes)):
+        routes[route, _TIME] = integer(source, 1, 3)
+    integers(source, 1, 5, flat(hours))
+    for route in range(len(routes)):
+        plant, machine = int(routes[route, _PLANT]), int(routes[route, _MACHINE])
+        routes[route, _TIME_COST] = hours[plant, machine] if machine < machines - 1 else 7
+    usual = 1.6 * (total(flow) / products)
+    for plant in range(plants):
+        for machine in range(machines):
+            hours[plant, machine] = math.ceil(usual * between(source, 0.7, 1.3))
+        hours[plant, machines - 1] = math.inf
+
+
+@kernel
+def _draw_trade(source: int, stock: Ints2, sales_cost: Reals2, max_substitution: Ints3, transport_cost: Reals3) -> None:
+    integers(source, 0, 6, flat(stock))
+    integers(source, 2, 10, flat(sales_cost))
+    for product in range(len(stock)):
+        for plant in range(stock.shape[1]):
+            fill(max_substitution[product, plant], integer(source, 5, 31))
+    integers(source, 2, 5, flat(transport_cost))
+    for product in range(len(stock)):
+        for plant in range(stock.shape[1]):
+            transport_cost[product, plant, plant] = 0
 
 
 def _case(number: int, _: np.random.Generator) -> dict[str, Any]:

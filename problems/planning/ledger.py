@@ -6,9 +6,7 @@ substitute, or by a lot, which creates demands for its components.
 
 import math
 
-import numpy as np
-
-from ..jit import Ints, Ints2, Reals, Reals2, Record, kernel
+from ..jit import Ints, Ints2, Reals, Reals2, Record, kernel, zeros
 from ..jit.arrays import copy_into, fill
 from .model import Model, largest_backlog, least_ahead
 from .plan import SLACK, Plan, new_plan
@@ -17,54 +15,38 @@ from .plan import SLACK, Plan, new_plan
 class Ledger(Record):
     model: Model
     plan: Plan
+    products: int
+    plants: int
+    machines: int
+    routes: int
     period: int = 0
     cursor: int = 0  # in `Model.order`: no product before it has an open demand
     cost: float = 0.0
-    stock: Ints2  # [product, plant] on hand, and promised to nobody
-    volume: Reals  # [plant] of that stock
-    hours: Reals  # [machine] left in this period
-    units: Ints2  # [group, plant] made in this period
-    needed: Ints2  # [product, plant] as a component, and not yet covered
-    consumed: Ints2  # [product, plant] as a component in this period, covered or not
-    lent: Ints2  # [product, plant] as a substitute for another product
-    received: Ints2  # [product, plant] by substitution, in this period
-    owed: Ints  # [product] to customers, in this period
-    lead: Ints  # [product] by how many periods its deliveries run ahead of its orders
-    unsent: Ints  # [product] what is still to be delivered over the horizon
-    backlog: Ints  # [product] this period's orders included
-    later: Reals  # [product] its expected need after this period, components multiplied out
+    stock: Ints2 = zeros("products", "plants")  # on hand, and promised to nobody
+    volume: Reals = zeros("plants")  # of that stock
+    hours: Reals = zeros("machines")  # left in this period
+    units: Ints2 = zeros("products", "plants")  # made in this period, by the number of the product's group
+    needed: Ints2 = zeros("products", "plants")  # as a component, and not yet covered
+    consumed: Ints2 = zeros("products", "plants")  # as a component in this period, covered or not
+    lent: Ints2 = zeros("products", "plants")  # as a substitute for another product
+    received: Ints2 = zeros("products", "plants")  # by substitution, in this period
+    owed: Ints = zeros("products")  # to customers, in this period
+    lead: Ints = zeros("products")  # by how many periods its deliveries run ahead of its orders
+    unsent: Ints = zeros("products")  # what is still to be delivered over the horizon
+    backlog: Ints = zeros("products")  # this period's orders included
+    later: Reals = zeros("products")  # its expected need after this period, components multiplied out
 
-    prices: Reals  # [machine] what the plan charges itself for an hour
-    route_value: Reals  # [route] a unit's cost, with that price and with its components
-    worth: Reals2  # [product, plant] the least cost of having a unit there
-    delivered_worth: Reals  # [product] ... and of delivering one
-    member_route: Ints  # [product] the routes that `fit_lot` chose
+    prices: Reals = zeros("machines")  # what the plan charges itself for an hour
+    route_value: Reals = zeros("routes")  # a unit's cost, with that price and with its components
+    worth: Reals2 = zeros("products", "plants")  # the least cost of having a unit there
+    delivered_worth: Reals = zeros("products")  # ... and of delivering one
+    member_route: Ints = zeros("products")  # the routes that `fit_lot` chose
 
 
 def new_ledger(model: Model) -> Ledger:
-    cells, machines = model.stock.shape, len(model.machine_hours)
-    products, plants = cells
+    (products, plants), machines = model.stock.shape, len(model.machine_hours)
     return Ledger(
-        model=model,
-        plan=new_plan(model),
-        stock=np.zeros(cells, np.int64),
-        volume=np.zeros(plants),
-        hours=np.zeros(machines),
-        units=np.zeros(cells, np.int64),
-        needed=np.zeros(cells, np.int64),
-        consumed=np.zeros(cells, np.int64),
-        lent=np.zeros(cells, np.int64),
-        received=np.zeros(cells, np.int64),
-        owed=np.zeros(products, np.int64),
-        lead=np.zeros(products, np.int64),
-        unsent=np.zeros(products, np.int64),
-        backlog=np.zeros(products, np.int64),
-        later=np.zeros(products),
-        prices=np.zeros(machines),
-        route_value=np.zeros(len(model.route_cost)),
-        worth=np.zeros(cells),
-        delivered_worth=np.zeros(products),
-        member_route=np.zeros(products, np.int64),
+        model=model, plan=new_plan(model), products=products, plants=plants, machines=machines, routes=model.routes
     )
 
 

@@ -1,13 +1,11 @@
 """A planning instance as kernels read it, and the tables that follow from it."""
 
-import math
-from fractions import Fraction
-
 import numpy as np
 
 from ..instance import once_per_instance
-from ..jit import Ints, Ints2, Ints3, Reals, Reals2, Reals3, Record, kernel
-from .instance import MAX_QUANTITY, PlanningInstance
+from ..jit import Ints, Ints2, Ints3, Reals, Reals2, Reals3, Record, kernel, zeros
+from .groups import groups
+from .instance import PlanningInstance
 
 
 class Model(Record):
@@ -29,104 +27,103 @@ class Model(Record):
     pairs: Reals2
     early_delivery: int
 
-    first_route: Ints
-    route_product: Ints
-    route_plant: Ints
-    route_machine: Ints  # numbered across the plants
-    route_time: Reals
-    route_cost: Reals  # of a unit, without its components
-    first_component: Ints
-    component: Ints
-    quantity: Ints
-    first_substitute: Ints
-    substitute: Ints
+    products: int
+    plants: int
+    bounds: int  # one more than the products
+    routes: int
+    entries: int  # of the bill of materials
+    substitutes: int
+    first_route: Ints = zeros("bounds")
+    route_product: Ints = zeros("routes")
+    route_plant: Ints = zeros("routes")
+    route_machine: Ints = zeros("routes")  # numbered across the plants
+    route_time: Reals = zeros("routes")
+    route_cost: Reals = zeros("routes")  # of a unit, without its components
+    first_component: Ints = zeros("bounds")
+    component: Ints = zeros("entries")
+    quantity: Ints = zeros("entries")
+    first_substitute: Ints = zeros("bounds")
+    substitute: Ints = zeros("substitutes")
 
     order: Ints  # the products, parents first
-    rank: Ints  # [product] in `order`
+    rank: Ints = zeros("products")  # in `order`
     # Paired products form a group, which is made in whole units. Any other product is a group of one.
     group: Ints  # [product]
-    first_member: Ints  # [group + 1]
+    first_member: Ints = zeros("bounds")
     member: Ints
     per_unit: Ints  # [product] its quantity in a unit of its group; 0 if the pairs allow no lot at all
-    freight: Reals3  # [product, from, to] the least transport cost, by any detour
-    via: Ints3  # [product, from, to] the next plant on that way
-    outlet: Ints2  # [product, plant] from where it is best delivered
-    outlet_cost: Reals2  # [product, plant] of getting it there, and delivering it
+    freight: Reals3 = zeros("products", "plants", "plants")  # the least transport cost, by any detour
+    via: Ints3 = zeros("products", "plants", "plants")  # the next plant on that way
+    outlet: Ints2 = zeros("products", "plants")  # from where it is best delivered
+    outlet_cost: Reals2 = zeros("products", "plants")  # of getting it there, and delivering it
 
 
 @once_per_instance
 def model(instance: PlanningInstance) -> Model:
-    products, plants = instance.products, instance.plants
-    routes = instance.routes[np.lexsort(instance.routes[:, 2::-1].T)]
-    product, plant, machine = routes[:, :3].astype(np.int64).T
-    bom, substitutes = (table[table[:, 0].argsort(kind="stable")] for table in (instance.bom, instance.substitutes))
-    group, per_unit = _groups(instance)
-    order, every = np.array(instance.parents_first()), np.arange(products + 1)
-    shared = (
-        "batch_size",
-        "min_fulfilment",
-        "backlog",
-        "orders",
-        "storage",
-        "first_machine",
-        "machine_hours",
-        "stock",
-        "space",
-        "sales_cost",
+    (products, plants), routes, bom, substitutes = (
+        instance.stock.shape,
+        instance.routes,
+        instance.bom,
+        instance.substitutes,
     )
+    group, per_unit = groups(instance)
     built = Model(
-        **{
-            name: getattr(instance, name)
-            for name in (*shared, "min_lot", "max_substitution", "transport_cost", "pairs")
-        },
+        batch_size=instance.batch_size,
+        min_fulfilment=instance.min_fulfilment,
+        backlog=instance.backlog,
+        orders=instance.orders,
+        storage=instance.storage,
+        first_machine=instance.first_machine,
+        machine_hours=instance.machine_hours,
+        stock=instance.stock,
+        space=instance.space,
+        sales_cost=instance.sales_cost,
+        min_lot=instance.min_lot,
+        max_substitution=instance.max_substitution,
+        transport_cost=instance.transport_cost,
+        pairs=instance.pairs,
         early_delivery=int(instance.early_delivery),
-        first_route=product.searchsorted(every),
-        route_product=product,
-        route_plant=plant,
-        route_machine=instance.first_machine[plant] + machine,
-        route_time=routes[:, 4],
-        route_cost=routes[:, 3] + routes[:, 4] * routes[:, 5],
-        first_component=bom[:, 0].searchsorted(every),
-        component=bom[:, 1],
-        quantity=bom[:, 2],
-        first_substitute=substitutes[:, 0].searchsorted(every),
-        substitute=substitutes[:, 1],
-        order=order,
-        rank=order.argsort(),
+        products=products,
+        plants=plants,
+        bounds=products + 1,
+        routes=len(routes),
+        entries=len(bom),
+        substitutes=len(substitutes),
+        order=np.array(instance.parents_first()),
         group=group,
-        first_member=np.sort(group).searchsorted(every),
         member=group.argsort(kind="stable"),
         per_unit=per_unit,
-        freight=instance.transport_cost * (1 - np.eye(plants)),
-        via=np.zeros((products, plants, plants), np.int64) + np.arange(plants),
-        outlet=np.zeros((products, plants), np.int64),
-        outlet_cost=np.zeros((products, plants)),
     )
-    _find_ways(built)
+    _tabulate(built, routes.take(np.lexsort(routes.T[2::-1]), 0), _by_product(bom), _by_product(substitutes))
     return built
 
 
-def _groups(instance: PlanningInstance) -> tuple[np.ndarray, np.ndarray]:
-    """Each product's group, and its quantity in the smallest lot that keeps the ratios and the batch sizes."""
-    group, per_unit = np.arange(instance.products), instance.batch_size.copy()
-    if not len(instance.pairs):
-        return group, per_unit
-    share = dict.fromkeys(instance.pairs[:, :2].astype(np.int64).ravel().tolist(), Fraction(1))
-    for product, partner, ratio in instance.pairs.tolist():
-        factor = share[int(product)] * Fraction(ratio).limit_denominator(10**6) / share[int(partner)]
-        joined = np.flatnonzero(group == group[int(partner)]).tolist()
-        if group[int(partner)] == group[int(product)] and factor != 1:
-            per_unit[joined] = 0
-        elif group[int(partner)] != group[int(product)]:
-            share |= {each: share[each] * factor for each in joined}
-            group[joined] = group[int(product)]
-    for number in set(group[list(share)].tolist()):
-        members = np.flatnonzero(group == number).tolist()
-        steps = [int(instance.batch_size[each]) / share[each] for each in members]
-        unit = Fraction(math.lcm(*(step.numerator for step in steps)), math.gcd(*(step.denominator for step in steps)))
-        quantities = [int(unit * share[each]) for each in members]
-        per_unit[members] = quantities if per_unit[members].all() and max(quantities) <= MAX_QUANTITY else 0
-    return group, per_unit
+def _by_product(table: np.ndarray) -> np.ndarray:
+    return table.take(table[:, 0].argsort(kind="stable"), 0) if len(table) > 1 else table.copy()
+
+
+@kernel
+def _tabulate(model: Model, routes: Reals2, bom: Ints2, substitutes: Ints2) -> None:
+    """The instance's three lists must be sorted."""
+    for route in range(len(routes)):
+        product, plant, time = int(routes[route, 0]), int(routes[route, 1]), routes[route, 4]
+        model.route_product[route], model.route_plant[route], model.route_time[route] = product, plant, time
+        model.route_machine[route] = model.first_machine[plant] + int(routes[route, 2])
+        model.route_cost[route] = routes[route, 3] + time * routes[route, 5]
+        model.first_route[product + 1] += 1
+    for entry in range(len(bom)):
+        model.component[entry], model.quantity[entry] = bom[entry, 1], bom[entry, 2]
+        model.first_component[bom[entry, 0] + 1] += 1
+    for entry in range(len(substitutes)):
+        model.substitute[entry] = substitutes[entry, 1]
+        model.first_substitute[substitutes[entry, 0] + 1] += 1
+    for product in range(model.products):
+        model.rank[model.order[product]] = product
+        model.first_member[model.group[product] + 1] += 1
+    for firsts in (model.first_route, model.first_component, model.first_substitute, model.first_member):
+        for product in range(model.products):
+            firsts[product + 1] += firsts[product]
+    _find_ways(model)
 
 
 @kernel
@@ -134,6 +131,10 @@ def _find_ways(model: Model) -> None:
     products, plants = model.stock.shape
     for product in range(products):
         freight, via = model.freight[product], model.via[product]
+        for source in range(plants):
+            for target in range(plants):
+                freight[source, target] = model.transport_cost[product, source, target] * (source != target)
+                via[source, target] = target
         for middle in range(plants):
             for source in range(plants):
                 for target in range(plants):
@@ -192,40 +193,6 @@ def least_deliveries(built: Model) -> np.ndarray:
         return np.array([least_ahead(built, product, periods) for product in range(products)])
     kept = [largest_backlog(built, product, periods - 1, 1.0) for product in range(products)]
     return built.orders.sum(axis=1) + built.backlog - kept
-
-
-def most_made(built: Model) -> np.ndarray:
-    """[period, product] All that could be delivered, used up, substituted or stored.
-
-    No plan makes more, except with early delivery, or of a product that takes no space somewhere, or of its components.
-    For those this is only a generous guess, since a plan may make any amount to use up a surplus of something else.
-    """
-    products, plants = built.stock.shape
-    owner = np.arange(products).repeat(built.first_substitute[1:] - built.first_substitute[:-1])
-    periods = range(built.orders.shape[1])
-    backlogs = [[largest_backlog(built, product, period - 1, 1.0) for period in periods] for product in range(products)]
-    uses = built.orders + np.array(backlogs, np.float64)
-    lent = built.max_substitution.sum(axis=1)[owner]
-    np.add.at(uses, built.substitute, lent)
-    most = uses + np.floor(_most_stored(built, lent) + 1e-9).sum(axis=1)[:, None] + plants
-    least_space, firsts = built.space.min(axis=1).tolist(), built.first_component.tolist()
-    for product in built.order.tolist():
-        if least_space[product] == 0:  # all periods' needs may be made at once
-            most[product] = most[product].sum()
-        for entry in range(firsts[product], firsts[product + 1]):
-            most[built.component[entry]] += built.quantity[entry] * most[product]
-    return most.T
-
-
-def _most_stored(built: Model, lent: np.ndarray) -> np.ndarray:
-    """[product, plant] It is a guess where the product takes no space."""
-    if built.space.all():
-        return built.storage / built.space
-    plants = len(built.storage)
-    all_uses = built.orders.sum() + built.backlog.sum() + lent.sum()
-    lots = (built.min_lot + built.per_unit[:, None, None]).sum(axis=(1, 2))
-    spare = lots + built.stock.sum() + (len(built.pairs) > 0) * (all_uses + lots.sum()) * built.per_unit.max()
-    return np.divide(built.storage, built.space, out=np.tile(spare[:, None] / plants, plants), where=built.space > 0)
 
 
 def obstacle(instance: PlanningInstance) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..files.result import Row
-from ..jit import Ints, Ints2, Ints3, Reals, Record, kernel
+from ..jit import Ints, Ints2, Ints3, Reals, Record, kernel, zeros
 from ..jit.arrays import copy_into, fill
 from .instance import PlanningInstance
 from .model import Model
@@ -18,8 +18,12 @@ SLACK = 1e-9  # what rounding may add to hours, space or a rate
 class Plan(Record):
     """Whole quantities, none negative."""
 
+    periods: int
+    products: int
+    plants: int
+    machines: int
     made: Ints3  # [period, product, plant]
-    route: Ints3  # [period, product, plant] one of the product's in that plant, wherever some is made
+    route: Ints3 = zeros("periods", "products", "plants")  # one of the product's in that plant, wherever some is made
     shipped: Annotated[NDArray[np.int64], np.int64, 4]  # [period, product, from, to]
     substituted: Ints3  # [period, entry of the substitutes, plant]
     delivered: Ints3  # [period, product, plant]
@@ -28,25 +32,25 @@ class Plan(Record):
     cost: float = 0.0
     penalty: float = 0.0  # the sum of the squared violations (the paper's Eq. 27)
     # Scratch for `assess`.
-    stock: Ints2  # [product, plant]
-    used: Ints2  # [product, plant]
-    hours: Reals
+    stock: Ints2 = zeros("products", "plants")
+    used: Ints2 = zeros("products", "plants")
+    hours: Reals = zeros("machines")
 
 
 def new_plan(model: Model) -> Plan:
-    (products, plants), periods = model.stock.shape, model.orders.shape[1]
+    (products, plants, periods), entries = model.min_lot.shape, model.substitutes
     cells = periods * products * plants
-    quantities = np.zeros(cells * (2 + plants) + periods * len(model.substitute) * plants, np.int64)
+    quantities = np.zeros(cells * (2 + plants) + periods * entries * plants, np.int64)
     return Plan(
+        periods=periods,
+        products=products,
+        plants=plants,
+        machines=len(model.machine_hours),
         made=quantities[:cells].reshape(periods, products, plants),
         delivered=quantities[cells : 2 * cells].reshape(periods, products, plants),
         shipped=quantities[2 * cells : (2 + plants) * cells].reshape(periods, products, plants, plants),
-        substituted=quantities[(2 + plants) * cells :].reshape(periods, len(model.substitute), plants),
+        substituted=quantities[(2 + plants) * cells :].reshape(periods, entries, plants),
         quantities=quantities,
-        route=np.zeros((periods, products, plants), np.int64),
-        stock=np.zeros((products, plants), np.int64),
-        used=np.zeros((products, plants), np.int64),
-        hours=np.zeros(len(model.machine_hours)),
     )
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..files.result import Row
 from ..genome import Choices, Genome, lay_out
-from ..jit import Genes, Genes2, Ints, Ints2, Reals, kernel
-from ..jit.arrays import copy_into
+from ..jit import Genes, Genes2, Ints, Ints2, Reals, kernel, zeros
+from ..jit.arrays import copy_into, fill, total
 from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
 from .builder import Builder, code_counts, list_options, new_builder, next_demand, start_period, take_option
 from .instance import PlanningInstance
@@ -31,23 +31,16 @@ class Works(Simulator):
     # best option. A portion counts only at the highest daring, since its cost is not known beforehand.
     choice: Genes2
 
+    products: int
+    slots: int  # in a period
+    cells: int  # in all periods
     first_slot: Ints2  # [product, target] -1 for a demand that cannot arise
-    slot_product: Ints  # [slot]
-    slot_target: Ints
-    price_unit: float = 0.0
-    slack_shares: Reals  # [product]
-    taken: Genes  # [period * slot] the choice that stands for what was done there, or 0
-    kept_taken: Genes
-
-
-def _slots(built: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    products, plants = built.stock.shape
-    widths = np.zeros((products, plants + 2), np.int64)
-    widths[np.concatenate([built.component, built.substitute]), :plants] = TRIES
-    widths[:, plants] = TRIES * (built.orders.sum(axis=1) + built.backlog > 0)
-    widths[:, plants + 1] = 1
-    product, target = np.divmod(np.arange(widths.size).repeat(widths.ravel()), plants + 2)
-    return np.where(widths > 0, widths.cumsum().reshape(widths.shape) - widths, -1), product, target
+    slot_product: Ints = zeros("slots")
+    slot_target: Ints = zeros("slots")
+    price_unit: float
+    slack_shares: Reals = zeros("products")
+    taken: Genes = zeros("cells")  # the choice that stands for what was done there, or 0
+    kept_taken: Genes = zeros("cells")
 
 
 def genome(instance: PlanningInstance) -> Genome:
@@ -58,35 +51,65 @@ def genome(instance: PlanningInstance) -> Genome:
             Choices(np.where(built.orders.sum(axis=1) + built.backlog > 0, THRIFTS, 1)),
             Choices(np.full(instance.products * instance.early_delivery, instance.periods)),
             Choices([DARINGS]),
-            Choices(np.tile(PORTIONS * code_counts(built)[_slots(built)[1]], instance.periods)),
+            Choices(np.tile(PORTIONS * code_counts(built)[simulator(instance).slot_product], instance.periods)),
         ]
     )
 
 
 def simulator(instance: PlanningInstance) -> Works:
-    built = model(instance)
-    builder, (first_slot, slot_product, slot_target) = new_builder(built), _slots(built)
-    machines, products, cells = len(built.machine_hours), instance.products, instance.periods * len(slot_product)
+    built, (products, plants, periods) = model(instance), instance.min_lot.shape
+    slots = _number_slots(built, first_slot := np.zeros((products, plants + 2), np.int64))
+    machines = len(instance.machine_hours)
     head = machines + products * (1 + instance.early_delivery)
-    genes = np.zeros(head + 1 + cells, np.int32)
-    appraise(builder.ledger)
-    worth = np.where(builder.ledger.delivered_worth < UNOBTAINABLE, builder.ledger.delivered_worth, 0)
-    return Works(
-        **simulator_fields(genes, [worth @ (built.orders.sum(axis=1) + built.backlog)]),
-        builder=builder,
+    genes = np.zeros(head + 1 + periods * slots, np.int32)
+    works = Works(
+        **simulator_fields(genes, [1.0]),
+        builder=new_builder(built),
         price=genes[:machines],
         thrift=genes[machines : machines + products],
         lead=genes[machines + products : head],
         daring=genes[head : head + 1],
-        choice=genes[head + 1 :].reshape(instance.periods, -1),
+        choice=genes[head + 1 :].reshape(periods, slots),
+        products=products,
+        slots=slots,
+        cells=periods * slots,
         first_slot=first_slot,
-        slot_product=slot_product,
-        slot_target=slot_target,
-        price_unit=built.route_cost.sum() / (built.route_time.sum() or 1) / (PRICES - 1),
-        slack_shares=np.zeros(instance.products),
-        taken=np.zeros(cells, np.int32),
-        kept_taken=np.zeros(cells, np.int32),
+        price_unit=np.add.reduce(built.route_cost) / (np.add.reduce(built.route_time) or 1) / (PRICES - 1),
     )
+    _survey(works)
+    return works
+
+
+@kernel
+def _number_slots(model: Model, first_slot: Ints2) -> int:
+    """`first_slot` starts as zeros, and first gets the number of each demand's slots. Returns their total."""
+    plants, slots = model.plants, 0
+    for needed in (model.component, model.substitute):
+        for product in needed:
+            fill(first_slot[product], TRIES)
+    for product in range(model.products):
+        first_slot[product, plants] = TRIES * (total(model.orders[product]) + model.backlog[product] > 0)
+        first_slot[product, plants + 1] = 1
+        for target in range(plants + 2):
+            width = first_slot[product, target]
+            first_slot[product, target] = slots if width else -1
+            slots += width
+    return slots
+
+
+@kernel
+def _survey(works: Works) -> None:
+    """Name each slot's demand. The scale is the least cost of delivering all orders, were no machine ever full."""
+    ledger, model, scale = works.builder.ledger, works.builder.ledger.model, 0.0
+    appraise(ledger)
+    for product in range(model.products):
+        for target in range(model.plants + 2):
+            first = works.first_slot[product, target]
+            for slot in range(first, first + (first >= 0) * (1 if target > model.plants else TRIES)):
+                works.slot_product[slot], works.slot_target[slot] = product, target
+        if ledger.delivered_worth[product] < UNOBTAINABLE:
+            scale += ledger.delivered_worth[product] * (total(model.orders[product]) + model.backlog[product])
+    works.scales[0] = scale if scale > 0 else 1.0
 
 
 @kernel

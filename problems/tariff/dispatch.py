@@ -2,12 +2,11 @@
 
 import math
 
-import numpy as np
-
 from ..dispatching import Dispatch, decide, dispatch_fields, nominate, restart, shortlist
-from ..jit import Ints, Ints2, Reals, inlined, kernel
+from ..jit import Ints, Ints2, Reals, inlined, kernel, zeros
 from ..jit.arrays import copy_into, fill
 from .instance import TariffInstance
+from .price_levels import price_levels
 from .simulator import (
     COST,
     FULL_REACH,
@@ -43,13 +42,16 @@ class Plan(Dispatch):
     mean_price: float  # of 1 kW for a slot
     price_spread: float  # the standard deviation; never 0
     placed: int = 0
-    next_operation: Ints  # [job]
-    ready: Ints  # [job]
-    free: Ints  # [machine]
-    chain_free: Ints  # [chain] when its first machine is
-    chain_work: Reals  # [chain] still to do, per machine
-    chain_end: Reals  # [chain] when it would be done, were it never idle again
-    starts: Ints2  # [job, column] of its next operation
+    jobs: int
+    chains: int
+    machines: int
+    next_operation: Ints = zeros("jobs")
+    ready: Ints = zeros("jobs")
+    free: Ints = zeros("machines")
+    chain_free: Ints = zeros("chains")  # when its first machine is
+    chain_work: Reals = zeros("chains")  # still to do, per machine
+    chain_end: Reals = zeros("chains")  # when it would be done, were it never idle again
+    starts: Ints2 = zeros("jobs", CHEAPEST_START + 1)  # of its next operation
     cost: float = 0.0  # above standby, so far
     energy_left: float = 0.0  # above standby, in kW slots
     horizon: float = 0.0  # the highest bound on the makespan
@@ -57,26 +59,20 @@ class Plan(Dispatch):
 
 
 def dispatch(instance: TariffInstance, rows: int) -> Plan:
-    network, chains = simulator(instance), len(instance.machines)
-    prices = instance.prices * instance.slot_hours
-    mean_price = prices.sum() / len(prices)  # `mean` and `std` would take a tenth of a small episode
+    network, prices = simulator(instance), price_levels(instance)
     plan = Plan(
         **dispatch_fields(len(OBJECTIVES), rows),
         simulator=network,
         work_left=instance.work_left,
-        mean_price=mean_price,
-        price_spread=math.sqrt(np.square(prices - mean_price).sum() / len(prices)) or 1.0,
-        next_operation=np.zeros(instance.jobs, np.int64),
-        ready=np.zeros(instance.jobs, np.int64),
-        free=np.zeros(len(network.free), np.int64),
-        chain_free=np.zeros(chains, np.int64),
-        chain_work=np.zeros(chains),
-        chain_end=np.zeros(chains),
-        starts=np.zeros((instance.jobs, 4), np.int64),
+        mean_price=prices.mean,
+        price_spread=prices.spread,
+        jobs=instance.jobs,
+        chains=len(instance.machines),
+        machines=network.machines,
     )
     if instance.deadline is not None:
-        energy = np.abs(network.extra_power) @ instance.time + network.standby_power * instance.deadline
-        plan.ceilings[:] = instance.deadline, energy * np.abs(prices).max()
+        plan.ceilings[MAKESPAN] = instance.deadline
+        plan.ceilings[COST] = (network.energy + network.standby_power * instance.deadline) * prices.highest
     return plan
 
 

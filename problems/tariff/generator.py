@@ -1,15 +1,19 @@
 """Random chains and jobs under the paper's tariff."""
 
-import heapq
 from typing import Annotated, Any
 
 import numpy as np
 
 from ..contract import Sizes
 from ..errors import InputError
-from ..instance import MAX_OPERATIONS
+from ..instance import MAX_OPERATIONS, frozen
+from ..jit import Ints, Ints2, Reals, kernel
+from ..jit.arrays import total
+from ..jit.draws import integers, permute, source_of
 from ..parameters import Between, Count
 from .instance import MAX_MACHINES, PAPER_PRICES, TariffInstance, require_size
+
+_PAPER_PRICES = frozen(np.array(PAPER_PRICES))
 
 
 def generate(
@@ -31,23 +35,23 @@ def generate(
     count = jobs * operations
     if count > MAX_OPERATIONS:
         raise InputError(f"jobs x operations is {count}; the limit is {MAX_OPERATIONS}")
-    counts = (machines or -(-jobs // 15)) + generator.integers(2, size=chains)
-    power = generator.integers(5, 13, chains).astype(np.float64)
-    # Each chain gets work in proportion to its machines. With one bottleneck, the makespan would be trivial.
-    chain = counts.cumsum().searchsorted(generator.permutation(count) * counts.sum() // count, side="right")
-    time = generator.integers(2, 5, count)
-    prices = np.array(PAPER_PRICES)
+    counts, power = np.empty(chains, np.int64), np.empty(chains)
+    chain, time = np.arange(count), np.empty(count, np.int64)
+    least = machines or -(-jobs // 15)
+    _draw(source_of(generator), least, counts, power, chain, time)
+    makespan = _simple_makespan(counts, chain, time, np.zeros(jobs, np.int64), np.zeros((chains, least + 1), np.int64))
+    prices = _PAPER_PRICES
     if varied_prices:
         prices = (np.roll(prices, generator.integers(24)) + generator.normal(0, generator.uniform(0, 0.3), 24)).round(4)
     instance = TariffInstance(
         name=name,
         slot_hours=1.0,
         prices=prices,
-        deadline=round(slack * _simple_makespan(counts.tolist(), chain.reshape(jobs, -1), time.reshape(jobs, -1))),
+        deadline=round(slack * makespan),
         machines=counts,
         chain_power=power,
-        standby_power=np.ones(chains),
-        first_operation=np.arange(jobs + 1) * operations,
+        standby_power=np.array([1.0] * chains),
+        first_operation=np.arange(0, count + 1, operations),
         chain=chain,
         time=time,
         power=power[chain],
@@ -55,14 +59,48 @@ def generate(
     return require_size(instance)
 
 
-def _simple_makespan(machines: list[int], chain: np.ndarray, time: np.ndarray) -> int:
-    """All first operations, then all second ones, and so on, each on the machine that is free first."""
-    free, ready = [[0] * count for count in machines], [0] * len(chain)
-    for chains, times in zip(chain.T.tolist(), time.T.tolist(), strict=True):
-        for job, (own, length) in enumerate(zip(chains, times, strict=True)):
-            ready[job] = max(ready[job], free[own][0]) + length
-            heapq.heapreplace(free[own], ready[job])
-    return max(ready)
+@kernel
+def _draw(source: int, least: int, counts: Ints, power: Reals, chain: Ints, time: Ints) -> None:
+    """`chain` starts as the operations' numbers. A seed must keep giving the same instance, so the order is fixed."""
+    integers(source, least, least + 2, counts)
+    integers(source, 5, 13, power)
+    permute(source, chain)
+    # Each chain gets work in proportion to its machines. With one bottleneck, the makespan would be trivial.
+    machines = int(total(counts))
+    for operation in range(len(chain)):
+        machine, chain[operation] = chain[operation] * machines // len(chain), 0
+        while machine >= counts[chain[operation]]:
+            machine -= counts[chain[operation]]
+            chain[operation] += 1
+    integers(source, 2, 5, time)
+
+
+@kernel
+def _simple_makespan(counts: Ints, chain: Ints, time: Ints, ready: Ints, free: Ints2) -> int:
+    """All first operations, then all second ones, and so on, each on the machine that is free first.
+
+    `ready` is [job] and `free` is [chain, place in a heap of its machines]. Both start as zeros.
+    """
+    steps, makespan = len(chain) // len(ready), 0
+    for step in range(steps):
+        for job in range(len(ready)):
+            own = chain[job * steps + step]
+            ready[job] = max(ready[job], free[own, 0]) + time[job * steps + step]
+            _replace_least(free[own], counts[own], ready[job])
+            makespan = max(makespan, ready[job])
+    return makespan
+
+
+@kernel
+def _replace_least(heap: Ints, size: int, value: int) -> None:
+    place, child = 0, 1
+    while child < size:
+        if child + 1 < size and heap[child + 1] < heap[child]:
+            child += 1
+        if heap[child] >= value:
+            break
+        heap[place], place, child = heap[child], child, 2 * child + 1
+    heap[place] = value
 
 
 def _mixed(generator: np.random.Generator) -> dict[str, Any]:

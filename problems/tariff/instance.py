@@ -1,16 +1,16 @@
 """The data of networked industrial chains under time-of-use prices."""
 
 import dataclasses
-import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..files.fields import Node
-from ..instance import MAX_NUMBER, MAX_OPERATIONS, frozen, neat
+from ..instance import MAX_NUMBER, MAX_OPERATIONS, frozen, neat, once_per_instance
+from ..jit import Ints, kernel
 from ..names import NamedInstance, listed, read_names
 
 # The paper's tariff, hour by hour.
@@ -41,37 +41,35 @@ class TariffInstance(NamedInstance):
     def jobs(self) -> int:
         return len(self.first_operation) - 1
 
-    @cached_property
+    @property
     def first_machine(self) -> np.ndarray:
         """[chain] If the machines are numbered across the chains."""
-        return frozen(self.machines.cumsum() - self.machines)
+        return workload(self).machine_bounds[:-1]
 
-    @cached_property
+    @property
     def most_steps(self) -> int:
         """The most operations in a job."""
-        return max((self.first_operation[1:] - self.first_operation[:-1]).tolist())
+        return workload(self).most_steps
 
-    @cached_property
+    @property
     def job_of(self) -> np.ndarray:
-        return frozen(np.arange(self.jobs).repeat(self.first_operation[1:] - self.first_operation[:-1]))
+        return workload(self).job_of
 
-    @cached_property
+    @property
     def work_left(self) -> np.ndarray:
         """[operation] Its time, and that of its job's later operations."""
-        done = self.time.cumsum()
-        return frozen(done[self.first_operation[1:] - 1][self.job_of] - done + self.time)
+        return workload(self).work_left
 
     @cached_property
     def work_before(self) -> np.ndarray:
         return frozen(self.work_left[self.first_operation[self.job_of]] - self.work_left)
 
-    @cached_property
+    @property
     def least_makespan(self) -> int:
         """The longest job, or the busiest chain's work per machine."""
-        loads = np.bincount(self.chain, self.time, len(self.machines)) / self.machines
-        return max(*self.work_left[self.first_operation[:-1]].tolist(), math.ceil(max(loads.tolist())))
+        return workload(self).least_makespan
 
-    @cached_property
+    @property
     def horizon(self) -> int:
         """The last slot that a heuristic makes anything wait for."""
         return min(
@@ -106,6 +104,45 @@ class TariffInstance(NamedInstance):
     def summary(self) -> str:
         chains, machines = len(self.machines), self.machines.sum()
         return f"chains {chains}, machines {machines}, jobs {self.jobs}, operations {len(self.time)}"
+
+
+class Workload(NamedTuple):
+    job_of: np.ndarray
+    work_left: np.ndarray
+    machine_bounds: np.ndarray  # [chain + 1] if the machines are numbered across the chains
+    most_steps: int
+    least_makespan: int
+    work: int  # of all operations
+
+
+@once_per_instance
+def workload(instance: TariffInstance) -> Workload:
+    job_of, work_left = np.empty(len(instance.time), np.int64), np.empty(len(instance.time), np.int64)
+    bounds = np.zeros(len(instance.machines) + 1, np.int64)
+    numbers = _add_up(
+        instance.first_operation, instance.chain, instance.time, instance.machines, job_of, work_left, bounds
+    )
+    return Workload(frozen(job_of), frozen(work_left), frozen(bounds), *numbers)
+
+
+@kernel
+def _add_up(
+    first_operation: Ints, chain: Ints, time: Ints, machines: Ints, job_of: Ints, work_left: Ints, bounds: Ints
+) -> tuple[int, int, int]:
+    """`bounds` starts as zeros, and first holds each chain's work."""
+    most_steps = least_makespan = work = 0
+    for job in range(len(first_operation) - 1):
+        left = 0
+        for operation in range(first_operation[job + 1] - 1, first_operation[job] - 1, -1):
+            left += time[operation]
+            job_of[operation], work_left[operation] = job, left
+            bounds[chain[operation] + 1] += time[operation]
+        most_steps = max(most_steps, first_operation[job + 1] - first_operation[job])
+        least_makespan, work = max(least_makespan, left), work + left
+    for own in range(len(machines)):
+        least_makespan = max(least_makespan, -(-bounds[own + 1] // machines[own]))
+        bounds[own + 1] = bounds[own] + machines[own]
+    return most_steps, least_makespan, work
 
 
 def parse(document: Node, name: str) -> TariffInstance:
@@ -150,13 +187,10 @@ def parse(document: Node, name: str) -> TariffInstance:
 
 
 def require_size(instance: TariffInstance) -> TariffInstance:
-    if (
-        len(instance.time) > MAX_OPERATIONS
-        or instance.machines.sum() > MAX_OPERATIONS
-        or instance.time.sum() > MAX_NUMBER
-    ):
+    load = workload(instance)
+    if len(instance.time) > MAX_OPERATIONS or load.machine_bounds.item(-1) > MAX_OPERATIONS or load.work > MAX_NUMBER:
         raise InputError(f"the limits are {MAX_OPERATIONS:,} operations or machines, and {MAX_NUMBER:,} slots of work")
-    rows = max(len(instance.machines), instance.most_steps)
+    rows = max(len(instance.machines), load.most_steps)
     if rows * instance.horizon > MAX_CELLS:
         raise InputError(
             f"a horizon of {instance.horizon:,} slots is too long; the limit here is {MAX_CELLS // rows:,}. Use "

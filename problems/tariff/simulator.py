@@ -1,17 +1,17 @@
 """The tariff simulator. Costs are differences of a running sum of the prices, never a walk over the slots."""
 
 from collections.abc import Sequence
-from itertools import accumulate
 
 import numpy as np
 
 from ..files.result import Row
 from ..genome import Choices, Genome, Permutation, lay_out
 from ..instance import MAX_NUMBER
-from ..jit import Flags, Genes, Genes2, Ints, Reals, Reals2, Record, kernel
+from ..jit import Flags, Genes, Genes2, Ints, Reals, Reals2, Record, kernel, zeros
 from ..jit.arrays import copy_into, fill, soft_excess
 from ..simulation import Goal, Simulator, evaluate, settle, settle_genes, settle_scores, simulator_fields, steer
-from .instance import TariffInstance
+from .instance import TariffInstance, workload
+from .price_levels import price_levels
 
 OBJECTIVES = ("makespan", "cost")
 MAKESPAN, COST = range(len(OBJECTIVES))
@@ -21,26 +21,36 @@ NO_DEADLINE = 4 * MAX_NUMBER
 
 
 class Timing(Record):
-    sequence: Genes  # the operations, in the order that they were placed
-    start: Ints  # [operation]
-    machine: Ints  # [operation] numbered across the chains
-    waited: Flags  # [operation] whether it could have started sooner
-    end: Reals  # [job]
+    jobs: int
+    operations: int
+    sequence: Genes = zeros("operations")  # in the order that they were placed
+    start: Ints = zeros("operations")
+    machine: Ints = zeros("operations")  # numbered across the chains
+    waited: Flags = zeros("operations")  # whether it could have started sooner
+    end: Reals = zeros("jobs")
 
 
 class Network(Simulator):
+    jobs: int
+    operations: int
+    chains: int
+    machines: int
+    most_steps: int  # of a job
     first_operation: Ints  # [job + 1]
     job_of: Ints  # [operation]
     chain: Ints
     time: Ints
-    extra_power: Reals  # [operation] above its machine's standby
+    extra_power: Reals = zeros("operations")  # above its machine's standby
     first_machine: Ints  # [chain + 1]
-    standby_power: float  # of all machines
-    paid: Reals  # [slot] the cost of 1 kW from time 0 until then; at least one whole period of the prices
+    standby_power: float = 0.0  # of all machines
+    energy: float = 0.0  # the most that the operations differ from standby by, in kW slots
+    paid: Reals = zeros("priced")  # the cost of 1 kW from time 0 until then
+    priced: int  # slots; more than one whole period of the prices
     period: int
     deadline: int
     is_capped: int = 0  # whether a search has lowered the deadline for a while
     horizon: int
+    starts: int  # one more than the horizon
     mean_time: float
 
     # The genes, part by part.
@@ -50,15 +60,16 @@ class Network(Simulator):
 
     now: Timing
     kept: Timing  # moves read this one
-    next_operation: Ints  # [job] scratch
-    ready: Ints  # [job] scratch
-    free: Ints  # [machine] scratch
+    # Scratch.
+    next_operation: Ints = zeros("jobs")
+    ready: Ints = zeros("jobs")
+    free: Ints = zeros("machines")
 
     # For the moves.
-    planned: Ints  # [operation] starts
-    usage: Genes2  # [chain, slot] busy machines
-    values: Reals2  # [step of a job, slot]
-    spare: Genes  # [operation]
+    planned: Ints = zeros("operations")  # their starts
+    usage: Genes2 = zeros("chains", "horizon")  # busy machines
+    values: Reals2 = zeros("most_steps", "starts")
+    spare: Genes = zeros("operations")
 
 
 def genome(instance: TariffInstance) -> Genome:
@@ -68,57 +79,52 @@ def genome(instance: TariffInstance) -> Genome:
 
 
 def simulator(instance: TariffInstance) -> Network:
-    jobs, operations, horizon = instance.jobs, len(instance.time), instance.horizon
+    load, jobs, operations, horizon = workload(instance), instance.jobs, len(instance.time), instance.horizon
     genes = np.zeros(2 * operations + 1, np.int32)
-    genes[:operations] = np.arange(operations)
-    paid = np.zeros(max(len(instance.prices), horizon) + 1)
-    (instance.prices * instance.slot_hours).take(np.arange(len(paid) - 1) % len(instance.prices)).cumsum(out=paid[1:])
-    standby = float(instance.machines @ instance.standby_power)
-    extra_power = instance.power - instance.standby_power[instance.chain]
-    energy = float(np.abs(extra_power) @ instance.time) + standby * instance.least_makespan
-    # Waiting can double the makespan, but seldom saves more than a fifth of the cost.
-    scales = (
-        2 * instance.least_makespan,
-        0.4 * energy * instance.slot_hours * (np.abs(instance.prices).sum() / len(instance.prices)),
-    )
-    first_machine = np.array([0, *accumulate(instance.machines.tolist())])
-
-    def timing() -> Timing:
-        return Timing(
-            sequence=np.zeros(operations, np.int32),
-            start=np.zeros(operations, np.int64),
-            machine=np.zeros(operations, np.int64),
-            waited=np.zeros(operations, np.bool_),
-            end=np.zeros(jobs),
-        )
-
-    return Network(
-        **simulator_fields(genes, scales),
+    network = Network(
+        **simulator_fields(genes, (1.0, 1.0)),
+        jobs=jobs,
+        operations=operations,
+        chains=len(instance.machines),
+        machines=load.machine_bounds.item(-1),
+        most_steps=load.most_steps,
         first_operation=instance.first_operation,
-        job_of=instance.job_of,
+        job_of=load.job_of,
         chain=instance.chain,
         time=instance.time,
-        extra_power=extra_power,
-        first_machine=first_machine,
-        standby_power=standby,
-        paid=paid,
+        first_machine=load.machine_bounds,
+        priced=max(len(instance.prices), horizon) + 1,
         period=len(instance.prices),
         deadline=NO_DEADLINE if instance.deadline is None else instance.deadline,
         horizon=horizon,
-        mean_time=instance.time.sum() / operations,
+        starts=horizon + 1,
+        mean_time=load.work / operations,
         order=genes[:operations],
         wish=genes[operations:-1],
         reach=genes[-1:],
-        now=timing(),
-        kept=timing(),
-        next_operation=np.zeros(jobs, np.int64),
-        ready=np.zeros(jobs, np.int64),
-        free=np.zeros(first_machine[-1], np.int64),
-        planned=np.zeros(operations, np.int64),
-        usage=np.zeros((len(instance.machines), horizon), np.int32),
-        values=np.zeros((instance.most_steps, horizon + 1)),
-        spare=np.zeros(operations, np.int32),
+        now=Timing(jobs=jobs, operations=operations),
+        kept=Timing(jobs=jobs, operations=operations),
     )
+    _survey(network, instance.prices, instance.slot_hours, instance.power, instance.standby_power)
+    # Waiting can double the makespan, but seldom saves more than a fifth of the cost.
+    energy = network.energy + network.standby_power * load.least_makespan
+    network.scales[MAKESPAN] = 2 * load.least_makespan
+    network.scales[COST] = 0.4 * energy * instance.slot_hours * price_levels(instance).size or 1.0
+    return network
+
+
+@kernel
+def _survey(network: Network, prices: Reals, slot_hours: float, power: Reals, standby_power: Reals) -> None:
+    for slot in range(len(network.paid) - 1):
+        network.paid[slot + 1] = network.paid[slot] + prices[slot % len(prices)] * slot_hours
+    for chain in range(network.chains):
+        network.standby_power += (network.first_machine[chain + 1] - network.first_machine[chain]) * standby_power[
+            chain
+        ]
+    for operation in range(network.operations):
+        network.order[operation] = network.kept_genes[operation] = operation
+        network.extra_power[operation] = power[operation] - standby_power[network.chain[operation]]
+        network.energy += abs(network.extra_power[operation]) * network.time[operation]
 
 
 @kernel

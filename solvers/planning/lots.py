@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...problems.planning.model import Model, least_deliveries, most_made
+from ...problems.planning.ceilings import most_made
+from ...problems.planning.model import Model, least_deliveries
 from ...problems.planning.plan import SLACK
 
 
