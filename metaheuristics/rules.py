@@ -7,7 +7,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ..problems.dispatching import ANY_ROW, FIRST_ROW, Dispatch, begin, take_first_rows
+from ..problems.dispatching import ANY_ROW, FIRST_ROW, Dispatch, take_first_rows
 from ..problems.parameters import Between
 from .directions import spread
 from .run import Run
@@ -25,13 +25,13 @@ def build(run: Run, state: Dispatch, go_on: Callable[[int], object], until: floa
     `go_on` takes up to so many decisions. A run's first schedule is always finished, if need be in a hurry.
     """
     steps, limit, looked = _FIRST_STEPS, run.clock.budget.seconds, run.clock.seconds
-    begin(state)
+    take_first_rows(state, FIRST_ROW, 0, True)
     while state.count:
         if not run.proceed(until):
             return False
         if limit and not run.clock.meter.spent and looked > max(LATE_SHARE * limit, _LATE_SECONDS):
             run.note = "time ran short during the first schedule, so a quick rule finished it"
-            take_first_rows(state, ANY_ROW, sys.maxsize)
+            take_first_rows(state, ANY_ROW, sys.maxsize, False)
         else:
             go_on(steps)
             before, looked = looked, run.clock.seconds
@@ -46,11 +46,12 @@ def apply_rules(
     """Build a schedule by each rule for each trade-off, while the budget lasts. Yields their genes."""
     state = run.problem.dispatch(run.instance, 1)
     chosen = run.problem.positions(objectives or run.objectives)
+    go_on = partial(take_first_rows, state, FIRST_ROW, from_start=False)
     for rule in rules:
         for direction in spread(len(chosen), directions if len(chosen) > 1 and not run.problem.online else 1):
             state.rule = rule
             state.weights[chosen] = direction
-            if not run.proceed(until) or not build(run, state, partial(take_first_rows, state, FIRST_ROW), until):
+            if not run.proceed(until) or not build(run, state, go_on, until):
                 return
             yield state.simulator.genes.copy()
 

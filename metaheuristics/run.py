@@ -260,6 +260,8 @@ def tidy(names: Sequence[str], values: np.ndarray) -> dict[str, float]:
 
 
 def _tidied(value: float) -> float:
+    if value % 1 == 0 and abs(value) < 1e12:  # most are whole, and rounding would slow a short episode down
+        return float(value)
     return float(f"{round(value, 9):.12g}")
 
 

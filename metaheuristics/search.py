@@ -114,10 +114,9 @@ def best_member(search: Search, bend: float) -> int:
     return best
 
 
-@kernel
 def load_member(simulator: Simulator, search: Search, member: int) -> None:
-    copy_into(simulator.genes, search.archive.genes[search.archive.slots[member]])
-    evaluate(simulator)
+    """As a kernel, it would compile the whole evaluation once more."""
+    simulator.load(search.archive.genes[search.archive.slots[member]])
 
 
 @kernel

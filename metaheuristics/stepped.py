@@ -7,12 +7,13 @@ import numpy as np
 
 from ..problems.contract import Problem
 from ..problems.jit import Flags, Ints, Records, kernel
-from ..problems.simulation import Simulator, propose, settle
+from ..problems.jit.arrays import copy_into
+from ..problems.simulation import Simulator, evaluate, propose, settle
 from .archive import offer, thin
 from .course import Course, new_course, review
 from .rules import apply_rules
 from .run import Run
-from .search import MOSTLY_MAXIMUM, aim_at_random, best_member, load_member
+from .search import MOSTLY_MAXIMUM, aim_at_random, best_member
 from .toolbox import Operators, Toolbox, toolbox
 from .walk import OWN, walk, walk_until
 from .yardsticks import Gauge
@@ -70,7 +71,8 @@ def _open_step(simulator: Simulator, course: Course, operator: int) -> int:
     meter.limit = meter.pause = min(limit, meter.spent + course.slice)
     shake = course.stall % _PATIENCE == _PATIENCE - 1
     if len(search.direction) > 1 or course.steps == 0 or shake:
-        load_member(simulator, search, best_member(search, MOSTLY_MAXIMUM))
+        copy_into(simulator.genes, search.archive.genes[search.archive.slots[best_member(search, MOSTLY_MAXIMUM)]])
+        evaluate(simulator)
     moves = _SHAKE if len(search.direction) == 1 and shake else 0
     walker.shake = moves if walker.numbers[operator] == OWN else 0
     if walker.numbers[operator] != OWN:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .jit import Floats2, Ints, Ints2, Reals, Record, hook, inlined, kernel, threaded
 from .jit.arrays import copy_into, fill
+from .jit.flattening import flat
 from .simulation import Simulator, evaluate
 
 _LANES = 16  # keys that vector code compares in one round
@@ -190,13 +191,14 @@ def _finish(state: Dispatch) -> None:
 
 def follow_rule(state: Dispatch) -> None:
     """Build a whole schedule, always taking the shortlist's first row."""
-    begin(state)
-    take_first_rows(state, FIRST_ROW, sys.maxsize)
+    take_first_rows(state, FIRST_ROW, sys.maxsize, True)
 
 
 @threaded
-def take_first_rows(state: Dispatch, need: int, most: int) -> None:
-    """Go on for up to `most` decisions."""
+def take_first_rows(state: Dispatch, need: int, most: int, from_start: bool) -> None:
+    """Go on for up to `most` decisions. It can also `begin`, so that a solver need not compile that apart."""
+    if from_start:
+        begin(state)
     state.need = need
     while state.count and most:
         advance(state, 0)
@@ -208,7 +210,7 @@ def take_first_rows(state: Dispatch, need: int, most: int) -> None:
 def observe(state: Dispatch, table: Floats2) -> None:
     """Write the table's real rows. Row 0 stays real after the last step, so that a masked softmax never meets none."""
     features, real = table.shape[1], max(state.count, 1)
-    cells, weights = table.reshape(table.size)[: real * features], features - len(state.weights)
+    cells, weights = flat(table)[: real * features], features - len(state.weights)
     fill(cells, 0.0)
     if state.count:
         describe(state, table)
