@@ -85,11 +85,10 @@ class BuildingEpisodes(Episodes):
         state = self._begun[index]
         state.weights[self._chosen] = weights
         self._begin(index, instance, state)
-        self._ledger.estimates[index], self._ledger.scales[index] = state.estimates, state.simulator.scales
 
     @abstractmethod
     def _begin(self, index: int, instance: Instance, state: Dispatch) -> None:
-        """Go back to an empty schedule, and write its observation and mask."""
+        """Go back to an empty schedule, `open_account`, and write its observation and mask."""
 
     def _swap_state(self, index: int, instance: Instance) -> None:
         """Building a state takes longer than a short episode, so one is put by for each instance of a list."""
@@ -158,6 +157,13 @@ class BuildingEpisodes(Episodes):
             advance(state, 0)
         schedule = get_problem(self.problem).schedule(self.instance(index), state.simulator)
         return schedule, tidy(self.objectives, state.simulator.scores[self._chosen])
+
+
+@inlined
+def open_account(state: Dispatch, ledger: Ledger, index: int) -> None:
+    for objective in range(len(state.estimates)):
+        ledger.estimates[index, objective] = state.estimates[objective]
+        ledger.scales[index, objective] = state.simulator.scales[objective]
 
 
 @inlined

@@ -1,18 +1,70 @@
-"""Threads that step a vector environment's episodes together."""
+"""Threads that step a vector environment's episodes together.
+
+Waking a thread takes a good part of a step. So the helpers stay in their kernel for a moment after each step, and take
+their pieces of the next one without Python.
+"""
 
 import os
+import time
 import weakref
-from collections import deque
 from collections.abc import Callable
-from functools import partial
-from itertools import pairwise
 from queue import SimpleQueue
 from threading import Thread
 from typing import Any
 
-Work = Callable[[int, int], None]  # on the episodes from the first to just before the second
-Pile = deque[tuple[int, int]]
-_PIECES = 4  # of a thread's share
+import numpy as np
+
+from ..problems.jit import Ints, Ints2, Record, inlined, kernel, zeros
+from ..problems.jit.atomics import fetch_add, fetch_set
+
+_PIECE = 8  # episodes
+_LINE = 16  # words that keep two counters out of one cache line
+_PATIENCE = 40_000  # looks at a pile, which take some hundreds of microseconds
+
+
+class Piles(Record):
+    """Each thread has a pile of episodes, so that they mostly stay in one core's cache."""
+
+    threads: int
+    piece: int
+    bounds: Ints  # [thread + 1]
+    next: Ints2 = zeros("threads", _LINE)  # its first episode that nobody has taken
+    left: Ints = zeros(_LINE)  # episodes that are not yet done
+
+
+Work = Callable[[Piles, int], None]  # a thread's number comes second, and the caller's is 0
+
+
+def new_piles(episodes: int, threads: int = 1) -> Piles:
+    bounds = np.arange(threads + 1) * episodes // threads
+    piles = Piles(threads=threads, piece=episodes if threads == 1 else _PIECE, bounds=bounds)
+    piles.next[:, 0] = episodes
+    return piles
+
+
+@inlined
+def first_piece(piles: Piles, thread: int) -> tuple[int, int]:
+    """The caller's thread puts the episodes back on the piles. A piece is a range, and an empty one ends the work."""
+    if thread == 0:
+        fetch_set(piles.left, piles.bounds[piles.threads])
+        for pile in range(piles.threads - 1, -1, -1):
+            fetch_set(piles.next[pile], piles.bounds[pile])
+    return next_piece(piles, thread, 0)
+
+
+@kernel
+def next_piece(piles: Piles, thread: int, done: int) -> tuple[int, int]:
+    """After `done` episodes. A thread does its own pile and then helps with the others, as cores differ in speed."""
+    fetch_add(piles.left, -done)
+    for _ in range(_PATIENCE // piles.threads):
+        for offset in range(piles.threads):
+            pile = (thread + offset) % piles.threads
+            first = fetch_add(piles.next[pile], piles.piece)
+            if first < piles.bounds[pile + 1]:
+                return first, min(first + piles.piece, piles.bounds[pile + 1])
+        if thread == 0 and fetch_add(piles.left, 0) == 0:
+            break
+    return 0, 0
 
 
 class Crew:
@@ -20,60 +72,52 @@ class Crew:
 
     def __init__(self, episodes: int, threads: int) -> None:
         self._episodes, self._threads = episodes, min(threads, episodes)
-        each = min(_PIECES, episodes // self._threads)
-        pieces = list(pairwise(episodes * cut // (each * self._threads) for cut in range(each * self._threads + 1)))
-        self._shares = [pieces[first : first + each] for first in range(0, len(pieces), each)]
         self._process: int | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Crew, (self._episodes, self._threads)
 
     def run(self, work: Work) -> None:
-        if self._threads == 1:
-            work(0, self._episodes)
-            return
+        """`work` must be the same each time, since a helper may still be in the last one."""
         if self._process != os.getpid():  # a forked process has none of its parent's threads
             self._hire()
-        job = partial(_work_through, work, list(map(deque, self._shares)))
-        endings: SimpleQueue[BaseException | None] = SimpleQueue()
-        for inbox in self._inboxes:
-            inbox.put((job, endings))
+        piles = self._piles
+        for _, inbox in self._helpers:
+            if inbox.empty():
+                inbox.put(work)
         try:
-            job(0)
-        finally:
-            errors = [endings.get() for _ in self._inboxes]
-        for error in filter(None, errors):
-            raise error
+            work(piles, 0)
+            while piles.left.item(0) and not self._errors:  # a helper has lost its core
+                time.sleep(0)
+            if self._errors:
+                raise self._errors.pop()
+        except BaseException:
+            self._dismiss()
+            raise
 
     def _hire(self) -> None:
-        self._process, self._inboxes = os.getpid(), [SimpleQueue[Any]() for _ in self._shares[1:]]
-        for number, inbox in enumerate(self._inboxes, 1):
-            Thread(target=_serve, args=(inbox, number), daemon=True).start()
+        self._process, self._piles = os.getpid(), new_piles(self._episodes, self._threads)
+        self._helpers: list[tuple[Thread, SimpleQueue[Work | None]]] = []
+        self._errors: list[BaseException] = []
+        for number in range(1, self._threads):
+            inbox = SimpleQueue[Work | None]()
+            helper = Thread(target=_serve, args=(inbox, self._piles, number, self._errors), daemon=True)
+            self._helpers.append((helper, inbox))
             weakref.finalize(self, inbox.put, None)
+            helper.start()
+
+    def _dismiss(self) -> None:
+        """After an error or an interrupt, no helper may go on writing to the caller's arrays."""
+        self._process = None
+        for helper, inbox in self._helpers:
+            inbox.put(None)
+            helper.join()
 
 
-def _work_through(work: Work, piles: list[Pile], number: int) -> None:
-    """A thread does its own pile, and then helps with the others from their far ends, since cores differ in speed."""
-    for offset in range(len(piles)):
-        pile = piles[number - offset]
-        while piece := _taken(pile.pop if offset else pile.popleft):
-            work(*piece)
-
-
-def _taken(pop: Callable[[], tuple[int, int]]) -> tuple[int, int] | None:
-    """Asking first whether a piece is left would let another thread take it in between."""
-    try:
-        return pop()
-    except IndexError:
-        return None
-
-
-def _serve(inbox: SimpleQueue[Any], number: int) -> None:
-    while job := inbox.get():
-        ending: BaseException | None = None
+def _serve(inbox: SimpleQueue[Work | None], piles: Piles, number: int, errors: list[BaseException]) -> None:
+    while work := inbox.get():
         try:
-            job[0](number)
+            work(piles, number)
         except BaseException as error:
-            ending = error
-        job[1].put(ending)
-        del job, ending  # they would keep the environment alive
+            errors.append(error)
+        del work  # it would keep the episodes alive

@@ -1,7 +1,8 @@
 """The Dispatch environment: an episode builds one schedule, and a row is a possible next decision."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,14 @@ from ..problems.errors import ignored, unknown
 from ..problems.files.fields import Node
 from ..problems.files.loading import Size, Source
 from ..problems.instance import Instance
-from ..problems.jit import Records, kernel, threaded
+from ..problems.jit import Records, bound, inlined, kernel, threaded
 from ..problems.jit.arrays import fill
+from ..problems.jit.atomics import anew
+from ..problems.jit.flattening import flat
 from ..problems.jit.prefetching import prefetch
 from ..problems.registry import get_problem
-from .building import BuildingEpisodes, Ledger, Weights, pay
-from .crew import Crew
+from .building import BuildingEpisodes, Ledger, Weights, open_account, pay
+from .crew import Crew, Piles, Work, first_piece, new_piles, next_piece
 from .episodes import Exchange
 from .full import Capacity, FullEpisodes
 from .single import TableEnv
@@ -49,14 +52,26 @@ class DispatchEpisodes(BuildingEpisodes):
         self.feature_names = feature_names(get_problem(problem))
         self._listed = Node(max_candidates, "max_candidates").whole(1, 1_000_000)
         self._allocate(self._listed)
+        self._piles = new_piles(count)
         self._is_behind = np.zeros(count, np.bool_)  # whether the exchange's table is from before the last step
 
     def _begin(self, index: int, instance: Instance, state: Dispatch) -> None:
-        _begin(state, self.exchange, index)
+        self._begin_one(index)
         self._is_behind[index] = False
 
     def step(self) -> None:
-        _step(self._begun, self.exchange, self._ledger, 0, self.count)
+        self._step_piles(self._piles, 0)
+
+    @cached_property
+    def _begin_one(self) -> Callable[[int], None]:
+        return bound(_begin, self._begun, self.exchange, self._ledger, then=(0,))
+
+    @cached_property
+    def _step_piles(self) -> Work:
+        return bound(_step, self._begun, self.exchange, self._ledger, then=(self._piles, 0))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_begin_one", "_step_piles")}
 
     def step_all(self, crew: Crew) -> np.ndarray:
         """The tables go straight into the new array. Our own are written again only if they are asked for.
@@ -68,7 +83,7 @@ class DispatchEpisodes(BuildingEpisodes):
         self._is_behind.fill(True)
         exchange.tables = tables = np.empty_like(own)
         try:
-            crew.run(partial(_step, self._begun, exchange, self._ledger))
+            crew.run(self._step_piles)
         finally:
             exchange.tables = own
         return tables
@@ -76,7 +91,7 @@ class DispatchEpisodes(BuildingEpisodes):
     def observation(self, index: int) -> np.ndarray:
         if self._is_behind[index]:
             self._catch_up(index)
-        return super().observation(index)
+        return self.exchange.tables[index].copy()
 
     def observations(self, chosen: np.ndarray | None = None) -> np.ndarray:
         for index in self._is_behind.nonzero()[0].tolist():
@@ -122,15 +137,25 @@ def new_episodes(
 
 
 @kernel
-def _begin(state: Dispatch, exchange: Exchange, index: int) -> None:
+def _begin(states: Records[Dispatch], exchange: Exchange, ledger: Ledger, index: int) -> None:
+    state = states[index]
     begin(state)
+    open_account(state, ledger, index)
     _observe(state, exchange, index)
 
 
 @threaded
-def _step(states: Records[Dispatch], exchange: Exchange, ledger: Ledger, first: int, stop: int) -> None:
+def _step(states: Records[Dispatch], exchange: Exchange, ledger: Ledger, piles: Piles, thread: int) -> None:
+    first, stop = first_piece(piles, thread)
+    while first < stop:
+        _step_some(anew(states), anew(exchange), ledger, first, stop)  # a helper stays here from step to step
+        first, stop = next_piece(piles, thread, stop - first)
+
+
+@inlined
+def _step_some(states: Records[Dispatch], exchange: Exchange, ledger: Ledger, first: int, stop: int) -> None:
     for index in range(first, stop):
-        prefetch(states[min(index + 1, stop - 1)], states[min(index + 2, stop - 1)])
+        prefetch(states[min(index + 1, len(states) - 1)], states[min(index + 2, len(states) - 1)])
         if exchange.active[index]:
             state, row = states[index], exchange.actions[index]
             exchange.illegal[index] = row >= state.count
@@ -143,7 +168,7 @@ def _step(states: Records[Dispatch], exchange: Exchange, ledger: Ledger, first: 
 def _observe(state: Dispatch, exchange: Exchange, index: int) -> None:
     table, real = exchange.tables[index], max(state.count, 1)
     observe(state, table)
-    fill(table.reshape(table.size)[real * table.shape[1] :], 0.0)
+    fill(flat(table)[real * table.shape[1] :], 0.0)
     for row in range(len(table)):
         exchange.masks[index, row] = row < real
 

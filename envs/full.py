@@ -18,7 +18,7 @@ from ..problems.jit.arrays import fill, highest
 from ..problems.jit.memory import writable
 from ..problems.registry import get_problem
 from ..problems.viewing import COUNT, FLAG, REAL, Array, FullView, View, allow, carry_out, show
-from .building import BuildingEpisodes, Ledger, Weights, pay
+from .building import BuildingEpisodes, Ledger, Weights, open_account, pay
 from .episodes import Exchange
 from .spaces import Discrete
 
@@ -170,7 +170,7 @@ class FullEpisodes(BuildingEpisodes):
         for name, each in view.made.items():
             arrays[name].fill(each.kind.empty)
         arrays["weights"][:] = state.weights
-        _begin(self._opened[index])
+        _begin(self._opened[index], self._ledger, index)
 
     def _open_view(self, index: int, state: Dispatch) -> None:
         arrays = self._own[index]
@@ -188,8 +188,9 @@ class FullEpisodes(BuildingEpisodes):
 
 
 @kernel
-def _begin(view: View) -> None:
+def _begin(view: View, ledger: Ledger, index: int) -> None:
     begin(view.state)
+    open_account(view.state, ledger, index)
     _observe(view)
 
 

@@ -28,7 +28,10 @@ def one_by_one(info: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def side_by_side(infos: list[dict[str, Any]], indices: list[int], count: int) -> dict[str, Any]:
-    """A vector environment's `info`, from those of some of its `count` environments. They must have the same keys."""
+    """A vector environment's `info`, from those of some of its `count` environments. They must have the same keys.
+
+    Gymnasium's own `_add_info` takes one environment at a time, which is slow when hundreds end together.
+    """
     merged: dict[str, Any] = {}
     for key, first in infos[0].items():
         values: Any = [info[key] for info in infos]

@@ -62,6 +62,7 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
             self.reward_dim = len(self.objectives)
             self.reward_space = spaces.Box(-np.inf, np.inf, (self.reward_dim,), np.float64)
         self._generators: dict[int, tuple[np.random.Generator, int]] = {}  # each with its seed
+        self._everyone = np.ones(self.num_envs, np.bool_)
         self._unstarted = set(range(self.num_envs))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -109,8 +110,8 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
         for index in waiting:
             episodes.reset(index, self._generators[index][0])
             put_observation(observations, index, episodes.observation(index))
-        truncated = np.zeros(self.num_envs, np.bool_)
-        return observations, rewards, done, truncated, info | self._standings(~truncated)
+        info |= self._standings(self._everyone.copy())
+        return observations, rewards, done, np.zeros(self.num_envs, np.bool_), info
 
     def _finals(self, ended: list[int]) -> dict[str, Any]:
         """The last observation and `info` of the episodes that restart within this step."""
