@@ -33,7 +33,8 @@ def dispatch(problem: str, agent: shopgym.Agent, instances: list[Any]) -> list[l
     for objectives in dict.fromkeys([described.default_objectives[:1], described.default_objectives]):
         count = TRADE_OFFS if len(objectives) > 1 else 1
         contenders = [(agent, {"objectives": objectives, "samples": count})]
-        contenders += [(f"rule:{rule}", {"objectives": objectives, "directions": count}) for rule in described.rules]
+        settings = {"objectives": objectives} | ({"directions": count} if count > 1 else {})
+        contenders += [(f"rule:{rule}", settings) for rule in described.rules]
         values = measures(in_parallel(partial(fronts, contenders), instances))
         best = int(values[:, 1:].mean(axis=0).argmax())
         lead = verdict(values[:, 0] - values[:, 1 + best], 3 if count > 1 else 1)
