@@ -8,6 +8,7 @@ import re
 from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
+import numba
 from numba.core import codegen, compiler, typing
 from numba.core.compiler_lock import global_compiler_lock
 
@@ -23,6 +24,9 @@ class _Library(codegen.JITCodeLibrary):
 
     def _optimize_functions(self, module: Any) -> None:
         """As numba does, but it would set up the passes for each function that is only declared, too."""
+        if numba.version_info.short < (0, 62):  # it has LLVM's older pass manager, which is set up only once
+            super()._optimize_functions(module)
+            return
         module.data_layout = self._codegen._data_layout
         for function in module.functions:
             if not function.is_declaration:
