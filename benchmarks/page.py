@@ -23,6 +23,7 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 # The page says what is measured. A block opens with a table's name and its command.
 BLOCK = re.compile(r"(<!-- ([\w-]+): (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
 PRODUCT = ("api", "problems", "metaheuristics", "exact", "envs", "agents", "solvers", "evaluation", "scripts")
+UNMEASURED = ":(exclude)evaluation/warming.py"  # no table runs `shopgym warm-up`
 IMPORT = re.compile(r"^\s*(?:from|import) (\w+)", re.MULTILINE)
 RUN_PAGES = {"attention.py": ["attention.md"]}
 
@@ -44,7 +45,7 @@ def sources(script: Path) -> set[Path]:
 
 def code_digest(command: str) -> str:
     """Of the library, the versions that it runs on, and the sources of the command's script."""
-    listing = ["git", "ls-files", *PRODUCT, "constraints.txt", *sources(HERE / command.split()[0])]
+    listing = ["git", "ls-files", *PRODUCT, UNMEASURED, "constraints.txt", *sources(HERE / command.split()[0])]
     paths = subprocess.run(listing, cwd=ROOT, check=True, capture_output=True, text=True).stdout.splitlines()
     return hashlib.sha256(b"".join((ROOT / path).read_bytes() for path in paths)).hexdigest()[:16]
 
