@@ -1,5 +1,6 @@
 """Filling the cache of compiled kernels, by using each environment and solver briefly."""
 
+import contextlib
 import logging
 import multiprocessing
 import tempfile
@@ -21,8 +22,8 @@ from ..problems.registry import Registration, env_id, get_problem, problem_names
 from ..solvers.catalogue import entries
 from .solving import solve
 
-_EVALUATIONS = 3000  # enough for every search to get past its starting solutions
-_SECONDS = 0.2
+_EVALUATIONS = 100_000  # enough for every search to reach each of its stages
+_SECONDS, _EXACT_SECONDS = 0.2, 2.0
 
 
 def warm_up(problems: Sequence[str] | None, jobs: int | None, show: Callable[[float], None]) -> None:
@@ -59,6 +60,11 @@ def _warm(registered: Registration) -> None:
     for solver in entries(name):
         for objectives in dict.fromkeys([problem.default_objectives, problem.objectives[:1]]):
             solve(instance, solver, objectives=objectives, evaluations=_EVALUATIONS, seconds=_SECONDS)
+    if "Operators" in registered.kinds:  # so it has searches, which can share their work
+        solve(instance, evaluations=_EVALUATIONS, seconds=_SECONDS, workers=2)
+    if "exact" in entries(name) and "medium" in problem.sizes:  # it may take a larger instance in parts
+        with contextlib.suppress(InputError):  # or refuse it
+            solve(generate(name, "medium"), "exact", seconds=_EXACT_SECONDS)
     # `auto` has other ways for a budget in seconds, and for a public instance.
     others: list[Instance] = [load(builtin, name) for builtin in list(problem.builtins)[:1]]
     for each in (generate(name), *others):
