@@ -126,9 +126,17 @@ def new_episodes(
         return FullEpisodes(count, problem, version, instance, size, objectives, weights, vector_reward, capacity)
     if capacity is not None:
         ignored("capacity", 'on the shortlist, which suits every size; it is for observation="full"')
-    task: dict[str, Any] = {"problem": problem, "version": version, "instance": instance, "size": size}
-    rewards: dict[str, Any] = {"objectives": objectives, "weights": weights, "vector_reward": vector_reward}
-    return DispatchEpisodes(count, **task, **rewards, max_candidates=max_candidates)
+    return DispatchEpisodes(
+        count,
+        problem=problem,
+        version=version,
+        instance=instance,
+        size=size,
+        objectives=objectives,
+        weights=weights,
+        max_candidates=max_candidates,
+        vector_reward=vector_reward,
+    )
 
 
 @kernel

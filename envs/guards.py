@@ -1,6 +1,5 @@
 """What keeps a misused environment from ending in a crash, or in an error that names our own insides."""
 
-import difflib
 import functools
 import os
 import threading
@@ -8,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
-from ..tools.errors import InputError
+from ..tools.errors import InputError, did_you_mean
 from ..tools.parameters import parameter_hints
 
 _COPIES = 6  # of an observation's size: ours, the caller's, the next, and the bounds that Gymnasium's space keeps
@@ -20,13 +19,18 @@ class UnknownArgument(InputError, TypeError):
     """A `TypeError` in Python's own words, by which other libraries find out what an environment takes."""
 
 
+@functools.cache
+def _arguments_of(new_episodes: Callable[..., Any]) -> tuple[str, ...]:
+    return tuple(parameter_hints(new_episodes))
+
+
 def require_arguments(settings: Mapping[str, Any], new_episodes: Callable[..., Any], others: Sequence[str]) -> None:
     """`others` are the arguments that the environment keeps for itself."""
-    taken = parameter_hints(new_episodes)
+    taken = _arguments_of(new_episodes)
     for name in settings:
         if name not in taken:
             known = [*(each for each in taken if each not in ("problem", "version")), *others]
-            hint = "".join(f" (did you mean {close!r}?)" for close in difflib.get_close_matches(name, known, n=1))
+            hint = did_you_mean(name, known)
             if name == "max_episode_steps":
                 hint = ' (an episode ends by itself; to cut it short, add vectorization_mode="sync")'
             raise UnknownArgument(
@@ -67,9 +71,9 @@ def require_memory(count: int, observation_bytes: int) -> None:
     """Refuse what cannot fit. Where the system promises more memory than it has, it would end the process instead."""
     needed = count * (_COPIES * observation_bytes + _LEAST_STATE)
     if hasattr(os, "sysconf") and needed > (memory := os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")):
+        who = "the environment needs" if count == 1 else f"num_envs: {count:,} environments need"
         raise InputError(
-            f"num_envs: {count:,} environments need over {needed / 2**30:,.0f} GB of memory, "
-            f"and this machine has {memory / 2**30:,.0f} GB"
+            f"{who} over {needed / 2**30:,.0f} GB of memory, and this machine has {memory / 2**30:,.0f} GB"
         )
 
 

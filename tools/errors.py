@@ -27,11 +27,15 @@ def counted(count: int, thing: str) -> str:
     return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
 
 
+def did_you_mean(name: object, known: Iterable[str]) -> str:
+    """Words to put after a misspelt name, or none if no known name is like it."""
+    close = difflib.get_close_matches(str(name), known, n=1)
+    return f" (did you mean {close[0]!r}?)" if close else ""
+
+
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     known = list(known)
-    close = difflib.get_close_matches(str(name), known, n=1)
-    hint = f" (did you mean {close[0]!r}?)" if close else ""
-    return InputError(f"unknown {what} {name!r}{hint}; choose from: {', '.join(known) or 'none'}")
+    return InputError(f"unknown {what} {name!r}{did_you_mean(name, known)}; choose from: {', '.join(known) or 'none'}")
 
 
 def require_known(what: str, names: Iterable[str], known: Collection[str]) -> None:

@@ -1,8 +1,9 @@
 """Getting an instance: from a file, a built-in name, a dictionary or a generator."""
 
 import contextlib
+import gc
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,6 @@ import numpy as np
 from ...tools.errors import InputError, counted, ignored, located, unknown
 from ...tools.files.fields import Node
 from ...tools.files.paths import PathLike
-from ...tools.garbage import collector_paused
 from ...tools.parameters import check_parameters, check_seed
 from ..contract import Problem
 from ..instance import Instance
@@ -74,9 +74,25 @@ def load_each(
         Node(format, "format").text()
     headings = {name: node.text() for name, node in Node(column or {}, "column").members().items()}
     wishes, is_path = Wishes(problem, format, headings), isinstance(source, str | os.PathLike)
-    with located(source or "''") if is_path else contextlib.nullcontext(), collector_paused():
+    with located(source or "''") if is_path else contextlib.nullcontext(), _collector_paused():
         instances = [found.read() for found in _picked(_find(source, wishes), pick, several)]
     return [_adapted(each, source if is_path else each.name, problem, options) for each in instances]
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file makes millions of objects that all stay alive, and the collector would go through them in vain.
+
+    Only whoever has turned it off turns it on, so blocks may nest, or overlap in several threads.
+    """
+    if not gc.isenabled():
+        yield
+        return
+    try:
+        gc.disable()
+        yield
+    finally:
+        gc.enable()
 
 
 def _find(source: Source, wishes: Wishes) -> list[Found]:
