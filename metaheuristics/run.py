@@ -82,9 +82,6 @@ class Run(Generic[OwnInstance, OwnSimulator]):
         Returns:
             Whether less than that share is spent. Time never runs out before the first evaluation, so that even
             the least budget has a result.
-
-        Raises:
-            Exception: Nothing of its own. It passes on whatever a watcher of the run's progress raises.
         """
         return self.clock.proceed(until)
 

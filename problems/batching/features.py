@@ -1,4 +1,4 @@
-"""What an agent sees of each batch. A batch "must start" by the last time that keeps half its savable jobs on time."""
+"""What an agent sees of each batch."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -12,6 +12,12 @@ from .simulator import LATE_JOBS, SETUP, follow, late_jobs
 
 
 class Columns(NamedTuple):
+    """All but `same_family` and `late_now` are then squashed into (-1, 1).
+
+    A job is savable if it is on time when its batch starts as soon as it can, and a batch is savable if it has such a
+    job. A batch must start by the last time that keeps half of its savable jobs on time.
+    """
+
     rule_gap: Annotated[int, "(Its shortlist value - row 0's) / the weighted price of a mean setup and a late batch"]
     setup: Annotated[int, "The setup before it / the mean setup"]
     extra_setup: Annotated[int, "(The setup before it - the least setup into its family) / the mean setup"]
@@ -25,7 +31,7 @@ class Columns(NamedTuple):
     slack: Annotated[int, "The time until its next job turns late (the work left if all have) / 3 mean batch times"]
     urgency: Annotated[int, "Its jobs at risk of turning late / the mean batch size, weighted up if the batch is short"]
     family_left: Annotated[int, "The number of its family's other waiting batches / 2"]
-    family_urgency: Annotated[int, "The sum of `urgency` over its family's other waiting batches"]
+    family_urgency: Annotated[int, "The sum of `urgency`, before squashing, over its family's other waiting batches"]
     last_family_left: Annotated[int, "The number of waiting batches in the last batch's family / 2"]
     batches_left: Annotated[int, "The number of waiting batches / 10"]
     onward_setup: Annotated[int, "2 x the least setup from its family to another waiting one / the mean setup - 1.5"]
@@ -34,7 +40,7 @@ class Columns(NamedTuple):
     family_slack: Annotated[int, "The time from its start until a batch of its family must start / 3 mean batch times"]
     room: Annotated[int, "(The time until it must start - the work that must start sooner) / 2 mean batch times"]
     harm: Annotated[int, "The jobs of the other batches that must start before it would end / the mean batch size"]
-    overload: Annotated[int, "(The soonest end of all savable work - its last due time) / 3 mean batch times"]
+    overload: Annotated[int, "(Now + the savable batches' work - the latest that one must end) / 3 mean batch times"]
 
 
 COLUMN = numbered(Columns)
@@ -52,7 +58,7 @@ class _Per(NamedTuple):
 
 @kernel
 def _survey_batches(state: BatchingDispatch) -> float:
-    """Fill in `latest`, and the families' times. Returns by how much the savable work overruns its due times."""
+    """Fill in `latest`, and the families' times. Returns by how much the savable work overruns its latest end."""
     shop, remaining = state.simulator, state.remaining
     fill(remaining[_RELEASED], 0.0)
     fill(remaining[_LATEST], math.inf)

@@ -1,4 +1,4 @@
-"""What an agent sees of each decision. The unit of time is the mean of the operations that have arrived."""
+"""What an agent sees of each decision."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -12,6 +12,12 @@ from .floor import NOBODY, OVER, ROUTING, Floor, backlog, mean_time, utilisation
 
 
 class Columns(NamedTuple):
+    """The mean operation time is that of the operations that have arrived.
+
+    The features `rule_gap`, `time_lost`, `next_starves`, `next_inflow`, `slack`, `slack_ratio`, `age` and `inflow` are
+    then squashed into (-1, 1). The others are clipped to that range.
+    """
+
     is_routing: Annotated[int, "1 if the rows are one operation's machines, and 0 if they are one machine's queue"]
     rule_gap: Annotated[int, "(Its shortlist value - row 0's) / 2 mean operation times"]
     time: Annotated[int, "Its planned time on this machine / the mean operation time, on a log scale"]

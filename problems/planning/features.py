@@ -1,7 +1,4 @@
-"""What an agent sees of each way to cover a demand.
-
-A delivered unit's worth is the least cost of making and delivering one, with the machines' hours at their prices.
-"""
+"""What an agent sees of each way to cover a demand."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -15,6 +12,11 @@ from .ledger import members, spare_stock
 
 
 class Columns(NamedTuple):
+    """A feature that is squashed lies in (-1, 1).
+
+    A delivered unit's worth is the least cost of making and delivering one, with the machines' hours at their prices.
+    """
+
     is_stock: Annotated[int, "1 if the option takes stock, here or from another plant"]
     is_substitute: Annotated[int, "1 if the option takes a substitute"]
     is_lot: Annotated[int, "1 if the option makes a lot for this demand or, when making ahead, half of what fits"]

@@ -10,6 +10,11 @@ from .simulator import NO_DEADLINE, machines_in, paid_until, running_cost
 
 
 class Columns(NamedTuple):
+    """All but `work_left` and `machines` are then squashed into (-1, 1).
+
+    The time left runs from the rows' soonest start to the makespan's bound, plus the mean operation time.
+    """
+
     rule_gap: Annotated[int, "(Its shortlist value - row 0's) / the mean operation time"]
     delay: Annotated[int, "(Its earliest start - the soonest of any row) / the mean operation time"]
     wait: Annotated[int, "(Its start - its earliest start) / 2 mean operation times"]
@@ -20,11 +25,11 @@ class Columns(NamedTuple):
     saving: Annotated[int, "(Its earliest start's cost - its cost) / (mean time x mean power x price deviation)"]
     saving_forgone: Annotated[int, "(Its cost - its cheapest start's) / (mean time x mean power x price deviation)"]
     machine_idle: Annotated[int, "(Its start - when its chain first has a free machine) / the mean operation time"]
-    work_left: Annotated[int, "Its job's work from this operation on / the time left until the makespan's bound"]
-    job_bound: Annotated[int, "(Its job's soonest end - the makespan's bound) / the time left until that bound"]
-    chain_bound: Annotated[int, "(Its chain's soonest end - the makespan's bound) / the time left until that bound"]
+    work_left: Annotated[int, "Its job's work from this operation on / the time left"]
+    job_bound: Annotated[int, "(Its job's soonest end - the makespan's bound) / the time left"]
+    chain_bound: Annotated[int, "(Its chain's soonest end - the makespan's bound) / the time left"]
     machines: Annotated[int, "1 - 1 / the number of machines in its chain"]
-    deadline_room: Annotated[int, "The time to spare before the deadline / the time left until the makespan's bound"]
+    deadline_room: Annotated[int, "The time to spare before the deadline / the time left"]
     standby_share: Annotated[int, "4 x a machine's mean standby power / the rows' mean power above standby"]
 
 

@@ -20,7 +20,7 @@ _CHUNK = 2**14  # subsets between looks at the clock
 class Bounds(Record):
     """A set of batches or of families is a bit mask. Families are numbered among those that have a batch."""
 
-    mill: BatchingSimulator
+    shop: BatchingSimulator
     rank: Ints  # [batch] its family's number
     closure: Reals2  # [family, family] the least setup from one to the other, by any detour
     tours: Reals2  # [set of families, last family] the least setup that visits them all. May be empty
@@ -44,7 +44,7 @@ def new_bounds(run: BatchingRun, shop: BatchingSimulator) -> Bounds:
         shop.load(run.archive.member(member))
         longest = max(longest, float((shop.start + shop.duration).max()) - finish)
     bounds = Bounds(
-        mill=shop,
+        shop=shop,
         rank=rank,
         closure=closure,
         tours=np.zeros((2 ** len(used) if len(used) <= _MOST_FAMILIES else 0, len(used))),
@@ -74,7 +74,7 @@ def _fill_tours(bounds: Bounds) -> None:
 @kernel
 def _fill_late(bounds: Bounds, first: int, stop: int) -> None:
     """The fewest late jobs, were the delay never to grow again. Counts are capped at 255."""
-    shop, table, delays = bounds.mill, bounds.late, bounds.delays
+    shop, table, delays = bounds.shop, bounds.late, bounds.delays
     noise = 1e-9 + 1e-14 * (bounds.finish + delays[-1])  # these sums are taken in another order than a schedule's
     for left in range(first, stop):
         now = bounds.finish
@@ -121,7 +121,7 @@ def setup_bound(bounds: Bounds, left: int, batch: int) -> float:
 @kernel
 def late_bound(bounds: Bounds, left: int, end: float) -> int:
     """For the batches `left`, from the time `end` on."""
-    shop = bounds.mill
+    shop = bounds.shop
     work, alone = 0.0, 0
     for batch in range(len(shop.genes)):
         if left >> batch & 1:

@@ -82,7 +82,7 @@ def _extend(
     bounds: Bounds, layer: Layer, first: int, stop: int, following: Layer, known: Reals2, by_setup: bool, by_late: bool
 ) -> bool:
     """Put each batch that is left after each of those labels. False if `following` has no more room."""
-    shop = bounds.mill
+    shop = bounds.shop
     for label in range(first, stop):
         if layer.late[label] == _DOMINATED:
             continue

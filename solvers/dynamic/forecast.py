@@ -8,7 +8,7 @@ from ...problems.dynamic.events import carry_out
 from ...problems.dynamic.floor import NOBODY, OVER, ROUTING, Floor, mean_time
 from ...problems.dynamic.rules import Constants, load_factor, routing_value, sequencing_value
 
-BY_PLAN = -1  # in place of a rule
+BY_TIMETABLE = -1  # in place of a rule
 ANY_MACHINE = -1  # in place of an option: the one that the rules would take
 
 
@@ -23,7 +23,7 @@ class Timetable(Record):
 def take_step(floor: Floor, rule: int, timetable: Timetable, constants: Constants) -> None:
     if floor.decision == ROUTING:
         operation = floor.operation[floor.subject]
-        option = timetable.option[operation] if rule == BY_PLAN else ANY_MACHINE
+        option = timetable.option[operation] if rule == BY_TIMETABLE else ANY_MACHINE
         if option == ANY_MACHINE or floor.is_down[floor.tables.machine[option]]:
             option = _quickest_option(floor, operation)
         carry_out(floor, floor.subject, option)
@@ -31,7 +31,7 @@ def take_step(floor: Floor, rule: int, timetable: Timetable, constants: Constant
     job, load = floor.first[floor.subject], load_factor(floor, rule)
     best, least = job, math.inf
     while job != NOBODY:
-        if rule == BY_PLAN:
+        if rule == BY_TIMETABLE:
             value = timetable.start[floor.operation[job]]
         else:
             value = sequencing_value(floor, job, rule, constants, load)

@@ -8,7 +8,7 @@ from ...kernels import Ints, Reals, Record, Rng, below, inlined, kernel, uniform
 from ...problems.dynamic.floor import Floor, mean_time, new_floor
 from ...problems.dynamic.instance import Scenario
 from ...problems.dynamic.rules import COVERT, RR, TWO_PT_WINQ_NPT, Constants
-from .forecast import ANY_MACHINE, BY_PLAN, Timetable, copy_floor, play_out
+from .forecast import ANY_MACHINE, BY_TIMETABLE, Timetable, copy_floor, play_out
 
 _RULES = (TWO_PT_WINQ_NPT, RR, COVERT)  # each is the best rule for some objective and load
 STARTS = len(_RULES) + 1  # the evaluations that `start_plan` takes
@@ -85,7 +85,7 @@ def start_plan(planner: Planner) -> None:
             _adopt(planner, cost, planner.kept, 0)
             _adopt(planner, cost, planner.plan, planner.planned_jobs)
     planner.planned_jobs = planner.forecast.last_arrival
-    cost = _cost_of(planner, BY_PLAN)
+    cost = _cost_of(planner, BY_TIMETABLE)
     if cost <= planner.cost:
         _adopt(planner, cost, planner.kept, 0)
     _take_back(planner)
@@ -105,7 +105,7 @@ def improve_plan(planner: Planner, moves: int, rng: Rng) -> None:
     for _ in range(moves):
         # Only the start of a plan is carried out before the next, so early operations are moved more often.
         _move(planner, planner.operations[int(planner.count * uniform(rng) ** 2)], rng)
-        cost = _cost_of(planner, BY_PLAN)
+        cost = _cost_of(planner, BY_TIMETABLE)
         if cost <= planner.cost:
             _adopt(planner, cost, planner.kept, 0)
         _take_back(planner)

@@ -33,7 +33,7 @@ def caa(run: TariffRun, *, population: Size = 50, insertions: Count = 1) -> None
     while people.complete:
         for parent, child in zip(run.generator.permutation(people.parents), inserted, strict=False):
             _insert(people, parent, child)
-        _exchange_segments(people.network, people.pool, people.parents, exchanged, run.search.rng)
+        _exchange_segments(people.shop, people.pool, people.parents, exchanged, run.search.rng)
         if not people.evaluate(exchanged):
             return
         people.select(_by_dominators_and_crowding)
@@ -41,7 +41,7 @@ def caa(run: TariffRun, *, population: Size = 50, insertions: Count = 1) -> None
 
 def _insert(people: Orders, parent: int, child: int) -> None:
     """Step 2: a random operation tries each gap in turn, and the child is an outcome that no other dominates."""
-    run, operations = people.run, len(people.network.order)
+    run, operations = people.run, len(people.shop.order)
     people.pool[child], people.scores[child] = people.pool[parent], people.scores[parent]
     tour = _Tour(
         parent=people.pool[parent],
@@ -52,7 +52,7 @@ def _insert(people: Orders, parent: int, child: int) -> None:
         trial_scores=np.zeros(people.scores.shape[1]),
     )
     while tour.target < operations and run.proceed():
-        _try_gaps(people.network, run.search, tour)
+        _try_gaps(people.shop, run.search, tour)
     if np.isfinite(tour.best_scores[0]):
         people.scores[child] = tour.best_scores
 

@@ -24,8 +24,8 @@ class Orders(Population):
     """Starts from random orders. The run's genome loses its waits."""
 
     def __init__(self, run: TariffRun, size: int, children: int | None = None) -> None:
-        self.network = run.simulator
-        operations = len(self.network.order)
+        self.shop = run.simulator
+        operations = len(self.shop.order)
         run.genome = lay_out([Permutation(np.arange(operations)), Choices(np.ones(operations + 1, np.int64))])
         super().__init__(run, size, draw_order, children)
 
@@ -34,7 +34,7 @@ class Orders(Population):
 
     def evaluate(self, rows: np.ndarray) -> bool:
         while len(rows) and self.run.proceed():
-            rows = rows[_score_rows(self.network, self.run.search, self.pool, rows, self.scores) :]
+            rows = rows[_score_rows(self.shop, self.run.search, self.pool, rows, self.scores) :]
         return len(rows) == 0
 
 

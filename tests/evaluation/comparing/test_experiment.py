@@ -165,8 +165,8 @@ def test_after_a_blow_the_same_command_does_the_rest(command, blow):
     Path("own.py").write_text(
         "import os, time\n"
         "def gated(run):\n"
-        "    while run.instance.name == 'ta002' and not os.path.exists('open'):\n"
-        "        open('waiting', 'w').write(str(os.getpid())), time.sleep(0.05)\n"
+        "    while run.instance.name == 'ta002' and 'GATE' in os.environ:\n"
+        "        open(os.environ['GATE'], 'w').write(str(os.getpid())), time.sleep(0.05)\n"
     )
     words = [
         "compare",
@@ -180,7 +180,8 @@ def test_after_a_blow_the_same_command_does_the_rest(command, blow):
         "300",
         "--out",
     ]
-    process = subprocess.Popen([sys.executable, "-m", "shopgym", *words, "out"])
+    # A file that the solver's code named would be part of the solver, so the gate is in the environment.
+    process = subprocess.Popen([sys.executable, "-m", "shopgym", *words, "out"], env=os.environ | {"GATE": "waiting"})
     worker = int(wait_until(lambda: Path("waiting").exists() and Path("waiting").read_text()))
     wait_until(lambda: shopgym.load_comparison("out").missing == 3)
     process.send_signal(blow)
@@ -188,7 +189,6 @@ def test_after_a_blow_the_same_command_does_the_rest(command, blow):
     wait_until(lambda: not Path(f"/proc/{worker}/cwd").exists())
     assert Path("out/report.html").exists() == (blow == signal.SIGINT)
     before = stamps("out")
-    Path("open").touch()
     status, out, _ = command(*words, "out")
     assert (status, "8 runs, of which 5 were there already" in out) == (0, True)
     assert before.items() < stamps("out").items()
