@@ -7,7 +7,7 @@ import math
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -18,11 +18,11 @@ from ...tools.charts.figures import new_figure, save_figure
 from ...tools.errors import InputError, ignored, located, require_known, unknown
 from ...tools.files.fields import Node
 from ...tools.files.paths import PathLike, as_path, require_writable
-from ...tools.files.reading import read_text
 from ...tools.files.writing import writing
 from ...tools.importing import with_names
 from ...tools.parameters import check_parameters, check_seed, parameter_hints
 from ..playing.agent import Agent, load_agent
+from .curves import CURVE, Checkpoint, read_curve
 from .es_learner import ESLearner
 from .learner import Learner
 from .mix import EPISODES, Mix
@@ -36,13 +36,6 @@ DEFAULT_STEPS = 1_000_000
 _USUAL_STEPS = {("Dispatch", "es"): 20_000_000, ("Control", "es"): 200_000, ("Control", "sac"): 200_000}
 _ENDLESS = 2**62  # steps, in a run that only its seconds limit
 _OF_THE_RUN = ("steps", "seconds", "seed")  # the arguments that are not settings
-
-
-class Checkpoint(NamedTuple):
-    steps: int
-    seconds: float
-    validation_return: float
-    baseline_return: float
 
 
 def train(
@@ -173,13 +166,7 @@ class Training:
                 if value is not None and had.get(name) != value:
                     raise InputError(f"this run has {name} {had.get(name)!r}, so it cannot be resumed with {value!r}")
         self.settings.env.update(env)
-        path = self.folder / "curve.csv"
-        with located(path):
-            try:
-                rows = list(csv.reader(read_text(path).splitlines()))[1:]
-                self.curve = [Checkpoint(int(row[0]), *map(float, row[1:])) for row in rows]
-            except (ValueError, TypeError, IndexError) as error:
-                raise InputError(f"cannot be read: {error}") from None
+        self.curve = read_curve(self.folder)
         return planned if planned < _ENDLESS else DEFAULT_STEPS
 
     def run(
@@ -227,7 +214,7 @@ class Training:
         score = self.validation.score(agent)
         point = Checkpoint(learner.steps, round(time.perf_counter() - self._origin, 1), score, self.validation.baseline)
         learner.save(self.folder, "model")
-        with writing(self.folder / "curve.csv") as file:  # the score goes on record only with the agent that made it
+        with writing(self.folder / CURVE) as file:  # the score goes on record only with the agent that made it
             csv.writer(file, lineterminator="\n").writerows([Checkpoint._fields, *self.curve, point])
             file.flush()
             if all(score > earlier.validation_return for earlier in self.curve):
