@@ -12,12 +12,13 @@ from ..kernels import Reals2, Record, Records, inlined
 from ..metaheuristics.budget import Budget
 from ..metaheuristics.run import Run, tidy
 from ..problems.dispatching import Dispatch, advance
+from ..problems.guiding import Decisions, Guide
 from ..problems.instance import Instance
 from ..problems.loading.sources import Size, Source
 from ..problems.result import Result, Row
 from ..tools.errors import InputError, require_known
 from ..tools.files.fields import Node
-from .episodes import Episodes, Exchange
+from .episodes import Episodes, Exchange, legal_ones
 
 Weights = str | Sequence[float] | Mapping[str, float] | None
 _MOST_SPARES = 1000
@@ -127,6 +128,32 @@ class BuildingEpisodes(Episodes):
 
     def progress(self, index: int) -> float:
         return self.state(index).progress
+
+    def decisions(self, index: int) -> list[dict[str, Any]]:
+        if not self.state(index).count:
+            return []
+        actions = self.exchange.masks[index].nonzero()[0]
+        columns = {term: column.tolist() for term, column in self._decisions(index, actions).items()}
+        return [{term: column[row] for term, column in columns.items()} for row in range(len(actions))]
+
+    @abstractmethod
+    def _decisions(self, index: int, actions: np.ndarray) -> Decisions:
+        """Of some legal actions, in rising order, while the episode is under way."""
+
+    def advise(self, index: int, guide: Guide, mask: np.ndarray) -> tuple[int, bool]:
+        """The action that the guide takes among those of the mask, and whether it agrees with the teacher.
+
+        Once the episode has ended there is nothing to agree with, and the action is 0.
+        """
+        state, actions, legal = self.state(index), mask.nonzero()[0], self.exchange.masks[index]
+        if not state.count:
+            return 0, False
+        if mask.shape != legal.shape or not 0 < np.count_nonzero(legal[actions]) == len(actions):
+            raise InputError(
+                f"the mask must leave some of the {len(legal)} actions, and no illegal one; {legal_ones(legal)}"
+            )
+        choice, agrees = guide(state, self._decisions(index, actions))
+        return actions.item(choice), bool(agrees)
 
     def outcome(self, index: int) -> dict[str, Any]:
         simulator = self.state(index).simulator

@@ -11,9 +11,10 @@ from ..kernels.arrays import fill
 from ..kernels.atomics import anew
 from ..problems.contract import Problem
 from ..problems.dispatching import Dispatch, advance, begin, observe
+from ..problems.guiding import Decisions
 from ..problems.instance import Instance
 from ..problems.loading.sources import Size, Source
-from ..tools.errors import ignored, unknown
+from ..tools.errors import InputError, ignored, unknown
 from ..tools.files.fields import Node
 from .building import Accounts, BuildingEpisodes, Weights, open_account, pay
 from .episodes import Exchange
@@ -57,6 +58,15 @@ class DispatchEpisodes(BuildingEpisodes):
         self._take_back_tables()
         self._begin_one(index)
         self._is_behind[index] = False
+
+    def _decisions(self, index: int, actions: np.ndarray) -> Decisions:
+        describe, state = self.described.decisions, self._begun[index]
+        if describe is None:
+            raise InputError(
+                f"the problem {self.problem} does not say what its rows do: its Problem has no `decisions`"
+            )
+        columns = describe(self._instances[index], state)
+        return columns if len(actions) == state.count else {term: each[actions] for term, each in columns.items()}
 
     def step(self) -> None:
         self._step_queues(self._queues, 0)

@@ -222,6 +222,13 @@ class Episodes(Unpickled, ABC):
         """The same for all episodes, with an array in place of each number."""
         return {}
 
+    def decisions(self, index: int) -> list[dict[str, Any]]:
+        """What each legal action would do."""
+        raise InputError(
+            f"decisions() is for a Dispatch environment; in {self.kind} the rows are operators, "
+            "which operator_names lists"
+        )
+
     def rewards(self) -> np.ndarray:
         return self.exchange.rewards
 

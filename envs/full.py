@@ -12,6 +12,7 @@ from ..kernels.arrays import fill, highest
 from ..kernels.memory import writable
 from ..problems.contract import Problem
 from ..problems.dispatching import Dispatch, begin
+from ..problems.guiding import Decisions
 from ..problems.instance import Instance
 from ..problems.loading.sources import Size, Source
 from ..problems.viewing import COUNT, FLAG, REAL, Array, FullView, View, allow, carry_out, show
@@ -182,6 +183,19 @@ class FullEpisodes(BuildingEpisodes):
     def _opened(self) -> Records[View]:
         assert self._views is not None  # a step before a reset is refused earlier
         return self._views
+
+    def decisions(self, index: int) -> list[dict[str, Any]]:
+        """The legal actions are not numbered from 0, so each says which it is."""
+        actions = self.exchange.masks[index].nonzero()[0].tolist()
+        return [{"action": actions[row], **decision} for row, decision in enumerate(super().decisions(index))]
+
+    def _decisions(self, index: int, actions: np.ndarray) -> Decisions:
+        describe = self._view.decisions
+        if describe is None:
+            raise InputError(
+                f"the problem {self.problem} does not say what its actions do: its FullView has no `decisions`"
+            )
+        return describe(self._instances[index], self._opened[index], actions)
 
     def step(self) -> None:
         _step(self._opened, self.exchange, self._accounts)

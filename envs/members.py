@@ -44,6 +44,9 @@ class Member:
     def action_masks(self) -> np.ndarray:
         return self._envs._episodes.exchange.masks[self._index].copy()
 
+    def decisions(self) -> list[dict[str, Any]]:
+        return self._envs.decisions(self._index)
+
     def render(self) -> Any:
         return render(self._envs._episodes, self._index, self._envs.render_mode)
 

@@ -121,6 +121,21 @@ class TableEnv(gymnasium.Env[Any, Any]):
         """
         return self._episodes.exchange.masks[0].copy()
 
+    @one_thread_at_a_time
+    def decisions(self) -> list[dict[str, Any]]:
+        """Tell what each legal action of a Dispatch environment would do. Each problem's page lists its terms.
+
+        Returns:
+            A dictionary of plain values for each real row of the shortlist, such as
+            `{"job": 3, "operation": 1, "machine": 0}`. On the full view there is one for each legal action, with its
+            number as `action`. The list is empty once the episode has ended.
+
+        Raises:
+            InputError: If this is not a Dispatch environment, or its problem does not describe its decisions.
+            gymnasium.error.ResetNeeded: If the environment has never been reset.
+        """
+        return self._episodes.decisions(0)
+
     @property
     def capacity(self) -> dict[str, int] | None:
         """The sizes that the full view is padded to, or None if the environment shows a table."""

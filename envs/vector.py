@@ -170,6 +170,11 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
         return self._episodes.state(self._checked(index))
 
     @one_thread_at_a_time
+    def decisions(self, index: int) -> list[dict[str, Any]]:
+        """What each legal action of one Dispatch environment would do."""
+        return self._episodes.decisions(self._checked(index))
+
+    @one_thread_at_a_time
     def result(self, index: int) -> Result:
         """What one environment's episode has found. After a reset, ask `last_episode`."""
         return self._episodes.result(self._checked(index))

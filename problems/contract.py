@@ -18,6 +18,7 @@ from ..tools.sheets.choosing import names_table
 from ..tools.sheets.writing import names_workbook
 from .dispatching import Dispatch
 from .genome import Genome
+from .guiding import Decisions, Guide
 from .instance import Instance
 from .names import with_row_names
 from .result import Row
@@ -110,6 +111,10 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
         features: The names of the columns that the hook `describe` fills.
         rules: The names of the dispatching rules, in the order in which `Dispatch.rule` numbers them. The first is
             "shortlist".
+        decisions: Optional. Given an instance and an unfinished state, it says what the rows of the shortlist would do.
+            It returns a dictionary with an array for each term, which has an entry for each of the `count` rows.
+        guide: Optional. Given an instance and a checked schedule, it makes a guide. That is a function of a state and
+            some candidate decisions, which returns the `Advice` that follows the schedule. It needs `decisions`.
         full_view: Optional. The full view of the Dispatch environment.
         revisions: Optional. For each later version of an environment, such as "Dispatch-v1", the parts that it
             replaces.
@@ -150,6 +155,8 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
     dispatch: Callable[[OwnInstance, int], Dispatch]
     features: tuple[str, ...]
     rules: tuple[str, ...]
+    decisions: Callable[[OwnInstance, Any], Decisions] | None = None
+    guide: Callable[[OwnInstance, Sequence[Row]], Guide] | None = None
     full_view: FullView[OwnInstance] | None = None
     revisions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..kernels import Flags, Record, hook
 from .dispatching import Dispatch
+from .guiding import Decisions
 from .instance import Instance
 
 OwnInstance = TypeVar("OwnInstance", bound=Instance)
@@ -55,6 +56,7 @@ class FullView(Generic[OwnInstance]):
     values: Callable[[OwnInstance], Mapping[str, Any]]  # of those, with no padding
     made: Mapping[str, Array]  # the partial schedule. Each is empty at a reset, and is a field of `record`
     record: type[View]
+    decisions: Callable[[OwnInstance, Any, np.ndarray], Decisions] | None = None
 
     def sizes_of(self, instance: OwnInstance) -> dict[str, int]:
         return {name: int(size(instance)) for name, size in self.sizes.items()}

@@ -7,8 +7,10 @@ import numpy as np
 from ...kernels import inlined, kernel
 from ...kernels.arrays import copy_into, fill, flat
 from ..dispatching import ANY_ROW, EVERY_ROW, decide, nominate, restart, shortlist
+from ..guiding import Decisions
 from .estimates import estimate_workloads, expected_makespan, expected_penalty, find_bounds
 from .forecast import expect, expect_anywhere
+from .instance import JobShopInstance
 from .simulator import EARLINESS_TARDINESS, MAKESPAN, MAX_WORKLOAD, TOTAL_WORKLOAD, WORKLOAD, set_factory, set_option
 from .state import JobShopDispatch
 from .tables import options_of
@@ -252,3 +254,13 @@ def _append(state: JobShopDispatch, job: int, operation: int, option: int) -> No
     state.work_left[job] = 0.0 if is_last else tables.work_left[operation + 1, state.factory[job]]
     state.least_left -= tables.least_time[operation]
     state.placed += 1
+
+
+def decisions(instance: JobShopInstance, state: JobShopDispatch) -> Decisions:
+    tables, picks = state.simulator.tables, state.picks[: state.count]
+    job = tables.job_of[picks[:, 0]]
+    return {
+        "job": job,
+        "operation": picks[:, 0] - instance.first_operation[job],
+        "machine": tables.machine[picks[:, 1]],
+    }

@@ -7,6 +7,7 @@ import numpy as np
 from ...kernels import Floats, Floats2, Ints, Ints2
 from ...kernels.arrays import copy_into
 from ..dispatching import take
+from ..guiding import Decisions
 from ..viewing import COUNT, FLAG, INDEX, REAL, Array, FullView, View, allow, by_owner, carry_out, show
 from .instance import JobShopInstance
 from .state import JobShopDispatch
@@ -98,6 +99,11 @@ def place_operation(view: JobShopView, action: int) -> None:
     take(state, operation, option, 0)
 
 
+def _decisions(instance: JobShopInstance, view: JobShopView, actions: np.ndarray) -> Decisions:
+    job, machine = np.divmod(actions, len(view.machine_free))
+    return {"job": job, "operation": view.next_operation[job], "machine": machine}
+
+
 FULL_VIEW = FullView[JobShopInstance](
     sizes={
         "jobs": lambda instance: instance.jobs,
@@ -109,4 +115,5 @@ FULL_VIEW = FullView[JobShopInstance](
     values=_values,
     made=MADE,
     record=JobShopView,
+    decisions=_decisions,
 )
