@@ -45,3 +45,22 @@ def queues(owner: np.ndarray, owners: int, order: np.ndarray) -> np.ndarray:
 def heads(queues: np.ndarray, is_waiting: np.ndarray) -> np.ndarray:
     """[owner] The first item that is waiting in each queue. The padding must count as waiting, and gives -1."""
     return queues[np.arange(len(queues)), is_waiting.argmax(axis=1)]
+
+
+class MachineOrders:
+    """The order in which a teacher's machines take their operations, which are numbered job by job.
+
+    `job`, `machine` and `time` are by operation, and each machine takes its own in rising order of `time`.
+    """
+
+    def __init__(self, job: np.ndarray, machine: np.ndarray, machines: int, time: np.ndarray) -> None:
+        self._queues = queues(machine, machines, time.argsort(kind="stable"))
+        self._jobs = job[self._queues]
+        self._operations = np.where(self._queues < 0, len(job), self._queues)  # the padding is never placed
+
+    def next_up(self, next_operation: np.ndarray, passed_over: np.ndarray | None = None) -> np.ndarray:
+        """[machine] Its first operation that is not placed, or -1. Both arguments are by job."""
+        is_waiting = self._operations >= next_operation[self._jobs]
+        if passed_over is not None:
+            is_waiting &= ~passed_over[self._jobs] | (self._queues < 0)
+        return heads(self._queues, is_waiting)

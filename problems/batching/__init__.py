@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..contract import Problem
-from . import chart, checker, dispatch, features, generator, instance, operators, sheets, simulator, view
+from . import chart, checker, dispatch, features, generator, guide, instance, operators, sheets, simulator, view
 
 PROBLEM = Problem(
     name="batching",
@@ -26,6 +26,8 @@ PROBLEM = Problem(
     dispatch=dispatch.dispatch,
     features=features.COLUMN._fields,
     rules=dispatch.RULES,
+    decisions=dispatch.decisions,
+    guide=guide.BatchingGuide,
     full_view=view.FULL_VIEW,
     encode=simulator.encode,
     schedule=simulator.schedule,

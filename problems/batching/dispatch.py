@@ -7,6 +7,7 @@ import numpy as np
 from ...kernels import Ints, Reals, Reals2, inlined, kernel, zeros
 from ...kernels.arrays import fill, find, shift
 from ..dispatching import Dispatch, decide, dispatch_fields, nominate, restart, shortlist
+from ..guiding import Decisions
 from .instance import BatchingInstance
 from .simulator import LATE_JOBS, OBJECTIVES, SETUP, BatchingSimulator, follow, late_jobs, simulator
 
@@ -167,3 +168,7 @@ def take_decision(state: BatchingDispatch, row: int) -> bool:
     if changed:
         _find_entries(state)
     return state.placed == len(shop.genes)
+
+
+def decisions(instance: BatchingInstance, state: BatchingDispatch) -> Decisions:
+    return {"batch": state.picks[: state.count, 0].copy()}

@@ -168,8 +168,12 @@ def scalarise_shop(shop: BatchingSimulator, goal: Goal) -> float:
     )
 
 
+def batch_order(schedule: Sequence[Row]) -> list[int]:
+    return list({row["batch"]: None for row in sorted(schedule, key=lambda row: row["start"] + row["end"])})
+
+
 def encode(instance: BatchingInstance, shop: BatchingSimulator, schedule: Sequence[Row]) -> None:
-    shop.genes[:] = list({row["batch"]: None for row in sorted(schedule, key=lambda row: row["start"] + row["end"])})
+    shop.genes[:] = batch_order(schedule)
 
 
 def schedule(instance: BatchingInstance, shop: BatchingSimulator) -> list[Row]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...kernels import Floats, Ints
 from ..dispatching import take
+from ..guiding import Decisions
 from ..viewing import COUNT, INDEX, REAL, Array, FullView, View, allow, by_owner, carry_out, show
 from .dispatch import BatchingDispatch
 from .instance import BatchingInstance
@@ -68,6 +69,10 @@ def place_batch(view: BatchingView, action: int) -> None:
     take(state, action, 0, 0)
 
 
+def _decisions(instance: BatchingInstance, view: BatchingView, actions: np.ndarray) -> Decisions:
+    return {"batch": actions}
+
+
 FULL_VIEW = FullView[BatchingInstance](
     sizes={
         "batches": lambda instance: instance.batches,
@@ -79,4 +84,5 @@ FULL_VIEW = FullView[BatchingInstance](
     values=_values,
     made=MADE,
     record=BatchingView,
+    decisions=_decisions,
 )

@@ -1,7 +1,20 @@
 """A flexible job shop that does not know its future, after Holthaus and Rajendran (1997)."""
 
 from ..contract import Problem
-from . import chart, checker, converting, dispatch, features, generator, instance, rules, sheets, simulator, tables
+from . import (
+    chart,
+    checker,
+    converting,
+    dispatch,
+    features,
+    generator,
+    guide,
+    instance,
+    rules,
+    sheets,
+    simulator,
+    tables,
+)
 
 PROBLEM = Problem(
     name="dynamic",
@@ -21,6 +34,8 @@ PROBLEM = Problem(
     dispatch=dispatch.dispatch,
     features=features.COLUMN._fields,
     rules=rules.RULES,
+    decisions=dispatch.decisions,
+    guide=guide.DynamicGuide,
     schedule=simulator.schedule,
     check=checker.check,
     draw=chart.draw,

@@ -5,6 +5,7 @@ import numpy as np
 from ...kernels import Reals, inlined
 from ...kernels.arrays import copy_into
 from ..dispatching import ANY_ROW, Dispatch, decide, dispatch_fields, nominate, restart, shortlist
+from ..guiding import Decisions
 from .events import carry_out, go_on
 from .floor import NOBODY, OVER, ROUTING, SEQUENCING, Floor, empty, new_floor, write_genes
 from .instance import Scenario
@@ -78,3 +79,16 @@ def take_decision(state: DynamicDispatch, row: int) -> bool:
     if floor.decision == OVER:
         write_genes(floor, state.simulator)
     return floor.decision == OVER
+
+
+def decisions(instance: Scenario, state: DynamicDispatch) -> Decisions:
+    """A scenario that has no choice to make has a single decision, with no terms."""
+    floor, (job, option, _) = state.floor, state.picks[: state.count].T.copy()
+    if floor.decision == OVER:
+        return {}
+    return {
+        "kind": np.full(len(job), "route" if floor.decision == ROUTING else "start"),
+        "job": job,
+        "operation": floor.operation[job] - instance.first_operation[job],
+        "machine": instance.option_machine[option],
+    }

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..guiding import Advice, Decisions, first_by, heads, queues
+from ..guiding import Advice, Decisions, MachineOrders, first_by
 from ..result import Row
 from .instance import JobShopInstance
 from .state import JobShopDispatch
@@ -16,23 +16,17 @@ _ROUNDING = 1e-7  # by which a schedule's rows may differ from the simulator's t
 class JobShopGuide:
     def __init__(self, instance: JobShopInstance, schedule: Sequence[Row]) -> None:
         rows = sorted(schedule, key=lambda row: (row["job"], row["operation"]))
-        job, self._machine = np.array([[row["job"], row["machine"]] for row in rows], np.int64).T
+        job, machine = np.array([[row["job"], row["machine"]] for row in rows], np.int64).T
         start, self._end = np.array([[row["start"], row["end"]] for row in rows], np.float64).T
-        self._start = np.append(start, np.inf)  # so that the padding of a queue never starts
-        order = (start + self._end).argsort(kind="stable")  # one that takes no time comes before what starts with it
-        self._queues = queues(self._machine, instance.machines, order)
-        self._queued_jobs = job[self._queues]
-        self._queued = np.where(self._queues < 0, len(rows), self._queues)  # the padding is never placed
-        self._factory = instance.factory_of_machine[self._machine[instance.first_operation[:-1]]]  # [job]
+        self._start = np.append(start, np.inf)  # the last is for -1, which is no operation
+        # By their middles, so that an operation that takes no time comes before what starts with it.
+        self._orders = MachineOrders(job, machine, instance.machines, start + self._end)
+        self._factory = instance.factory_of_machine[machine[instance.first_operation[:-1]]]  # [job]
 
     def __call__(self, state: JobShopDispatch, decisions: Decisions) -> Advice:
         tables, job, machine = state.simulator.tables, decisions["job"], decisions["machine"]
-        operation = state.next_operation[job]
-        is_waiting = self._queued >= state.next_operation[self._queued_jobs]
-        strays = self._strays(state)
-        if strays is not None:
-            is_waiting &= ~strays[self._queued_jobs] | (self._queues < 0)
-        next_up = heads(self._queues, is_waiting)[machine]
+        operation, strays = state.next_operation[job], self._strays(state)
+        next_up = self._orders.next_up(state.next_operation, strays)[machine]
         is_due = next_up == operation
         if strays is not None:
             is_due |= strays[job]

@@ -2,10 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
 from ...kernels import Floats, Floats2, Ints, Ints2, kernel
 from ...kernels.arrays import copy_into
 from ..dispatching import go_on
+from ..guiding import Decisions
 from ..viewing import INDEX, REAL, Array, FullView, View, allow, carry_out, show
+from .decisions import assembly_decisions, speed_decisions
 from .dispatch import assemble, do_work, line_up, open_product
 from .instance import NoWaitInstance
 from .state import ASSEMBLY, PRODUCT, NoWaitDispatch
@@ -155,6 +159,19 @@ def _assemble(view: NoWaitView, level: int) -> None:
     view.assembly_level[state.product], view.assembly_end[state.product] = level, state.assembled[state.factory]
 
 
+def _decisions(instance: NoWaitInstance, view: NoWaitView, actions: np.ndarray) -> Decisions:
+    state, (for_one, for_all) = view.state, _speed_actions(view)
+    if actions[0] < for_one:
+        job, factory = np.divmod(actions, len(view.assembly_free))
+        return {"product": instance.product_of_job[job], "factory": factory, "job": job}
+    is_for_all, levels = np.divmod(actions - for_one, for_all - for_one)
+    if state.phase == ASSEMBLY:
+        return assembly_decisions(state, levels)
+    job, machine = view.pending_job[0], view.pending_machine[0]
+    last = np.where(is_for_all, instance.machines - 1, machine)
+    return speed_decisions(state, levels, job=job, machine=machine, last_machine=last)
+
+
 FULL_VIEW = FullView[NoWaitInstance](
     sizes={
         "jobs": lambda instance: instance.jobs,
@@ -168,4 +185,5 @@ FULL_VIEW = FullView[NoWaitInstance](
     values=_values,
     made=MADE,
     record=NoWaitView,
+    decisions=_decisions,
 )

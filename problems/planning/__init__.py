@@ -3,7 +3,21 @@
 from pathlib import Path
 
 from ..contract import Problem
-from . import chart, checker, dispatch, features, generator, instance, model, operators, sheets, simulator, view
+from . import (
+    chart,
+    checker,
+    decisions,
+    dispatch,
+    features,
+    generator,
+    guide,
+    instance,
+    model,
+    operators,
+    sheets,
+    simulator,
+    view,
+)
 
 PROBLEM = Problem(
     name="planning",
@@ -29,6 +43,8 @@ PROBLEM = Problem(
     dispatch=dispatch.dispatch,
     features=features.COLUMN._fields,
     rules=dispatch.RULES,
+    decisions=decisions.decisions,
+    guide=guide.PlanningGuide,
     full_view=view.FULL_VIEW,
     schedule=simulator.schedule,
     check=checker.check,

@@ -7,8 +7,10 @@ import numpy as np
 from ...kernels import Flags, Floats, Floats2, Floats3, Floats4, Ints, Ints3, kernel
 from ...kernels.arrays import copy_into, fill
 from ..dispatching import take
+from ..guiding import Decisions
 from ..viewing import COUNT, FLAG, INDEX, REAL, Array, FullView, View, allow, by_owner, carry_out, show
 from .builder import LONG_LOT, NOTHING, STOCK, SUBSTITUTE, kind_of, source_of
+from .decisions import option_decisions
 from .dispatch import PlanningDispatch
 from .instance import PlanningInstance
 
@@ -198,6 +200,11 @@ def cover_demand(view: PlanningView, action: int) -> None:
     take(view.state, chosen, 0, 0)
 
 
+def _decisions(instance: PlanningInstance, view: PlanningView, actions: np.ndarray) -> Decisions:
+    option_of = {_action_of(view, option): option for option in range(_options(view))}
+    return option_decisions(view.state, [option_of[action] for action in actions.tolist() if option_of])
+
+
 FULL_VIEW = FullView[PlanningInstance](
     sizes={
         "products": lambda instance: instance.products,
@@ -210,4 +217,5 @@ FULL_VIEW = FullView[PlanningInstance](
     values=_values,
     made=MADE,
     record=PlanningView,
+    decisions=_decisions,
 )

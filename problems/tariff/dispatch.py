@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
 from ...kernels import Ints, Ints2, Reals, inlined, kernel, zeros
 from ...kernels.arrays import copy_into, fill
 from ..dispatching import Dispatch, decide, dispatch_fields, nominate, restart, shortlist
+from ..guiding import Decisions
 from .instance import TariffInstance
 from .price_levels import price_levels
 from .simulator import (
@@ -222,3 +225,15 @@ def take_decision(state: TariffDispatch, row: int) -> bool:
     _add_work(state, operation, -1)
     state.placed += 1
     return state.placed == len(shop.order)
+
+
+def decisions(instance: TariffInstance, state: TariffDispatch) -> Decisions:
+    operation, start, _ = state.picks[: state.count].T.copy()
+    return start_decisions(instance, operation, start)
+
+
+def start_decisions(instance: TariffInstance, operation: np.ndarray, start: np.ndarray) -> Decisions:
+    """The operations are numbered across the jobs."""
+    job = instance.job_of[operation]
+    step = operation - instance.first_operation[job]
+    return {"job": job, "operation": step, "chain": instance.chain[operation], "start": start}

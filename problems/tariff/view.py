@@ -10,8 +10,9 @@ import numpy as np
 from ...kernels import Ints, Ints2, kernel
 from ...kernels.arrays import copy_into, fill
 from ..dispatching import take
+from ..guiding import Decisions
 from ..viewing import COUNT, INDEX, REAL, Array, FullView, View, allow, by_owner, carry_out, show
-from .dispatch import TariffDispatch
+from .dispatch import TariffDispatch, start_decisions
 from .instance import TariffInstance
 from .simulator import machines_in
 
@@ -116,6 +117,11 @@ def start_operation(view: TariffView, action: int) -> None:
             view.machine[job, step], view.machine_free[chain, machine] = machine, end
 
 
+def _decisions(instance: TariffInstance, view: TariffView, actions: np.ndarray) -> Decisions:
+    job, wait = np.divmod(actions, len(view.action_mask) // len(view.earliest))
+    return start_decisions(instance, view.state.next_operation[job], view.earliest[job] + wait)
+
+
 FULL_VIEW = FullView[TariffInstance](
     sizes={
         "jobs": lambda instance: instance.jobs,
@@ -129,4 +135,5 @@ FULL_VIEW = FullView[TariffInstance](
     values=_values,
     made=MADE,
     record=TariffView,
+    decisions=_decisions,
 )
