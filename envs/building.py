@@ -9,6 +9,7 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 
 from ..kernels import Reals2, Record, Records, inlined
+from ..kernels.contents import contents
 from ..metaheuristics.budget import Budget
 from ..metaheuristics.run import Run, tidy
 from ..problems.dispatching import Dispatch, advance
@@ -19,6 +20,7 @@ from ..problems.result import Result, Row
 from ..tools.errors import InputError, require_known
 from ..tools.files.fields import Node
 from .episodes import Episodes, Exchange, legal_ones
+from .snapshots import Snapshot, copies, shapes, write_back
 
 Weights = str | Sequence[float] | Mapping[str, float] | None
 _MOST_SPARES = 1000
@@ -81,7 +83,7 @@ class BuildingEpisodes(Episodes):
         if weights is None:
             weights = generator.dirichlet(np.full(len(self.objectives), _LOPSIDED))
         if self._states is None or self._instances.get(index) is not instance:
-            self._swap_state(index, instance)
+            self._swap_state(index, self._spare_state(instance))
         state = self._begun[index]
         state.weights[self._chosen] = weights
         self._begin(index, instance, state)
@@ -90,12 +92,15 @@ class BuildingEpisodes(Episodes):
     def _begin(self, index: int, instance: Instance, state: Dispatch) -> None:
         """Go back to an empty schedule, `open_account`, and write its observation and mask."""
 
-    def _swap_state(self, index: int, instance: Instance) -> None:
+    def _spare_state(self, instance: Instance) -> Dispatch:
         """Building a state takes longer than a short episode, so one is put by for each instance of a list."""
         owner, state = self._spares.pop(instance.name, (None, None))
         if state is None or owner is not instance:
             state = self.described.dispatch(instance, self._listed)
             state.is_rewarded = 1
+        return state
+
+    def _swap_state(self, index: int, state: Dispatch) -> None:
         self._states = self._states or Records([state] * self.count)
         if index in self._instances and len(self._spares) < min(len(self._pool), _MOST_SPARES):
             self._spares[self._instances[index].name] = (self._instances[index], self._states[index])
@@ -177,12 +182,39 @@ class BuildingEpisodes(Episodes):
         result.seconds = None
         return result
 
+    def _changing(self) -> list[np.ndarray]:
+        return [*super()._changing(), self._accounts.estimates, self._accounts.scales]
+
+    def _saved_state(self) -> dict[str, np.ndarray]:
+        return copies(_arrays_of(self._begun[0], self.exchange.done.item(0)))
+
+    def _fitting_state(self, saved: Snapshot) -> Dispatch:
+        """Kernels check no bounds, so a state that was built anew must have the very shapes of the saved one."""
+        if self._instances.get(0) is saved.instance:
+            return self._begun[0]
+        state = self._spare_state(saved.instance)
+        if shapes(_arrays_of(state, saved.has_ended)) != shapes(saved.state):
+            raise InputError(f"the snapshot's arrays are not those that {self.problem} now makes for its instance")
+        return state
+
+    def _resume(self, saved: Snapshot, state: Dispatch) -> None:
+        if self._instances.get(0) is not saved.instance:
+            self._swap_state(0, state)
+        write_back(_arrays_of(state, saved.has_ended).values(), saved.state.values())
+
     def preview(self, index: int) -> tuple[list[Row], dict[str, float]]:
         state = copy.deepcopy(self.state(index))
         while state.count:
             advance(state, 0)
         schedule = self.described.schedule(self.instance(index), state.simulator)
         return schedule, tidy(self.objectives, state.simulator.scores[self._chosen])
+
+
+def _arrays_of(state: Dispatch, has_ended: bool) -> dict[str, np.ndarray]:
+    """A state may leave its simulator unsaved while it is under way, but at the end that holds the result."""
+    if not has_ended:
+        return contents(state)
+    return contents(state) | {f"simulator.{name}": array for name, array in contents(state.simulator).items()}
 
 
 @inlined

@@ -74,6 +74,9 @@ class ControlEpisodes(SearchEpisodes[ControlledSearch]):
         self.exchange.tables[index], self.exchange.masks[index] = search.table, search.table[:, 0] > 0
         return search
 
+    def _settings(self) -> dict[str, Any]:
+        return super()._settings() | {"work": self._work}
+
     def step(self) -> None:
         exchange = self.exchange
         for index in np.flatnonzero(exchange.active).tolist():

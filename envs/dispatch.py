@@ -59,6 +59,9 @@ class DispatchEpisodes(BuildingEpisodes):
         self._begin_one(index)
         self._is_behind[index] = False
 
+    def _settings(self) -> dict[str, Any]:
+        return super()._settings() | {"observation": "shortlist", "max_candidates": self._listed}
+
     def _decisions(self, index: int, actions: np.ndarray) -> Decisions:
         describe, state = self.described.decisions, self._begun[index]
         if describe is None:

@@ -21,6 +21,7 @@ from ..problems.result import Result, Row
 from ..tools.errors import InputError
 from ..tools.files.fields import Node
 from .guards import require_memory
+from .snapshots import Snapshot, require_fit, write_back
 from .spaces import Discrete
 from .threads import ThreadPool
 
@@ -132,11 +133,14 @@ class Episodes(Unpickled, ABC):
             instance = self._next_instance(generator)
         elif not (isinstance(instance, Instance) and instance.problem == self.problem):
             instance = load(instance, self.problem)
-        if exchange.done[index]:
-            self._ended[index] = self._instances[index], self._findings(index)
+        self._keep_findings(index)
         self._start(index, instance, generator, options)
         self._instances[index] = instance
         exchange.rewards[index], exchange.done[index], exchange.illegal[index] = 0.0, False, False
+
+    def _keep_findings(self, index: int) -> None:
+        if self.exchange.done[index]:
+            self._ended[index] = self._instances[index], self._findings(index)
 
     def reset_alike(self, indices: Sequence[int], generator: np.random.Generator) -> None:
         """Start several episodes on one new instance, with the same random numbers."""
@@ -260,3 +264,42 @@ class Episodes(Unpickled, ABC):
     @abstractmethod
     def preview(self, index: int) -> tuple[list[Row], dict[str, float]]:
         """A whole schedule to draw, and its objectives, at any point of the episode."""
+
+    def snapshot(self) -> Snapshot:
+        """Of the only episode."""
+        instance, arrays = self.instance(0), [array.copy() for array in self._changing()]
+        return Snapshot(self._settings(), instance, self.exchange.done.item(0), arrays, self._saved_state())
+
+    def restore(self, saved: Snapshot) -> None:
+        """Make it the only episode. One that does not fit changes nothing."""
+        require_fit(saved, self._settings())
+        state = self._fitting_state(saved)
+        self._keep_findings(0)
+        self._resume(saved, state)
+        self._instances[0] = saved.instance
+        write_back(self._changing(), saved.arrays)
+
+    def _settings(self) -> dict[str, Any]:
+        """The arguments that the course of an episode, or the shapes of its arrays, depend on."""
+        return {
+            "kind": self.kind,
+            "problem": self.problem,
+            "version": self.version.number,
+            "objectives": self.objectives,
+        }
+
+    def _changing(self) -> list[np.ndarray]:
+        """The arrays outside the state that a step leaves for the next, or for the user."""
+        return [self.exchange.tables, self.exchange.masks, self.exchange.done]
+
+    @abstractmethod
+    def _saved_state(self) -> Any:
+        """A copy of the only episode's state, in any form."""
+
+    @abstractmethod
+    def _fitting_state(self, saved: Snapshot) -> Any:
+        """The state in which the snapshot will go on. Nothing changes yet, so this may still refuse it."""
+
+    @abstractmethod
+    def _resume(self, saved: Snapshot, state: Any) -> None:
+        """Make that state the only episode's, as the snapshot has it."""

@@ -20,6 +20,7 @@ from ..tools.errors import InputError, require_known
 from ..tools.files.fields import Node
 from .building import Accounts, BuildingEpisodes, Weights, open_account, pay
 from .episodes import Exchange
+from .snapshots import Snapshot
 from .spaces import Discrete
 
 Capacity = Mapping[str, int]
@@ -163,15 +164,19 @@ class FullEpisodes(BuildingEpisodes):
     def _begin(self, index: int, instance: Instance, state: Dispatch) -> None:
         view, arrays = self._view, self._own[index]
         if self._instances.get(index) is not instance:
-            arrays["sizes"][:] = list(view.sizes_of(instance).values())
-            for name, values in view.values(instance).items():
-                arrays[name].fill(view.given[name].kind.empty)
-                arrays[name][tuple(map(slice, np.shape(values)))] = values
+            self._show_instance(index, instance)
             self._open_view(index, state)
         for name, each in view.made.items():
             arrays[name].fill(each.kind.empty)
         arrays["weights"][:] = state.weights
         _begin(self._opened[index], self._accounts, index)
+
+    def _show_instance(self, index: int, instance: Instance) -> None:
+        view, arrays = self._view, self._own[index]
+        arrays["sizes"][:] = list(view.sizes_of(instance).values())
+        for name, values in view.values(instance).items():
+            arrays[name].fill(view.given[name].kind.empty)
+            arrays[name][tuple(map(slice, np.shape(values)))] = values
 
     def _open_view(self, index: int, state: Dispatch) -> None:
         arrays = self._own[index]
@@ -183,6 +188,18 @@ class FullEpisodes(BuildingEpisodes):
     def _opened(self) -> Records[View]:
         assert self._views is not None  # a step before a reset is refused earlier
         return self._views
+
+    def _settings(self) -> dict[str, Any]:
+        return super()._settings() | {"observation": "full", "capacity": dict(self.capacity)}
+
+    def _changing(self) -> list[np.ndarray]:
+        return [*super()._changing(), *(self._arrays[name] for name in ("weights", *self._view.made))]
+
+    def _resume(self, saved: Snapshot, state: Dispatch) -> None:
+        super()._resume(saved, state)
+        if self._instances.get(0) is not saved.instance:
+            self._show_instance(0, saved.instance)
+            self._open_view(0, state)
 
     def decisions(self, index: int) -> list[dict[str, Any]]:
         """The legal actions are not numbered from 0, so each says which it is."""

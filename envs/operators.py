@@ -15,6 +15,7 @@ from ..problems.loading.sources import Size, Source
 from ..tools.files.fields import Node
 from .searching import SearchEpisodes
 from .single import TableEnv
+from .snapshots import Snapshot
 from .vector import TableVectorEnv
 
 SLICE = 50  # evaluations in a step
@@ -48,13 +49,24 @@ class OperatorsEpisodes(SearchEpisodes[SteppedSearch]):
 
     def _new_search(self, index: int, instance: Instance, generator: np.random.Generator) -> SteppedSearch:
         search = SteppedSearch(self._new_run(instance, self._budget, generator), self._tools, self._slice)
+        self._enlist(index, search)
+        self.exchange.tables[index], self.exchange.masks[index] = 0, search.history.usable
+        observe(search.history, self.exchange.tables[index])
+        return search
+
+    def _enlist(self, index: int, search: SteppedSearch) -> None:
+        """Among those that the kernels step."""
         if self._histories is None:
             self._simulators = Records([search.run.simulator] * self.count)
             self._histories = Records([search.history] * self.count)
         self._simulators[index], self._histories[index] = search.run.simulator, search.history
-        self.exchange.tables[index], self.exchange.masks[index] = 0, search.history.usable
-        observe(search.history, self.exchange.tables[index])
-        return search
+
+    def _settings(self) -> dict[str, Any]:
+        return super()._settings() | {"evaluations": self._budget.evaluations, "slice": self._slice}
+
+    def _resume(self, saved: Snapshot, state: SteppedSearch) -> None:
+        super()._resume(saved, state)
+        self._enlist(0, state)
 
     def step(self) -> None:
         exchange = self.exchange

@@ -1,5 +1,6 @@
 """What the Operators and the Control environments share: an episode is a search that fills an archive."""
 
+import copy
 from abc import abstractmethod
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -12,6 +13,7 @@ from ..problems.instance import Instance
 from ..problems.result import Result, Row
 from ..tools.errors import require_known
 from .episodes import Episodes
+from .snapshots import Snapshot
 
 
 class Searching(Protocol):
@@ -56,8 +58,25 @@ class SearchEpisodes(Episodes, Generic[OwnSearch]):
         result.seconds = None
         return result
 
+    def _settings(self) -> dict[str, Any]:
+        return super()._settings() | {"operators": self.operator_names}
+
+    def _saved_state(self) -> OwnSearch:
+        return _copied(self._searches[0])
+
+    def _fitting_state(self, saved: Snapshot) -> OwnSearch:
+        return _copied(saved.state)
+
+    def _resume(self, saved: Snapshot, state: OwnSearch) -> None:
+        self._searches[0] = state
+
     def preview(self, index: int) -> tuple[list[Row], dict[str, float]]:
         archive = self.state(index).run.archive
         member = int(archive.points[: archive.count, 0].argmin())
         schedule = self.described.rows(self.instance(index), archive.member(member))
         return schedule, tidy(self.objectives, archive.points[member])
+
+
+def _copied(search: OwnSearch) -> OwnSearch:
+    """All but the instance, which nothing changes."""
+    return copy.deepcopy(search, {id(search.run.instance): search.run.instance})

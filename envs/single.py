@@ -14,6 +14,7 @@ from .episodes import Episodes
 from .guards import ThreadGuard, one_thread_at_a_time, require_arguments, within_memory
 from .infos import flattened
 from .rendering import RENDER_MODES, render
+from .snapshots import Snapshot
 from .spaces import taking_flags
 
 
@@ -78,9 +79,16 @@ class TableEnv(gymnasium.Env[Any, Any]):
         """
         super().reset(seed=seed)
         self._episodes.reset(0, self.np_random, options)
-        self._running = True
-        info = {"action_mask": self.action_masks(), **self._episodes.standing(0)}
-        return self._episodes.observation(0), flattened(info) if self._is_flat else info
+        return self._carry_on()
+
+    def _carry_on(self) -> tuple[Any, dict[str, Any]]:
+        """From wherever the episode now stands."""
+        episodes = self._episodes
+        self._running = not episodes.exchange.done.item(0)
+        info = {"action_mask": self.action_masks(), **episodes.standing(0)}
+        if not self._running:
+            info |= episodes.outcome(0)
+        return episodes.observation(0), flattened(info) if self._is_flat else info
 
     @one_thread_at_a_time
     def step(self, action: Any) -> tuple[Any, Any, bool, bool, dict[str, Any]]:
@@ -112,6 +120,38 @@ class TableEnv(gymnasium.Env[Any, Any]):
             info |= episodes.outcome(0)
         reward = episodes.rewards()[0].copy() if episodes.vector_reward else exchange.rewards.item(0)
         return episodes.observation(0), reward, done, False, flattened(info) if self._is_flat else info
+
+    @one_thread_at_a_time
+    def snapshot(self) -> Snapshot:
+        """Save the episode as it stands, so that a search can come back to it.
+
+        Returns:
+            A copy to pass to `restore`. Nothing changes it, and it can be pickled.
+
+        Raises:
+            gymnasium.error.ResetNeeded: If the environment has never been reset.
+        """
+        return self._episodes.snapshot()
+
+    @one_thread_at_a_time
+    def restore(self, saved: Snapshot) -> tuple[Any, dict[str, Any]]:
+        """Go back to a snapshot. The same actions then give exactly what they gave the first time.
+
+        The random numbers of later resets are no part of a snapshot, and nor is the state of any wrapper.
+
+        Args:
+            saved: What `snapshot` returned, in any episode of this environment or of one with the same arguments. It
+                can be restored any number of times.
+
+        Returns:
+            The observation and a dictionary of information, as `reset` gives them. If the episode had ended, the
+            dictionary also has `objectives` and `feasible`.
+
+        Raises:
+            InputError: If the snapshot does not fit this environment, which then stays as it was.
+        """
+        self._episodes.restore(saved)
+        return self._carry_on()
 
     def action_masks(self) -> np.ndarray:
         """Tell which actions are legal now. The method has the name that MaskablePPO looks for.

@@ -68,6 +68,7 @@ class Record:
     _header: ClassVar[struct.Struct]  # as far as the arrays with zeros
     _sizes: ClassVar[list[str]]  # the numbers that those depend on
     _block_of: ClassVar[Callable[..., Block]]
+    _unsaved: ClassVar[tuple[str, ...]] = ()  # the fields that `contents` leaves out
     _defaults: ClassVar[dict[str, Any]] = {}
     _arrays: ClassVar[dict[str, tuple[int, Any, int]]] = {}
     _children: ClassVar[dict[str, tuple[int, type]]] = {}

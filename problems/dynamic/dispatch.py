@@ -22,6 +22,8 @@ class DynamicDispatch(Dispatch):
     constants: Constants
     inflow: Reals  # [machine] scratch for the features
 
+    _unsaved = ("simulator",)  # only the last decision writes to it
+
 
 def dispatch(instance: Scenario, rows: int) -> DynamicDispatch:
     return DynamicDispatch(

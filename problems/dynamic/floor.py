@@ -70,6 +70,8 @@ class Floor(Record):
     soon: float = 1.0  # the time after `origin` at which a machine's idleness counts a quarter
     idleness: float = 0.0  # in a forecast: the machines' idle time, so weighted
 
+    _unsaved = ("tables",)  # constant
+
 
 def new_floor(instance: Scenario) -> Floor:
     jobs, operations, machines = instance.jobs, instance.operations, instance.machines

@@ -28,6 +28,8 @@ class DynamicSimulator(Simulator):
     free: Reals  # [machine] scratch
     breakdown: Ints  # [machine] scratch
 
+    _unsaved = ("tables",)  # constant
+
 
 def genome(instance: Scenario) -> Genome:
     reroutes = Choices(np.full(instance.operations, len(instance.breakdowns) + 1))

@@ -72,6 +72,8 @@ class JobShopSimulator(Simulator):
     machine_flag: Flags = zeros("machines")
     machine_count: Ints = zeros("machines")
 
+    _unsaved = ("tables",)  # constant
+
 
 def genome(instance: JobShopInstance) -> Genome:
     data = tables(instance)

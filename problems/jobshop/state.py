@@ -47,6 +47,8 @@ class JobShopDispatch(Dispatch):
     first_row: Ints = zeros("machines")  # the start of a chain through `next_row`, which -1 ends
     next_row: Ints = zeros("rows")
 
+    _unsaved = ("forecast",)  # constant
+
 
 def new_state(instance: JobShopInstance, rows: int) -> JobShopDispatch:
     return JobShopDispatch(

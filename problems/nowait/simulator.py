@@ -77,6 +77,8 @@ class NoWaitSimulator(Simulator):
     paths: Reals2  # [4, product + 1]
     removed: Ints = zeros("products")
 
+    _unsaved = ("delays",)  # it only remembers what follows from the instance
+
 
 def genome(instance: NoWaitInstance) -> Genome:
     sequence, bounds = _jobs_by_product(instance)

@@ -42,6 +42,8 @@ class Ledger(Record):
     delivered_worth: Reals = zeros("products")  # ... and of delivering one
     member_route: Ints = zeros("products")  # the routes that `fit_lot` chose
 
+    _unsaved = ("model",)  # constant
+
 
 def new_ledger(model: Model) -> Ledger:
     (products, plants), machines = model.stock.shape, len(model.machine_hours)

@@ -71,6 +71,8 @@ class TariffSimulator(Simulator):
     values: Reals2 = zeros("most_steps", "starts")
     spare: Genes = zeros("operations")
 
+    _unsaved = ("usage", "values")  # large, and only for the moves
+
 
 def genome(instance: TariffInstance) -> Genome:
     operations = len(instance.time)
