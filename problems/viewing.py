@@ -6,8 +6,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..kernels import Flags, Record, hook
-from .dispatching import Dispatch
+from ..kernels import Flags, Record, hook, inlined
+from .dispatching import Dispatch, take
 from .guiding import Decisions
 from .instance import Instance
 
@@ -31,8 +31,16 @@ REAL = Kind("real", np.float32, -1e30, 1e30, 0)
 
 
 class Array(NamedTuple):
+    """One array of the full view's observation.
+
+    Attributes:
+        kind: `FLAG`, `INDEX`, `COUNT` or `REAL`, which decides its type and what its padding holds.
+        axes: Its axes, with spaces between them. Each is a size's name, `actions`, or a number.
+        meaning: What it holds, in a few words.
+    """
+
     kind: Kind
-    axes: str  # with spaces between them. Each is a size's name, `actions`, or a number
+    axes: str
     meaning: str
 
     def shape(self, sizes: Mapping[str, int]) -> tuple[int, ...]:
@@ -40,7 +48,14 @@ class Array(NamedTuple):
 
 
 class View(Record):
-    """One episode's arrays, padded. A subclass names its own class of `state`, and adds those that change."""
+    """The arrays of one episode's full view that change, padded to the capacity.
+
+    A subclass names its own class of `state`, and adds a field for each array of `FullView.made`, and no other.
+
+    Attributes:
+        state: The schedule in the making.
+        action_mask: Whether each action is legal.
+    """
 
     state: Dispatch
     action_mask: Flags
@@ -48,13 +63,26 @@ class View(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class FullView(Generic[OwnInstance]):
-    """The names, shapes and meanings are part of Dispatch-v0, so a change needs a new id."""
+    """What the full view of a problem shows, and how its actions are numbered.
 
-    sizes: Mapping[str, Callable[[OwnInstance], Any]]  # what `capacity` pads
-    actions: Callable[[Mapping[str, int]], int]  # their number, at those sizes
-    given: Mapping[str, Array]  # the instance
-    values: Callable[[OwnInstance], Mapping[str, Any]]  # of those, with no padding
-    made: Mapping[str, Array]  # the partial schedule. Each is empty at a reset, and is a field of `record`
+    The names, shapes and meanings are part of the environment, so a change needs a new version of it.
+
+    Attributes:
+        sizes: By name, the functions that measure an instance. These are the sizes that `capacity` pads.
+        actions: Gives the number of actions, from a dictionary of the padded sizes.
+        given: By name, the arrays that show the instance.
+        values: Gives those arrays' values for an instance, by name and with no padding.
+        made: By name, the arrays that show the partial schedule. Each is emptied at a reset.
+        record: The subclass of `View` that holds the arrays of `made`.
+        decisions: Optional. Given an instance, a view and an array of legal actions, it says what those would do, in
+            the terms of `Problem.decisions`.
+    """
+
+    sizes: Mapping[str, Callable[[OwnInstance], Any]]
+    actions: Callable[[Mapping[str, int]], int]
+    given: Mapping[str, Array]
+    values: Callable[[OwnInstance], Mapping[str, Any]]
+    made: Mapping[str, Array]
     record: type[View]
     decisions: Callable[[OwnInstance, Any, np.ndarray], Decisions] | None = None
 
@@ -64,17 +92,43 @@ class FullView(Generic[OwnInstance]):
 
 @hook
 def show(view: View) -> None:
-    """Bring the arrays up to date with the state, as far as `carry_out` has not."""
+    """The hook that brings the arrays up to date with the state, as far as `carry_out` has not.
+
+    Args:
+        view: The episode's arrays, after a reset or a step.
+    """
 
 
 @hook
 def allow(view: View) -> None:
-    """Set the legal actions in `action_mask`, which is clear. The schedule is unfinished, so there is one."""
+    """The hook that sets the legal actions in `action_mask`. The schedule is unfinished, so there must be one.
+
+    Args:
+        view: The episode's arrays, with the mask cleared.
+    """
 
 
 @hook
 def carry_out(view: View, action: int) -> None:
-    """Take a legal action, by `dispatching.take` or `dispatching.go_on`."""
+    """The hook that takes an action, by calling `apply_decision` once.
+
+    Args:
+        view: The episode's arrays.
+        action: A legal action.
+    """
+
+
+@inlined
+def apply_decision(view: View, first: int, second: int, third: int) -> None:
+    """Pass a decision to the hook `decide`, whether or not it is on the shortlist, and update the estimates.
+
+    Args:
+        view: The episode's arrays.
+        first: The first of the three numbers that say what the decision is, as `nominate` would be given them.
+        second: The second.
+        third: The third.
+    """
+    take(view.state, first, second, third)
 
 
 def by_owner(first: np.ndarray, values: np.ndarray, empty: float = 0) -> np.ndarray:

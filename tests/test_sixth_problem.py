@@ -29,8 +29,25 @@ for solver in solver_names("toy"):
     check_result(tiny, result)
     assert "rule" in solver or result.best().objectives["tardiness"] == least, solver
 
+best = shopgym.solve(tiny, evaluations=5000).best()
+for view in ({}, {"observation": "full", "capacity": {"jobs": 8}}):
+    env, guide = gym.make("shopgym/ToyDispatch-v0", instance=tiny, **view), toy.PROBLEM.guide(tiny, best.schedule)
+    check_env(env, skip_render_check=True)
+    env.reset()
+    for row in best.schedule:
+        saved = env.snapshot()
+        env.step(env.action_masks().nonzero()[0][-1])
+        action, agrees = env._episodes.advise(0, guide, env.restore(saved)[1]["action_mask"])
+        jobs = {each.get("action", place): each["job"] for place, each in enumerate(env.decisions())}
+        assert agrees and jobs[action] == row["job"]
+        seen = env.step(action)[0]
+    assert env.result().best() == best
+assert seen["order"].argsort()[2:].tolist() == [row["job"] for row in best.schedule]
+assert seen["machine_free"] == row["end"]
+
+optional = {part: getattr(toy.PROBLEM, part) for part in ("decisions", "guide", "full_view")}
 toy.features.FEATURES = toy.features.COLUMN._fields
-assert from_folder("toy", summary=toy.PROBLEM.summary, objectives=("tardiness",)) == toy.PROBLEM
+assert from_folder("toy", summary=toy.PROBLEM.summary, objectives=("tardiness",), **optional) == toy.PROBLEM
 print("solvers:", len(solver_names("toy")))
 """
 

@@ -35,16 +35,15 @@ class DynamicGuide:
     def _waits_well(self, floor: Floor, machine: int, is_own: bool, start: float) -> bool:
         """Whether an operation that is sent to the machine now can still start where and when the teacher starts it.
 
-        An idle machine would take it too soon. So it may have to queue at another, until a breakdown sends it on.
+        An idle machine would take it too soon. So it may have to queue at a busy one, until a breakdown sends it on.
         """
         begins, ends = self._idle[machine]
         next_idle = max(begins[ends.searchsorted(floor.now + _ROUNDING)], floor.now)
-        if is_own:
-            return floor.now - _ROUNDING <= start <= next_idle + _ROUNDING
+        if is_own and floor.now - _ROUNDING <= start <= next_idle + _ROUNDING:
+            return True
         tables, breakdown = floor.tables, floor.breakdown[machine] + floor.is_down[machine]
-        return breakdown < tables.first_breakdown[machine + 1] and tables.down_from[breakdown] <= min(
-            next_idle, start + _ROUNDING
-        )
+        breaks_down = tables.down_from[breakdown] if breakdown < tables.first_breakdown[machine + 1] else np.inf
+        return breaks_down <= min(next_idle, start + _ROUNDING)
 
 
 def _idle_times(spans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -27,12 +27,14 @@ PROBLEM_KIT = {
     "files.fields": "Node",
     "gantt": "Bar draw_lanes",
     "genome": "Choices Permutation lay_out",
+    "guiding": "Advice",
     "instance": "Instance",
-    "jit": "Ints Ints2 Reals Reals2 below kernel uniform",
+    "jit": "Flags Flags2 Floats Floats2 Ints Ints2 Reals Reals2 below kernel uniform",
     "jit.arrays": "find shift",
     "parameters": "Between Count",
     "registry": "register_problem",
     "simulation": "Simulator evaluate propose settle settle_genes settle_scores scalarise simulator_fields steer",
+    "viewing": "Array COUNT FLAG FullView INDEX REAL View allow apply_decision carry_out show",
 }
 
 KEPT_OBSERVATIONS = 16  # of an episode, evenly spaced. Its masks, rewards and infos are all kept
