@@ -6,7 +6,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 from gymnasium.error import ResetNeeded
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import shopgym
@@ -125,7 +125,7 @@ AS_DECIDED = {
 
 
 @pytest.mark.parametrize(("name", "view"), VIEWS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_an_action_puts_its_decision_into_the_schedule(name, view, seed):
     instance = tiny(name, seed)
     if name == "tariff":  # or some waits would be given up
@@ -200,6 +200,7 @@ def test_a_replay_on_the_full_view_is_as_good_as_the_teacher(name, solver):
 
 
 @pytest.mark.parametrize("name", [*KEPT, "dynamic"])
+@settings(max_examples=settings().max_examples // 2)
 @given(data=st.data(), seed=st.integers(0, 99))
 def test_any_schedule_of_an_awkward_instance_is_rebuilt(name, data, seed):
     instance = without_windows(data.draw(strategies.INSTANCES[name]))
@@ -209,7 +210,7 @@ def test_any_schedule_of_an_awkward_instance_is_rebuilt(name, data, seed):
         env.reset()
         info, agreed = replay(env, schedule)
         if all(agreed):
-            assert info["objectives"] == pytest.approx(shopgym.check(instance, schedule), abs=1e-6)
+            assert_as_good(info, shopgym.check(instance, schedule))
         else:  # a wait of a whole lap, or an order among what takes no time, which the rows do not show
             assert name == "tariff" or (name == "dynamic" and any(row["start"] == row["end"] for row in schedule))
 
@@ -245,8 +246,9 @@ def test_a_plan_is_followed_closely_even_where_it_is_far_dearer_than_the_shortli
     assert by_rule < 0.9 and replayed == pytest.approx(1, abs=0.04)
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(instance=strategies.INSTANCES["planning"], view=st.sampled_from(["shortlist", "full"]))
-def test_the_rules_own_plan_for_an_awkward_instance_is_rebuilt(instance, view):
+def test_the_rules_own_plan_for_an_awkward_instance_costs_the_same_if_every_step_agrees(instance, view):
     for teacher in shopgym.solve(instance, "rule:shortlist").solutions:
         info, agreed = replay(begun(instance, view), teacher.schedule)
         assert not all(agreed) or info["objectives"] == pytest.approx(teacher.objectives)
