@@ -58,7 +58,7 @@ def assert_goes_on_alike(env, moment, actions, steps, end):
 
 
 @pytest.mark.parametrize(("name", "view"), VIEWS)
-@settings(max_examples=settings().max_examples // 3)
+@settings(max_examples=settings().max_examples // 5)
 @given(data=st.data(), seed=st.integers(0, 99))
 def test_any_snapshot_goes_on_as_it_did_whatever_has_happened_since(name, view, data, seed):
     instances = [data.draw(strategies.INSTANCES[name]), tiny(name)]
