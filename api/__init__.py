@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from .agents.playing.agent import Agent, load_agent
     from .agents.playing.policy import Policy
     from .agents.sb3_policy import MaskableRowPolicy, RowPolicy, RowQPolicy
+    from .agents.training.curve_plots import plot_curves
+    from .agents.training.method import Method, load_method
     from .agents.training.run import train
     from .envs.masking import with_action_mask
     from .envs.sb3 import SB3VecEnv
@@ -30,6 +32,8 @@ _HOMES = {
     "agents.playing.agent": ("Agent", "load_agent"),
     "agents.playing.policy": ("Policy",),
     "agents.sb3_policy": ("MaskableRowPolicy", "RowPolicy", "RowQPolicy"),
+    "agents.training.curve_plots": ("plot_curves",),
+    "agents.training.method": ("Method", "load_method"),
     "agents.training.run": ("train",),
     "envs.masking": ("with_action_mask",),
     "envs.sb3": ("SB3VecEnv",),
@@ -51,6 +55,7 @@ __all__ = [
     "InputError",
     "Instance",
     "MaskableRowPolicy",
+    "Method",
     "Policy",
     "Result",
     "RowPolicy",
@@ -64,7 +69,9 @@ __all__ = [
     "load",
     "load_agent",
     "load_comparison",
+    "load_method",
     "load_result",
+    "plot_curves",
     "plot_front",
     "plot_gantt",
     "solve",

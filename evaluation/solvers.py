@@ -1,15 +1,18 @@
 """Turning what a user calls a solver (a name, an agent, a policy or a function) into one that is ready to run."""
 
 import inspect
+import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
 from ..agents.playing.agent import Agent, load_agent
 from ..agents.playing.policy import Policy
 from ..agents.playing.rollouts import as_solver
+from ..agents.training.method import Method, load_method, seed_folders
 from ..metaheuristics.archive import FRONT_SIZE
 from ..metaheuristics.own_operators import OwnOperator
 from ..metaheuristics.run import Run
@@ -24,7 +27,7 @@ from ..tools.parameters import Between, check_parameters, parameter_hints, parse
 from .own_code import fingerprint, import_callable, module_of
 
 SEES_FUTURE = "sees the future"
-SolverLike = str | Agent | Policy | Callable[..., Any]
+SolverLike = str | Agent | Method | Policy | Callable[..., Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +54,7 @@ class Solver:
     start: Any = None  # the schedules to begin from, as the user gave them
     shares_work: bool = False
     made_of: tuple[Any, ...] = ()  # all that the user has brought to it: code, weights, and the schedules to start from
+    remarks: tuple[str, ...] = ()  # for the note of each result
 
     def search(self, run: Run) -> Any:
         search = partial(self.function, **self.parameters)
@@ -66,12 +70,27 @@ class Solver:
 
 
 def find_solver(solver: SolverLike, problem: str, parameters: Mapping[str, Any] | None = None) -> Solver:
-    """`solver` is a name, perhaps with parameters as in `nsga2[population=50]`, an agent, a policy or a function."""
-    parameters, name = dict(parameters or {}), solver if isinstance(solver, str) else None
-    if name is not None:
-        if match := re.fullmatch(r"([^\[]+)\[(.*=.*)\]", name):
-            solver, parameters = match[1], parse_settings(split_solvers(match[2])) | parameters
-        solver = _look_up(str(solver), problem)
+    """`solver` is a name, perhaps with parameters as in `nsga2[population=50]`, or an object of the user's."""
+    name, parameters = None, dict(parameters or {})
+    if isinstance(solver, str):
+        name, (bare, bracketed) = solver, split_parameters(solver)
+        solver, parameters = look_up(bare, problem), bracketed | parameters
+    if not isinstance(solver, Method):
+        return prepare(solver, problem, parameters, name)
+    best, choice = solver.best(), "best in validation" if any(solver.curves) else "first"
+    remark = f"the agent of training seed {best.seed} played, as the {choice} of the method's {len(solver)}"
+    return replace(prepare(best, problem, parameters, name or "method"), remarks=(remark,))
+
+
+def split_parameters(name: str) -> tuple[str, dict[str, Any]]:
+    """The name itself, and the parameters in brackets after it."""
+    match = re.fullmatch(r"([^\[]+)\[(.*=.*)\]", name)
+    return (match[1], parse_settings(split_solvers(match[2]))) if match else (name, {})
+
+
+def prepare(solver: SolverLike, problem: str, parameters: Mapping[str, Any], name: str | None) -> Solver:
+    """`solver` is a built-in name, an agent, a policy or a function. Without a `name`, it goes by its own."""
+    parameters = dict(parameters)
     if isinstance(solver, str):
         entry, module = entries(problem)[solver], None
     else:
@@ -115,11 +134,12 @@ def _own_operators(function: Callable[..., Any], problem: str, given: Mapping[st
     return list(toolbox(get_problem(problem), given["operators"]).own.values())
 
 
-def _look_up(name: str, problem: str) -> SolverLike:
+def look_up(name: str, problem: str) -> SolverLike:
     """A built-in solver's name, or the object that any other name stands for."""
     kind, colon, rest = name.partition(":")
     if colon and kind == "agent":
-        return load_agent(rest)
+        is_method = os.path.isdir(rest) and seed_folders(Path(rest))  # noqa: PTH112 (never raises on a bad name)
+        return load_method(rest) if is_method else load_agent(rest)
     if colon and kind != "rule":
         return import_callable(name)
     if name not in solver_names(problem):

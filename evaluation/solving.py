@@ -49,6 +49,7 @@ class Task:
         run.workers = solver.shared.get("workers", 1)
         for schedule in starts:
             run.start_from(schedule)
+        run.remarks += solver.remarks
         if solver.sees_future:
             run.remarks.append(f"this solver {SEES_FUTURE}")
         on_start(run)
@@ -93,7 +94,7 @@ def solve(
         instance: An `Instance`, a file's path, a built-in name such as "ta001", or a dictionary in the JSON format.
         solver: A name such as "nsga2" or "nsga2[population=50]", an `Agent`, a `Policy` or a function of your own. A
             function of `(observation, mask)` is a dispatch policy, and a function of one argument, the run, is a whole
-            solver.
+            solver. Of a `Method`, the agent that did best in validation plays.
         seconds: The time that the solver may take. Compilation is not counted.
         evaluations: The number of solutions that the solver may score. The same seed and number of evaluations give the
             same result.

@@ -1,7 +1,9 @@
-from typing import TYPE_CHECKING, Annotated
+from itertools import pairwise
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 from . import options
 from .terminal import print_table, progress_bar, resumable, say
@@ -10,6 +12,17 @@ if TYPE_CHECKING:
     from ..evaluation.comparing.summary import Comparison
 
 _ROWS = 40  # beyond these, the means are taken over the instances too
+_SHIPPED = "true"  # as the value of --published
+
+
+class CompareCommand(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """`--published` may stand without a value, which typer has no way to declare."""
+        words = [
+            f"{word}={_SHIPPED}" if word == "--published" and following.startswith("--") else word
+            for word, following in pairwise([*args, "--"])
+        ]
+        return super().parse_args(ctx, words)
 
 
 @options.reads_instances
@@ -34,21 +47,31 @@ def compare(
     timeout: Annotated[float | None, Option(metavar="X", help="The seconds after which a run counts as hung.")] = None,
     keep: Annotated[str, Option(metavar="all|best", help="Save all schedules, or each objective's best.")] = "all",
     retry_failed: options.RetryFailed = False,
+    control: Annotated[str | None, Option(metavar="SOLVER", help="Test only this one against each other.")] = None,
+    group_by: Annotated[str | None, Option(metavar="set|size", help="Make a table of the gaps by group.")] = None,
+    published: Annotated[
+        str | None,
+        Option(metavar="[CSV]", help="Quote figures in it: those we ship, or a file of method, group, gap, source."),
+    ] = None,
 ) -> None:
     """Run several solvers on the same budget, by default 5 seconds. Runs that the folder holds are not repeated."""
     from ..evaluation.comparing.best_known import best_known_values
-    from ..evaluation.comparing.experiment import Execution, Experiment
-    from ..problems.loading.sets import load_with_origins
+    from ..evaluation.comparing.experiment import Execution, Experiment, Presentation
+    from ..problems.loading.sets import load_with_origins, named_apart
 
-    execution, loaded = Execution(jobs, scheduler, timeout, keep, retry_failed), load_with_origins(sources, **reading)
+    execution = Execution(jobs, scheduler, timeout, keep, retry_failed)
+    loaded = named_apart(load_with_origins(sources, **reading))
     instances, known = [instance for instance, _ in loaded], best_known_values(best_known, loaded)
-    experiment = Experiment(instances, solvers, seeds, seconds, evaluations, objectives, known)
+    shown = Presentation(control, group_by, True if published and published.lower() == _SHIPPED else published)
+    experiment = Experiment(instances, solvers, seeds, seconds, evaluations, objectives, known, shown)
     with resumable(out), progress_bar("comparing") as show:
         comparison = experiment.run(out, execution, show)
     _print(comparison)
     print(
         f"{len(comparison.runs)} runs, of which {experiment.reused} were there already. The report is {out}/report.html"
     )
+    if len(comparison.groups):
+        print(f"The table of groups is in it, and in {out}/tables/groups.tex")
     failed = comparison.runs[comparison.runs["status"] == "failed"]
     for solver, runs in failed.groupby("solver", sort=False):
         say(

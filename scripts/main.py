@@ -24,7 +24,7 @@ for command in (
     reproduce.reproduce,
     warm_up.warm_up,
 ):
-    app.command()(command)
+    app.command(cls=compare.CompareCommand if command is compare.compare else None)(command)
 
 
 @app.callback(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,6 +1,5 @@
 """Best-known values, from a dictionary or a CSV file."""
 
-import io
 import logging
 import os
 from collections.abc import Mapping, Sequence
@@ -11,11 +10,10 @@ from ...problems.instance import Instance
 from ...problems.published import best_known
 from ...problems.registry import get_problem
 from ...tools.errors import InputError, located, unknown
-from ...tools.files.delimited import read_records
 from ...tools.files.fields import Node
 from ...tools.files.paths import PathLike
 from ...tools.files.reading import read_text
-from ...tools.files.spelling import read_number
+from .columns import read_columns
 
 BestKnown = PathLike | Mapping[str, Any] | None
 
@@ -77,36 +75,8 @@ def _entries(source: Any) -> list[_Entry]:
 
 
 def _read(text: str) -> list[_Entry]:
-    """The header is the first line that has `best_known`; whatever comes before it is a title."""
-    lines = io.StringIO(text, newline=None).readlines()
-    first = next((number for number, line in enumerate(lines) if "best_known" in _plain(line) and line[0] != "#"), None)
-    if first is None:
-        raise InputError("no line is a header with the columns name and best_known")
-    separator = max(",;\t|", key=lines[first].count)
-    records = read_records("".join(lines[first:]), separator, lines_above=first)
-    header = ["name" if _plain(cell) == "instance" else _plain(cell) for cell in next(records).cells]
-    if header.count("name") != 1 or header.count("best_known") != 1:
-        raise InputError(f"line {first + 1}: the header must have the columns name and best_known, once each")
-    entries = []
-    for line, cells in records:
-        if any(cell.strip() for cell in cells[len(header) :]) and not cells[0].startswith("#"):
-            raise InputError(f"line {line}: has {len(cells)} values, where the header has {len(header)}")
-        row = dict(zip(header, map(str.strip, cells), strict=False))
-        if row.get("best_known") and "name" in row:
-            value = Node(_number(row["best_known"], separator), f"line {line}")
-            details = {part: row.get(part, "") for part in ("objective", "problem", "file")}
-            entries.append(_Entry(row["name"], value, **details))
-    return entries
-
-
-def _plain(text: str) -> str:
-    return text.strip().lower().replace(" ", "_").replace("-", "_")
-
-
-def _number(text: str, separator: str) -> float | str:
-    """Text that is no plain number stays text, and is refused if it is needed. Beside semicolons, 1.486 is in doubt."""
-    if separator == ";" and text[-4:-3] == "." and 4 < len(text) < 8 and not text.startswith("0"):
-        return f"{text} (is the point a decimal mark? Add a 0 if so, or remove it)"
-    mark = "," if separator == ";" and text[-4:-3] != "," else "."
-    value = read_number(text, mark, grouped=False)
-    return text if value is None else value
+    return [
+        _Entry(row["name"], Node(value, f"line {line}"), *(row.get(part, "") for part in _Entry._fields[2:]))
+        for line, row, value in read_columns(text, ["name"], "best_known", {"instance": "name"})
+        if "name" in row
+    ]

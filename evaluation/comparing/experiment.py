@@ -2,34 +2,33 @@
 
 import contextlib
 import dataclasses
-import re
 import tempfile
-from collections import Counter
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ...metaheuristics.budget import Budget
 from ...problems.instance import Instance
-from ...problems.loading.sets import load_with_origins
+from ...problems.loading.sets import load_with_origins, named_apart
 from ...problems.loading.sources import Source
 from ...problems.registry import get_problem
 from ...tools.errors import InputError, ignored, unknown, warn
 from ...tools.files.fields import Node
 from ...tools.files.paths import PathLike
-from ..solvers import Solver, SolverLike, find_solver, split_solvers
 from ..solving import Task
 from . import cluster
 from .best_known import BestKnown, best_known_values
 from .contents import Contents, contents
-from .folder import MAX_SEEDS, Case, Design, Folder, digest
+from .design import MAX_SEEDS, Case, Design
+from .entries import Solvers, find_entrants, require_distinct
+from .folder import Folder, digest
+from .grouping import Published, plan_grouping
 from .jobs import Done, Job, Patience, perform
 from .packing import pack
 from .processes import in_processes
 from .report import write_report
 from .summary import Comparison, summarise
 
-Solvers = str | Sequence[SolverLike] | Mapping[str, SolverLike]
 Seconds = float | Callable[[Instance], float] | None
 
 
@@ -48,6 +47,9 @@ def compare(
     best_known: BestKnown = None,
     keep: Literal["all", "best"] = "all",
     retry_failed: bool = False,
+    control: str | None = None,
+    group_by: Literal["set", "size"] | None = None,
+    published: Published = None,
 ) -> Comparison:
     """Run every solver on every instance with the same budget, and test whether they differ by more than luck.
 
@@ -58,7 +60,8 @@ def compare(
         instances: One instance or several, in any form that `load` takes. Folders, ranges such as "ta01..ta10" and
             generated sets such as "jobshop:small:0..29" also work, and a file of several instances gives them all.
         solvers: A list of whatever `solve` takes, names with commas between them, or a dictionary of solvers by label.
-            A name may have `label=` in front and parameters in brackets.
+            A name may have `label=` in front and parameters in brackets. A `Method`, or "agent:DIR" for its folder, is
+            one entry: each of its agents makes every run, and the tests allow for the luck of training.
         seeds: The number of runs of each solver on each instance. Their seeds count from 0.
         seconds: The time for each run, or a function that gives it for an instance. If there are no `evaluations`
             either, it is 5.
@@ -78,6 +81,10 @@ def compare(
         keep: Which schedules of a run to save in `out`: "all", or only each objective's "best". All are still checked
             and measured.
         retry_failed: Whether to make the runs again that `out` records as failed.
+        control: The label of one solver, which is then tested against each of the others. By default all pairs are.
+        group_by: "set" or "size", for a table of the mean gaps and times with a row for each group of instances.
+        published: Figures to quote in that table: True for those that come with shopgym, or a CSV file with the columns
+            `method`, `group`, `gap` and `source`. They are marked and credited, and never tested.
 
     Returns:
         The runs, with their means and statistics.
@@ -90,10 +97,10 @@ def compare(
     for name, given in (("keep", keep != "all"), ("retry_failed", retry_failed)):
         if given and out is None:
             ignored(name, "without out, since no run is saved")
-    loaded = load_with_origins(instances)
-    known = best_known_values(best_known, loaded)
+    loaded = named_apart(load_with_origins(instances))
+    known, shown = best_known_values(best_known, loaded), Presentation(control, group_by, published)
     experiment = Experiment(
-        [instance for instance, _ in loaded], solvers, seeds, seconds, evaluations, objectives, known
+        [instance for instance, _ in loaded], solvers, seeds, seconds, evaluations, objectives, known, shown
     )
     return experiment.run(out, Execution(jobs, scheduler, timeout, keep, retry_failed))
 
@@ -128,6 +135,14 @@ class Execution:
         return partial(in_processes, count=self.jobs) if self.jobs else lambda jobs: (perform(job) for job in jobs)
 
 
+class Presentation(NamedTuple):
+    """What is tested and tabled. None of it changes the runs."""
+
+    control: str | None = None
+    group_by: str | None = None
+    published: Published = None
+
+
 class Experiment:
     """A comparison with everything about it checked, and nothing yet run or written."""
 
@@ -140,11 +155,15 @@ class Experiment:
         evaluations: int | Callable[[Instance], int] | None,
         objectives: str | Sequence[str] | None,
         best_known: dict[str, dict[str, float]] | None = None,
+        presentation: Presentation | None = None,
     ) -> None:
-        _require_distinct("instance", [instance.name for instance in instances])
+        require_distinct("instance", [instance.name for instance in instances])
         self._instances = {instance.name: instance for instance in instances}
         problems = dict.fromkeys(instance.problem for instance in instances)
-        self._solvers = {problem: _find_solvers(solvers, problem) for problem in problems}
+        entrants = {problem: find_entrants(solvers, problem) for problem in problems}
+        self._solvers = {
+            problem: {name: each.solver for name, each in found.items()} for problem, found in entrants.items()
+        }
         cases = {}
         for name, instance in self._instances.items():
             budget = Budget(
@@ -155,8 +174,18 @@ class Experiment:
             cases[name] = Case(instance.problem, digest(instance), chosen, budget.seconds, budget.evaluations)
         marks = {name: solver.fingerprint for name, solver in self._solvers[instances[0].problem].items()}
         count = Node(seeds, "seeds").whole(1, MAX_SEEDS)
-        seers = tuple(name for name in marks if any(each[name].sees_future for each in self._solvers.values()))
-        self.design = Design(cases, marks, count, best_known or {}, seers)
+        trained = {name: each.trained for name, each in entrants[instances[0].problem].items() if each.trained}
+        design = Design(cases, marks, count, best_known or {}, trained=trained)
+        seers = [
+            design.entry_of(name) for name in marks if any(each[name].sees_future for each in self._solvers.values())
+        ]
+        control, group_by, published = presentation or Presentation()
+        if control is not None and Node(control, "control").text() not in design.entries:
+            raise unknown("control", control, design.entries)
+        grouping = plan_grouping(instances, cases.values(), design.best_known, group_by, published)
+        self.design = dataclasses.replace(
+            design, sees_future=tuple(dict.fromkeys(seers)), control=control, grouping=grouping
+        )
         self.reused = 0  # of the runs, how many the folder had already
 
     def run(
@@ -217,22 +246,3 @@ class Experiment:
                 solver, budget = self._solvers[case.problem][key.solver], Budget(case.seconds, case.evaluations)
                 task = Task(self._instances[name], solver, tuple(case.objectives), budget, key.seed)
                 yield Job(key, task, Patience.of(task, execution.timeout), execution.keep == "all")
-
-
-def _find_solvers(solvers: Solvers, problem: str) -> dict[str, Solver]:
-    named: list[tuple[str | None, SolverLike]] = []
-    if isinstance(solvers, Mapping) and solvers:
-        named = [(str(name), solver) for name, solver in solvers.items()]
-    else:
-        for each in Node(split_solvers(solvers) if isinstance(solvers, str) else solvers, "solvers").items():
-            match = re.fullmatch(r"([^=\[:]+)=(.+)", each.value) if isinstance(each.value, str) else None
-            named.append((match[1].strip(), match[2].strip()) if match else (None, each.value))
-    found = [(name, find_solver(solver, problem)) for name, solver in named]
-    _require_distinct("solver", [name or solver.name for name, solver in found])
-    return {name or solver.name: dataclasses.replace(solver, name=name or solver.name) for name, solver in found}
-
-
-def _require_distinct(what: str, names: list[str]) -> None:
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise InputError(f"{count} {what}s have the name {name!r}; their runs could not be told apart")

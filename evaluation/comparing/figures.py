@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...agents.training.curve_plots import curves_figure
 from ...problems.drawing import schedule_figure
 from ...problems.loading.sources import load
 from ...problems.result import load_result
 from ...tools.charts import colour_of
 from ...tools.charts.figures import describe_values, literal, new_figure
 from ..plots import front_figure, line_style, spread_figure
+from ..statistics import Statistics
+from .design import Design
 from .folder import Folder, slug
 from .jobs import Key
 from .summary import Comparison
@@ -21,7 +24,11 @@ SHOWN = 6  # instances
 Picture = tuple[str, str, str, Any]  # the report's section, the file's stem, a caption, the figure
 
 
-def pictures(folder: Folder, comparison: Comparison) -> Iterator[Picture]:
+def pictures(folder: Folder, design: Design, comparison: Comparison) -> Iterator[Picture]:
+    if comparison.statistics.instances:
+        labels = [comparison.label(entry) for entry in design.entries]
+        yield "ranking", "ranking", "The means, in the order of the mean ranks", _ranking(comparison.statistics, labels)
+    yield from _learning_curves(design, comparison)
     if len(comparison.progress):
         yield "progress", "progress", "The mean over all instances and seeds", _progress(comparison.progress)
     for solver, use in comparison.operators.groupby("solver", sort=False):
@@ -36,10 +43,33 @@ def pictures(folder: Folder, comparison: Comparison) -> Iterator[Picture]:
     solved = comparison.runs[comparison.runs["onvg"] > 0]
     names = solved["instance"].unique()
     for place in np.unique(np.linspace(0, len(names) - 1, min(len(names), SHOWN)).round().astype(int)):
-        yield from _of_instance(folder, comparison, names[place])
+        yield from _of_instance(folder, design, comparison, names[place])
 
 
-def _of_instance(folder: Folder, comparison: Comparison, name: str) -> Iterator[Picture]:
+def _learning_curves(design: Design, comparison: Comparison) -> Iterator[Picture]:
+    """A picture for each environment, since their returns have different scales."""
+    by_env: dict[str, dict[str, list[Any]]] = {}
+    for each in design.trained.values():
+        if each.curve:
+            by_env.setdefault(each.env_id, {}).setdefault(comparison.label(each.entry), []).append(each.curve)
+    colours = {comparison.label(entry): line_style(number)["color"] for number, entry in enumerate(design.entries)}
+    for env_id, methods in by_env.items():
+        yield (
+            "curves",
+            f"{slug(env_id.rpartition('/')[2].lower())}-curves",
+            env_id,
+            curves_figure(methods, colours=colours),
+        )
+
+
+def _key_of(run: pd.Series, design: Design) -> Key:
+    """For a row of `runs`."""
+    solvers = design.entries[run["solver"]]
+    solver = next(name for name in solvers if len(solvers) == 1 or design.trained[name].seed == run["training_seed"])
+    return Key(run["instance"], solver, int(run["seed"]))
+
+
+def _of_instance(folder: Folder, design: Design, comparison: Comparison, name: str) -> Iterator[Picture]:
     runs, objectives = comparison.runs[comparison.runs["instance"] == name], comparison.scales[name]["objectives"]
     by_solver = dict(list(runs.groupby("solver", sort=False)))
     if len(objectives) == 1:
@@ -48,8 +78,8 @@ def _of_instance(folder: Folder, comparison: Comparison, name: str) -> Iterator[
     else:
         medians = []
         for solver, each in by_solver.items():
-            seed = each.sort_values("hypervolume", kind="stable")["seed"].iloc[len(each) // 2]
-            outcome = folder.read(Key(name, solver, int(seed)), len(objectives))
+            median = each.sort_values("hypervolume", kind="stable").iloc[len(each) // 2]
+            outcome = folder.read(_key_of(median, design), len(objectives))
             medians.append(
                 (comparison.label(solver), np.reshape(outcome.front if outcome else [], (-1, len(objectives))))
             )
@@ -60,14 +90,33 @@ def _of_instance(folder: Folder, comparison: Comparison, name: str) -> Iterator[
             front_figure(medians, objectives, name),
         )
     best = runs.loc[runs[objectives[0]].idxmin()]
-    solution = load_result(folder.run_path("results", Key(name, best["solver"], int(best["seed"])))).best()
+    solution = load_result(folder.run_path("results", _key_of(best, design))).best()
     figure = schedule_figure(load(folder.instance_path(name)), solution.schedule, describe_values(solution.objectives))
+    agent = "" if pd.isna(best["training_seed"]) else f" and training seed {best['training_seed']}"
     yield (
         "schedules",
         f"{slug(name)}-gantt",
-        f"{name}: the least {objectives[0]}, by {comparison.label(best['solver'])} with seed {best['seed']}",
+        f"{name}: the least {objectives[0]}, by {comparison.label(best['solver'])} with seed {best['seed']}{agent}",
         figure,
     )
+
+
+def _ranking(statistics: Statistics, labels: list[str]) -> Any:
+    """A line for each solver, with its mean, its interval, and a tick for each agent of a method."""
+    ranking = statistics.ranking
+    figure = new_figure(9, 1.1 + 0.36 * len(ranking))
+    axes = figure.add_subplot()
+    for line, row in enumerate(ranking.itertuples()):
+        colour = line_style(labels.index(row.solver))["color"]
+        axes.plot([row.low, row.high], [line, line], color=colour, linewidth=5, alpha=0.4, solid_capstyle="butt")
+        axes.plot(row.mean, line, "o", color=colour)
+        for mean in statistics.seed_means.get(row.solver, []):
+            axes.plot(mean, line, "|", color="0.15", markersize=13)
+    axes.set_yticks(range(len(ranking)), [literal(name, 50) for name in ranking["solver"]])
+    better = "higher" if statistics.measure == "hypervolume" else "lower"
+    axes.set(xlabel=f"mean {statistics.measure} ({better} is better)", ylim=(len(ranking) - 0.5, -0.5))
+    axes.grid(axis="x", alpha=0.3)
+    return figure
 
 
 def _progress(progress: pd.DataFrame) -> Any:

@@ -7,72 +7,25 @@ import logging
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import filelock
 import numpy as np
 
-from ...metaheuristics.budget import UNLIMITED, Budget
+from ...metaheuristics.budget import UNLIMITED
 from ...problems.instance import Instance
-from ...problems.registry import get_problem
 from ...tools.errors import InputError, located, warn
 from ...tools.files.fields import Node
 from ...tools.files.paths import PathLike, as_path, require_writable
-from ...tools.files.reading import parse_json, read_text
-from ...tools.files.writing import write_json, writing
+from ...tools.files.writing import writing
 from .contents import Contents, library_digest
+from .design import Case, Design
 from .jobs import Key, Outcome
+from .manifest import Manifest, read_manifest, write_manifest
 
-COMPARISON_FORMAT = "shopgym-comparison"
-COMPARISON_VERSION = 1
-MAX_SEEDS = 100_000
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # on Windows, whatever follows a dot
 _OUTPUTS = ("runs.csv", "table.csv", "report.html", "results", "records", "instances", "tables", "plots")
-
-
-@dataclass(frozen=True)
-class Case:
-    """An instance, and the terms on which every solver meets it."""
-
-    problem: str
-    digest: str
-    objectives: list[str]
-    seconds: float | None
-    evaluations: int | None
-
-    def budget(self) -> str:
-        parts = (self.seconds and f"{self.seconds:g} s", self.evaluations and f"{self.evaluations:,} evaluations")
-        return " and ".join(part for part in parts if part)
-
-
-@dataclass(frozen=True)
-class Design:
-    """Every solver on every case with the seeds 0 to `seeds` - 1."""
-
-    cases: dict[str, Case]
-    solvers: dict[str, str]  # name: fingerprint
-    seeds: int
-    best_known: dict[str, dict[str, float]]  # by instance and objective
-    sees_future: tuple[str, ...] = ()  # those of the solvers that do
-
-    def keys(self, instance: str) -> Iterator[Key]:
-        return (Key(instance, solver, seed) for seed in range(self.seeds) for solver in self.solvers)
-
-    @property
-    def runs(self) -> int:
-        return len(self.cases) * len(self.solvers) * self.seeds
-
-
-class Manifest(NamedTuple):
-    """What `comparison.json` holds: the last design, and every case and solver that the folder has ever run."""
-
-    design: Design
-    cases: dict[str, Case]
-    solvers: dict[str, str]  # name: fingerprint
-    contents: dict[str, list[str]]  # name: the digests that it has had before and after its runs
-    code: str | None  # the digest of the library that made the first runs
 
 
 def digest(instance: Instance) -> str:
@@ -105,37 +58,7 @@ class Folder:
             lock.release()
 
     def read_manifest(self) -> Manifest:
-        with located(self._manifest):
-            document = Node(parse_json(read_text(self._manifest))).header(COMPARISON_FORMAT, COMPARISON_VERSION)
-            found = Node(document).fields("cases", "solvers", "plan", contents={}, code=None)
-            last = found["plan"].fields("instances", "solvers", "seeds", "best_known", sees_future=[])
-            cases = {name: _read_case(node) for name, node in found["cases"].members().items()}
-            solvers = {name: node.text() for name, node in found["solvers"].members().items()}
-            known = {
-                name: {objective: value.real(-1e300, 1e300) for objective, value in node.members().items()}
-                for name, node in last["best_known"].members().items()
-            }
-            seeds = last["seeds"].whole(1, MAX_SEEDS)
-            seers = tuple(name.text() for name in last["sees_future"].items(empty=True))
-            design = Design(_pick(last["instances"], cases), _pick(last["solvers"], solvers), seeds, known, seers)
-            contents = {
-                name: [each.text() for each in node.items()] for name, node in found["contents"].members().items()
-            }
-            return Manifest(design, cases, solvers, contents, found["code"].value)
-
-    def _write_manifest(self, manifest: Manifest) -> None:
-        design = manifest.design
-        last = {"instances": list(design.cases), "solvers": list(design.solvers), "seeds": design.seeds}
-        document = {
-            "format": COMPARISON_FORMAT,
-            "version": COMPARISON_VERSION,
-            "cases": {name: dataclasses.asdict(case) for name, case in manifest.cases.items()},
-            "solvers": manifest.solvers,
-            "contents": manifest.contents,
-            "code": manifest.code,
-            "plan": last | {"best_known": design.best_known, "sees_future": design.sees_future},
-        }
-        write_json(self._manifest, document)
+        return read_manifest(self._manifest)
 
     def adopt(self, design: Design, instances: Mapping[str, Instance], contents: Mapping[str, Contents]) -> None:
         """Refuse a design whose runs would not be comparable with those here. Nothing is written before that."""
@@ -164,8 +87,9 @@ class Folder:
             )
         digests = {name: had.contents.get(name, []) if name not in changed else [] for name in design.solvers}
         digests = {name: known or [contents[name].digest] for name, known in digests.items()}
-        self._write_manifest(
-            Manifest(design, had.cases | design.cases, had.solvers | design.solvers, had.contents | digests, had.code)
+        write_manifest(
+            self._manifest,
+            Manifest(design, had.cases | design.cases, had.solvers | design.solvers, had.contents | digests, had.code),
         )
         for name, instance in instances.items():
             if not self.instance_path(name).exists():
@@ -177,7 +101,7 @@ class Folder:
         for name, each in contents.items():
             if each.digest not in manifest.contents[name]:
                 manifest.contents[name].append(each.digest)
-                self._write_manifest(manifest)
+                write_manifest(self._manifest, manifest)
 
     def _set_aside(self, solver: str) -> None:
         """For runs of a release that kept no digest of the solver's contents. They are then made again."""
@@ -228,21 +152,6 @@ class Folder:
 
 def _has_changed(name: str, had: Manifest, design: Design, contents: Contents) -> bool:
     return had.solvers[name] != design.solvers[name] or contents.digest not in had.contents.get(name, [contents.digest])
-
-
-def _pick(names: Node, known: dict[str, Any]) -> dict[str, Any]:
-    for name in names.items():
-        if name.text() not in known:
-            raise name.expected("a name that the file describes")
-    return {name: known[name] for name in names.value}
-
-
-def _read_case(node: Node) -> Case:
-    found = node.fields("problem", "digest", "objectives", "seconds", "evaluations")
-    with located(node.place):
-        objectives = get_problem(found["problem"].text()).choose([name.text() for name in found["objectives"].items()])
-        budget = Budget(found["seconds"].value, found["evaluations"].value)
-    return Case(found["problem"].value, found["digest"].text(), list(objectives), budget.seconds, budget.evaluations)
 
 
 def _read_outcome(record: Node, objectives: int) -> Outcome:

@@ -12,10 +12,13 @@ import pandas as pd
 from ...problems.result import library_versions
 from ...tools.charts.figures import save_figure
 from ...tools.files.writing import write_json, writing
+from .design import Design
 from .figures import SHOWN, pictures
-from .folder import Design, Folder
+from .folder import Folder
+from .groups import group_table
 from .summary import Comparison
 from .tables import cell, named_tables, page_wide, write_csv, write_latex
+from .typesetting import Sheet, typeset, write_sheet
 
 _ROWS = 60  # of a table in the report
 
@@ -28,11 +31,12 @@ def write_report(folder: Folder, design: Design, comparison: Comparison) -> None
     for name, table in tables.items():
         write_csv(folder.path / "tables" / f"{name}.csv", table)
         write_latex(folder.path / "tables" / f"{name}.tex", table)
-    for name in ("progress", "operators", "steering"):
+    for name in ("progress", "operators", "steering", "curves"):
         write_csv(folder.path / "tables" / f"{name}.csv", getattr(comparison, name))
+    sheet = _write_groups(folder.path / "tables", design, comparison)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        for section, stem, caption, figure in pictures(folder, comparison):
+        for section, stem, caption, figure in pictures(folder, design, comparison):
             path = folder.path / "plots" / f"{stem}.png"
             save_figure(figure, path)
             images[section].append((caption, base64.b64encode(path.read_bytes()).decode()))
@@ -49,9 +53,23 @@ def write_report(folder: Folder, design: Design, comparison: Comparison) -> None
         .agg(runs="size", first_on="first")
         .reset_index(),
         tables=named_tables(comparison, for_reading=True),
+        sheet=sheet,
         images=images,
         shown=SHOWN,
     )
+
+
+def _write_groups(tables: Path, design: Design, comparison: Comparison) -> Sheet | None:
+    table = group_table(design, comparison.runs)
+    if table is None:
+        for name in ("groups.csv", "groups.tex", "quotes.csv"):  # an earlier command's would no longer fit the rest
+            (tables / name).unlink(missing_ok=True)
+        return None
+    sheet = typeset(table)
+    write_csv(tables / "groups.csv", comparison.groups)
+    write_csv(tables / "quotes.csv", comparison.quotes)
+    write_sheet(tables / "groups.tex", sheet)
+    return sheet
 
 
 def render(path: Path, template: str, **values: Any) -> None:

@@ -20,6 +20,9 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    "±": r"$\pm$",
+    "†": r"$^\dagger$",
+    "‡": r"$^\ddagger$",
 }
 _PAGE, _WIDEST_CELL, _PADDING = 120, 40, 3  # in characters
 _FOR_FRONTS = ("hypervolume", "igd", "igd_plus", "onvg", "ni", "di", "pareto_distance", "pareto_number", "pareto_ratio")
@@ -105,14 +108,15 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
         table.rename(columns=inert).to_csv(file, index=False, lineterminator="\r\n")
 
 
+def latex_text(text: str) -> str:
+    return "".join(_LATEX.get(mark, mark if mark.isprintable() else " ") for mark in text)
+
+
 def write_latex(path: Path, table: pd.DataFrame) -> None:
     """A `tabular` for the package booktabs."""
 
     def line(values: Any) -> str:
-        texts = (
-            "".join(_LATEX.get(mark, mark if mark.isprintable() else " ") for mark in cell(value)) for value in values
-        )
-        return " & ".join(texts) + " \\\\"
+        return " & ".join(latex_text(cell(value)) for value in values) + " \\\\"
 
     sides = "".join("r" if is_numeric_dtype(kind) else "l" for kind in table.dtypes)
     body = [line(table.columns), r"\midrule", *map(line, table.itertuples(index=False, name=None))]

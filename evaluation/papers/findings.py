@@ -7,7 +7,8 @@ import pandas as pd
 
 from ...problems.instance import Instance
 from ...problems.result import Result, load_result
-from ..comparing.folder import Design, Folder
+from ..comparing.design import Design
+from ..comparing.folder import Folder
 from ..comparing.jobs import Key, Outcome
 from ..comparing.summary import Comparison
 

@@ -1,7 +1,9 @@
 """Many instances at once: lists, files of several, folders, ranges of built-in names, and generated sets."""
 
+import dataclasses
 import os
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -30,6 +32,24 @@ def load_with_origins(
         raise InputError("the list of instances is empty")
     found = [(load_each(each, problem, True, **options), each) for source in many for each in _members(source)]
     return [(instance, each if len(instances) == 1 else None) for instances, each in found for instance in instances]
+
+
+def named_apart(loaded: Sequence[tuple[Instance, Source | None]]) -> list[tuple[Instance, Source | None]]:
+    """Sets reuse each other's names, so files of one name in different folders get their folder's name in front."""
+    folders = defaultdict(set)
+    for instance, origin in loaded:
+        folders[instance.name].add(_folder_of(origin))
+    named = []
+    for instance, origin in loaded:
+        if len(folders[instance.name]) > 1 and (folder := _folder_of(origin)):
+            instance = dataclasses.replace(instance, name=f"{folder}/{instance.name}")
+        named.append((instance, origin))
+    return named
+
+
+def _folder_of(origin: Any) -> str | None:
+    is_file = isinstance(origin, str | os.PathLike) and os.path.isfile(origin)  # noqa: PTH113 (never raises)
+    return Path(origin).absolute().parent.name if is_file else None
 
 
 def _members(source: Any) -> Sequence[Source]:
