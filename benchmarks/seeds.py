@@ -1,7 +1,7 @@
 """How often `compare` calls two solvers different when one or both were trained, on simulated scores.
 
 A score is the sum of four random parts: the instance's effect on that solver, the agent's own quality, the agent's
-noise on that instance, and the true lead. The noise has a standard deviation of 1, and the instance's effect one of 0.5.
+noise on that instance, and the true lead. The noise has a standard deviation of 1, and the instance's effect 0.5.
 """
 
 import argparse

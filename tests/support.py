@@ -147,3 +147,10 @@ def wait_until(condition):
 def assert_same_numbers(runs, others, columns=None):
     columns = columns or [name for name in runs if name not in ("seconds", "error")]
     pd.testing.assert_frame_equal(runs[columns], others[columns], check_dtype=False)
+
+
+def save_curve(folder, returns, baseline=-1):
+    """A learning curve, from the validation returns by step."""
+    folder.mkdir(parents=True, exist_ok=True)
+    rows = [f"{steps},0,{value},{baseline}" for steps, value in returns.items()]
+    (folder / "curve.csv").write_text("\n".join(["steps,seconds,validation_return,baseline_return", *rows]))

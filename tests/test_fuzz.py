@@ -304,9 +304,8 @@ def test_an_absurd_argument_of_an_environment(problem, data, value):
 def test_an_absurd_argument_of_compare_train_or_a_loader(tmp_path_factory, monkeypatch, data, value):
     monkeypatch.chdir(tmp_path_factory.mktemp("fuzz"))
     with refusals():
-        name = data.draw(
-            st.sampled_from(["instances", "solvers", "seeds", "seconds", "objectives", "timeout", "best_known", "keep"])
-        )
+        names = ["instances", "solvers", "seeds", "seconds", "objectives", "timeout", "best_known", "keep"]
+        name = data.draw(st.sampled_from([*names, "control", "group_by", "published"]))
         given = {"instances": "ta001", "solvers": "random", "seeds": 1, "evaluations": 2, "jobs": 0}
         assert shopgym.compare(**given | {name: value}).missing == 0
     with pytest.raises(shopgym.InputError):

@@ -34,6 +34,8 @@ class Method(Sequence[Agent]):
         seeds = [agent.seed for agent in self._agents]
         if not seeds or len(set(seeds)) < len(seeds):
             raise InputError(f"a method needs one or more agents with different seeds, and these have {seeds}")
+        if len(self.curves) != len(seeds):
+            raise InputError(f"curves: expected one for each of the {len(seeds)} agents, found {len(self.curves)}")
         if len(played := {agent.env_id for agent in self._agents}) > 1:
             raise InputError(f"a method's agents must play one environment, not {' and '.join(sorted(played))}")
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...agents.training.curves import Checkpoint
+from ...tools.errors import counted
 from ..solvers import SEES_FUTURE
 from .jobs import Key
 
@@ -23,7 +24,7 @@ class Case:
     evaluations: int | None
 
     def budget(self) -> str:
-        parts = (self.seconds and f"{self.seconds:g} s", self.evaluations and f"{self.evaluations:,} evaluations")
+        parts = (self.seconds and f"{self.seconds:g} s", self.evaluations and counted(self.evaluations, "evaluation"))
         return " and ".join(part for part in parts if part)
 
 

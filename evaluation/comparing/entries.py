@@ -12,8 +12,9 @@ from typing import NamedTuple
 from ...agents.playing.agent import Agent
 from ...agents.training.curves import Checkpoint, read_curve
 from ...agents.training.method import Method
-from ...tools.errors import InputError
+from ...tools.errors import InputError, located
 from ...tools.files.fields import Node
+from ...tools.parameters import check_seed
 from ..solvers import Solver, SolverLike, look_up, prepare, split_parameters, split_solvers
 from .design import Trained
 
@@ -67,7 +68,9 @@ def _entrants_of(given: SolverLike, label: str | None, problem: str) -> tuple[st
 
 
 def _of(entry: str, agent: Agent, curve: list[Checkpoint]) -> Trained:
-    return Trained(entry, agent.seed, agent.env_id, [point for point in curve if all(map(math.isfinite, point))])
+    with located(entry):
+        seed = check_seed(agent.seed)
+    return Trained(entry, seed, agent.env_id, [point for point in curve if all(map(math.isfinite, point))])
 
 
 def _saved_curve(name: str) -> list[Checkpoint]:

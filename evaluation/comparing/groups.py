@@ -129,9 +129,13 @@ def _quoted_gap(quotes: list[Quote], members: list[str]) -> float:
 def _notes_on_runs(design: Design, objective: str, by_gap: bool, rows: list[Row]) -> Iterator[str]:
     budgets = {case.budget() for case in design.cases.values()}
     what = f"the mean {objective}, in percent above the best known" if by_gap else f"the mean {objective} itself"
-    budget = f", with a budget of {budgets.pop()}" if len(budgets) == 1 else ""
-    yield f"The table gives {what}, and the mean seconds of a run{budget}. The least of each row is in bold."
-    if methods := [f"{entry}: {len(solvers)}" for entry, solvers in design.entries.items() if len(solvers) > 1]:
+    yield f"The table gives {what}, and the mean seconds of a run. Each row's best is in bold."
+    if not by_gap:
+        yield f"Some gaps are over {MOST_PERCENT:,.0f}%, so none is shown or quoted."
+    if len(budgets) == 1:
+        yield f"A run had a budget of {budgets.pop()}."
+    counts = {label_of(entry, design.sees_future): len(solvers) for entry, solvers in design.entries.items()}
+    if methods := [f"{label}: {count}" for label, count in counts.items() if count > 1]:
         yield f"± gives the standard deviation over the training seeds ({'; '.join(methods)})."
     if any(math.isnan(cell.value) for row in rows for cell in row.cells[: len(design.entries)]):
         yield "A solver has no mean where one of its runs is missing or found no schedule."
@@ -143,7 +147,7 @@ def _credits(quoted: dict[Column, list[Quote]]) -> Iterator[str]:
     if quoted:
         yield (
             f"{QUOTED} Quoted, and neither run nor tested here. Each is against the best-known values of its day, and "
-            "has a budget of its own, such as the best of so many schedules. Where one is in bold, the least that "
+            "has a budget of its own, such as the best of so many schedules. Where one is in bold, the best that "
             "was measured here is underlined."
         )
     sources = (f"{quote.method}: {quote.source.removesuffix('.')}." for quotes in quoted.values() for quote in quotes)

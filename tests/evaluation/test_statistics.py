@@ -60,3 +60,16 @@ def test_the_interval_is_near_the_normal_one():
     reach = 1.96 * values.std() / 20
     assert interval(values) == pytest.approx((values.mean() - reach, values.mean() + reach), abs=0.01)
     assert np.isnan(interval(values[:4])).all()
+
+
+def test_a_control_is_tested_against_each_other_solver_and_pays_only_for_those_tests():
+    found = analyse(steps(8, a=1, b=2, c=3, twin=2), "ARPD", higher_is_better=False, control="b")
+    assert found.pairs[["solver", "rival", "p_holm"]].values.tolist() == [
+        ["b", "a", 6 / 256],
+        ["b", "twin", 1],
+        ["b", "c", 6 / 256],
+    ]
+    assert found.verdict == (
+        "a has the best mean rank by ARPD over 8 instances. b is significantly better than c, and significantly worse "
+        "than a, and not significantly different from twin."
+    )

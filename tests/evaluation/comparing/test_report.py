@@ -48,7 +48,8 @@ def test_the_verdict_comes_first_and_nothing_is_fetched(folder):
         "Best schedules",
     ]
     assert [text for text in page.texts if text in parts] == parts
-    assert len(page.links) == 2 * len(NAMES) + 2
+    assert len(page.links) == 2 * len(NAMES) + 3
+    assert page.tags.index("img") < page.tags.index("table")
     assert all(link.startswith("data:image/png;base64,") for link in page.links)
 
 
