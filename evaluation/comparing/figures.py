@@ -92,7 +92,7 @@ def _of_instance(folder: Folder, design: Design, comparison: Comparison, name: s
     best = runs.loc[runs[objectives[0]].idxmin()]
     solution = load_result(folder.run_path("results", _key_of(best, design))).best()
     figure = schedule_figure(load(folder.instance_path(name)), solution.schedule, describe_values(solution.objectives))
-    agent = "" if pd.isna(best["training_seed"]) else f" and training seed {best['training_seed']}"
+    agent = "" if pd.isna(best.get("training_seed")) else f" and training seed {best['training_seed']}"
     yield (
         "schedules",
         f"{slug(name)}-gantt",

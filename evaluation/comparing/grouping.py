@@ -51,7 +51,7 @@ class _Census:
     def shortfall(self, group: _Group) -> str | None:
         """How the instances differ from the public group of this name, if there is one."""
         whole, public, count = self._whole[group], len(self._public[group]), len(self.members[group])
-        if whole in (0, public if public == count else None):
+        if whole == 0 or whole == public == count:
             return None
         return f"{public} of {whole}" if public == count else f"{public} of {whole}, and {count - public} more"
 

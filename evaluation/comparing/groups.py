@@ -75,6 +75,7 @@ def group_table(design: Design, runs: pd.DataFrame) -> GroupTable | None:
     values, to_best_known, to_best_run = (column for _, column in found.items())
     gaps = to_best_known.fillna(to_best_run)
     by_gap = not (gaps > MOST_PERCENT).any()
+    runs = runs.reindex(columns=["instance", "solver", "training_seed", "seconds"])
     runs = runs.assign(value=gaps if by_gap else values, lacks=to_best_known.isna() & values.notna() & by_gap)
     groups = list(grouping.groups.items())
     if len(groups) > 1:

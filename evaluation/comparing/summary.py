@@ -31,8 +31,8 @@ class Comparison:
     """What `compare` found. The page on comparing explains every column.
 
     Attributes:
-        runs: A data frame with a row for each run, as in `runs.csv`. For an agent of your own it has the
-            `training_seed`.
+        runs: A data frame with a row for each run, as in `runs.csv`. If you compare agents of your own, it has the
+            column `training_seed`.
         table: A data frame with a row for each instance and solver, which has the means over the seeds, and over a
             method's agents.
         coverage: A data frame with a row for each instance and ordered pair of solvers. It has the C-metric, which is
@@ -248,7 +248,7 @@ class _Tally:
             for point in each.curve
         ]
         return Comparison(
-            runs=runs,
+            runs=runs if self._design.trained else runs.drop(columns="training_seed"),
             table=table.rename(columns=lambda name: name.replace("rpi_", "arpd_")),
             coverage=pd.DataFrame(self._coverage, columns=["instance", "solver", "rival", "coverage"]),
             progress=progress,
