@@ -1,9 +1,11 @@
 """Stable-Baselines3 policies that score each row with shared weights, and so serve tables of any length."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import torch
+from sb3_contrib.common.maskable.distributions import MaskableCategorical, MaskableCategoricalDistribution
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.policies import ActorCriticPolicy
 from stable_baselines3.dqn.policies import DQNPolicy, QNetwork
@@ -51,7 +53,47 @@ class RowScorer(nn.Module):
 
     def arrays(self) -> dict[str, np.ndarray]:
         """What `network.scores` needs."""
-        return {name: value.numpy().copy() for name, value in self.state_dict().items() if "critic" not in name}
+        return {name: value.cpu().numpy().copy() for name, value in self.state_dict().items() if "critic" not in name}
+
+
+class _RowChoice(MaskableCategoricalDistribution):
+    """Its parent normalises the logits three times for each use, which took 14% of a no-wait training."""
+
+    def proba_distribution(self, action_logits: Tensor) -> "_RowChoice":
+        self._logits = action_logits.view(-1, self.action_dim)
+        self.apply_masking(None)
+        return self
+
+    def apply_masking(self, masks: Any) -> None:
+        self._masks = masks
+        vars(self).pop("_log_chances", None)
+
+    @cached_property
+    def _log_chances(self) -> Tensor:
+        if self._masks is None:
+            return self._logits.log_softmax(dim=1)
+        masks = torch.as_tensor(self._masks, dtype=torch.bool, device=self._logits.device).view(self._logits.shape)
+        return torch.where(masks, self._logits, -1e8).log_softmax(dim=1)
+
+    @property
+    def distribution(self) -> MaskableCategorical:
+        return MaskableCategorical(logits=self._logits, masks=self._masks)
+
+    @distribution.setter
+    def distribution(self, value: Any) -> None:
+        """The parent's constructor sets it to None."""
+
+    def log_prob(self, actions: Tensor) -> Tensor:
+        return self._log_chances.gather(1, actions.long().view(-1, 1))[:, 0]
+
+    def entropy(self) -> Tensor:
+        return -(self._log_chances.exp() * self._log_chances).sum(dim=1)
+
+    def sample(self) -> Tensor:
+        return self._log_chances.exp().multinomial(1, replacement=True)[:, 0]
+
+    def mode(self) -> Tensor:
+        return self._log_chances.argmax(dim=1)
 
 
 class _ScoresRows:
@@ -109,6 +151,10 @@ class MaskableRowPolicy(_ScoresRows, MaskableActorCriticPolicy):
             best first, so a positive value starts training from a good rule.
         **keywords: The other keywords of `MaskableActorCriticPolicy`.
     """
+
+    def _build(self, lr_schedule: Any) -> None:
+        self.action_dist = _RowChoice(int(self.action_space.n))  # type: ignore[attr-defined]
+        super()._build(lr_schedule)
 
 
 class _RowQNetwork(QNetwork):

@@ -10,16 +10,19 @@ from typing import TYPE_CHECKING, Any
 from .problems import registry as _registry  # noqa: F401 (registers the environments)
 
 if TYPE_CHECKING:
-    from .agents.playing.agent import Agent, load_agent
+    from .agents.playing.agent import Agent
+    from .agents.playing.loading import load_agent
     from .agents.playing.policy import Policy
     from .agents.sb3_policy import MaskableRowPolicy, RowPolicy, RowQPolicy
     from .agents.training.curve_plots import plot_curves
+    from .agents.training.curves import Checkpoint
     from .agents.training.method import Method, load_method
-    from .agents.training.run import train
     from .envs.masking import with_action_mask
     from .envs.sb3 import SB3VecEnv
     from .evaluation.comparing.experiment import compare
     from .evaluation.comparing.summary import Comparison, load_comparison
+    from .evaluation.methods.demonstrations import demonstrations
+    from .evaluation.methods.train import train
     from .evaluation.plots import plot_front, plot_gantt
     from .evaluation.solving import check, solve
     from .problems.instance import Instance
@@ -29,16 +32,19 @@ if TYPE_CHECKING:
     from .tools.errors import CheckError, InputError
 
 _HOMES = {
-    "agents.playing.agent": ("Agent", "load_agent"),
+    "agents.playing.agent": ("Agent",),
+    "agents.playing.loading": ("load_agent",),
     "agents.playing.policy": ("Policy",),
     "agents.sb3_policy": ("MaskableRowPolicy", "RowPolicy", "RowQPolicy"),
+    "agents.training.curves": ("Checkpoint",),
     "agents.training.curve_plots": ("plot_curves",),
     "agents.training.method": ("Method", "load_method"),
-    "agents.training.run": ("train",),
     "envs.masking": ("with_action_mask",),
     "envs.sb3": ("SB3VecEnv",),
     "evaluation.comparing.experiment": ("compare",),
     "evaluation.comparing.summary": ("Comparison", "load_comparison"),
+    "evaluation.methods.demonstrations": ("demonstrations",),
+    "evaluation.methods.train": ("train",),
     "evaluation.plots": ("plot_front", "plot_gantt"),
     "evaluation.solving": ("check", "solve"),
     "tools.errors": ("CheckError", "InputError"),
@@ -51,6 +57,7 @@ _HOMES = {
 __all__ = [
     "Agent",
     "CheckError",
+    "Checkpoint",
     "Comparison",
     "InputError",
     "Instance",
@@ -64,6 +71,7 @@ __all__ = [
     "Solution",
     "check",
     "compare",
+    "demonstrations",
     "disjunctive_graph",
     "generate",
     "load",

@@ -49,7 +49,7 @@ SOLVERS = {
     "planning": ["planning exact", "planning auto", "planning rule:shortlist"],
     "dispatch": ["[!d]* ppo-dispatch", "[!d]* rule:*", "nowait neh"],
     "dispatchers": ["jobshop rule:shortlist", "jobshop ppo-dispatch", "jobshop policy"],
-    "attention": ["jobshop rule:*"],
+    "tutorial": ["jobshop rule:*", "jobshop tabu", "jobshop policy"],
     "operators": ["* ppo-operators", "* uniform", "* ucb"],
     "control": ["* control", "* anneal", "* tuned", "* ucb", "* ppo-operators"],
     "control-longer": ["* control", "* anneal"],

@@ -104,8 +104,9 @@ def stepping(folder: Path) -> None:
 
 def training() -> None:
     """With the default settings. Only the learner's rounds are counted, and the time within the environment's step."""
+    from shopgym.agents.training.logs import Log
     from shopgym.agents.training.mix import Mix
-    from shopgym.agents.training.run import new_learner, new_training
+    from shopgym.evaluation.methods.train import new_training
 
     step, spent = Mix.step, [0.0]
 
@@ -119,7 +120,8 @@ def training() -> None:
     for problem in STATIC_PROBLEMS:
         with tempfile.TemporaryDirectory() as folder:
             planned = new_training(env_id(problem, "Dispatch"), folder, False, {})
-            learner = new_learner(planned.mix, planned.settings, 0, Path(folder), False)
+            learner = planned.new_learner()
+            learner.log_to(Log(Path(folder), False))
             learner.learn(0)
             spent[0], before, start = 0.0, learner.steps, time.perf_counter()
             for _ in range(16):

@@ -102,7 +102,7 @@ class BuildingEpisodes(Episodes):
 
     def _swap_state(self, index: int, state: Dispatch) -> None:
         self._states = self._states or Records([state] * self.count)
-        if index in self._instances and len(self._spares) < min(len(self._pool), _MOST_SPARES):
+        if index in self._instances and len(self._spares) < min(len(self.pool), _MOST_SPARES):
             self._spares[self._instances[index].name] = (self._instances[index], self._states[index])
         self._states[index] = state
 
@@ -202,10 +202,19 @@ class BuildingEpisodes(Episodes):
             self._swap_state(0, state)
         write_back(_arrays_of(state, saved.has_ended).values(), saved.state.values())
 
-    def preview(self, index: int) -> tuple[list[Row], dict[str, float]]:
+    def _finished_by_the_rule(self, index: int) -> Dispatch:
         state = copy.deepcopy(self.state(index))
         while state.count:
             advance(state, 0)
+        return state
+
+    def return_of_the_rule(self, index: int) -> float:
+        """The rewards still to come, if the shortlist's row 0 were always taken."""
+        state, last = self.state(index), self._finished_by_the_rule(index)
+        return float(state.weights @ ((state.estimates - last.estimates) / state.simulator.scales))
+
+    def preview(self, index: int) -> tuple[list[Row], dict[str, float]]:
+        state = self._finished_by_the_rule(index)
         schedule = self.described.schedule(self.instance(index), state.simulator)
         return schedule, tidy(self.objectives, state.simulator.scores[self._chosen])
 

@@ -41,6 +41,18 @@ class Exchange(Record):
     illegal: Flags  # whether the last action was masked
 
 
+def new_exchange(count: int, rows: int, features: int) -> Exchange:
+    return Exchange(
+        actions=np.zeros(count, np.int64),
+        active=np.ones(count, np.bool_),
+        tables=np.zeros((count, rows, features), np.float32),
+        masks=np.zeros((count, rows), np.bool_),
+        rewards=np.zeros(count),
+        done=np.zeros(count, np.bool_),
+        illegal=np.zeros(count, np.bool_),
+    )
+
+
 def reset_options(options: Any) -> dict[str, Any]:
     """A copy, for taking apart."""
     if options is not None and not isinstance(options, Mapping):
@@ -55,13 +67,27 @@ def map_arrays(function: Callable[[np.ndarray], Any], observation: Any) -> Any:
     return function(observation)
 
 
-def put_observation(observations: Any, index: int, observation: Any) -> None:
+def joined(parts: Sequence[Any]) -> Any:
+    """Arrays, or dictionaries of them, end to end."""
+    if len(parts) == 1:
+        return parts[0]
+    if isinstance(parts[0], dict):
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return np.concatenate(parts)
+
+
+def put_observation(observations: Any, index: Any, observation: Any) -> None:
     """Into its place among those of all episodes."""
     if isinstance(observation, dict):
         for name, array in observation.items():
             observations[name][index] = array
     else:
         observations[index] = observation
+
+
+def any_legal(masks: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+    """[episode] An action drawn from each mask."""
+    return (masks * generator.random(masks.shape)).argmax(axis=1)
 
 
 def legal_ones(mask: np.ndarray) -> str:
@@ -93,7 +119,7 @@ class Episodes(Unpickled, ABC):
         self.objectives = self.described.choose(objectives)
         if instance is not None and size is not None:
             raise InputError("give either instance= or size=, not both")
-        self._pool = [] if instance is None else load_all(instance, problem)
+        self.pool = [] if instance is None else load_all(instance, problem)
         self._draw = drawer(self.described, "small" if size is None else size)
         self._instances: dict[int, Instance] = {}
         self._ended: dict[int, tuple[Instance, Any]] = {}  # the findings of those that have since been reset
@@ -102,6 +128,10 @@ class Episodes(Unpickled, ABC):
     def described(self) -> Problem:
         """The problem, as this version of the environment shows it."""
         return get_problem(self.problem, self.version)
+
+    def inner(self, index: int) -> tuple[Any, int]:
+        """The plain episodes that hold this one, and its index among them. It is another only behind a wrapper."""
+        return self, index
 
     def instance(self, index: int) -> Instance:
         if index not in self._instances:
@@ -115,22 +145,14 @@ class Episodes(Unpickled, ABC):
             )
         require_memory(self.count, 4 * rows * len(self.feature_names))
         self._rows = rows
-        self.exchange = Exchange(
-            actions=np.zeros(self.count, np.int64),
-            active=np.ones(self.count, np.bool_),
-            tables=np.zeros((self.count, rows, len(self.feature_names)), np.float32),
-            masks=np.zeros((self.count, rows), np.bool_),
-            rewards=np.zeros(self.count),
-            done=np.zeros(self.count, np.bool_),
-            illegal=np.zeros(self.count, np.bool_),
-        )
+        self.exchange = new_exchange(self.count, rows, len(self.feature_names))
 
     def reset(self, index: int, generator: np.random.Generator, options: dict[str, Any] | None = None) -> None:
         """`options` hold for this episode alone: `instance`, and those of the kind of environment."""
         options, exchange = reset_options(options), self.exchange
         instance = options.pop("instance", None)
         if instance is None:
-            instance = self._next_instance(generator)
+            instance = self.next_instance(generator)
         elif not (isinstance(instance, Instance) and instance.problem == self.problem):
             instance = load(instance, self.problem)
         self._keep_findings(index)
@@ -142,17 +164,10 @@ class Episodes(Unpickled, ABC):
         if self.exchange.done[index]:
             self._ended[index] = self._instances[index], self._findings(index)
 
-    def reset_alike(self, indices: Sequence[int], generator: np.random.Generator) -> None:
-        """Start several episodes on one new instance, with the same random numbers."""
-        instance, state = self._next_instance(generator), generator.bit_generator.state
-        for index in indices:
-            generator.bit_generator.state = state
-            self.reset(index, generator, {"instance": instance})
-
-    def _next_instance(self, generator: np.random.Generator) -> Instance:
-        if len(self._pool) > 1:
-            return self._pool[generator.integers(len(self._pool))]
-        return self._pool[0] if self._pool else self._draw(generator, f"{self.problem}-random")
+    def next_instance(self, generator: np.random.Generator) -> Instance:
+        if len(self.pool) > 1:
+            return self.pool[generator.integers(len(self.pool))]
+        return self.pool[0] if self.pool else self._draw(generator, f"{self.problem}-random")
 
     @abstractmethod
     def _start(self, index: int, instance: Instance, generator: np.random.Generator, options: dict[str, Any]) -> None:
@@ -207,7 +222,11 @@ class Episodes(Unpickled, ABC):
 
     def random_actions(self, generator: np.random.Generator) -> np.ndarray:
         """[episode] Legal ones."""
-        return (self.exchange.masks * generator.random(self.exchange.masks.shape)).argmax(axis=1)
+        return any_legal(self.exchange.masks, generator)
+
+    def waiting(self) -> np.ndarray:
+        """[episode] Whether it has no decision to make at the next step."""
+        return self.exchange.done
 
     @abstractmethod
     def step(self) -> None:

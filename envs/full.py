@@ -85,7 +85,7 @@ class FullEpisodes(BuildingEpisodes):
         given = checked_capacity(self._view, capacity)
         self._surveyed = {} if given.keys() == self._view.sizes.keys() else self._survey(given)
         self.capacity = {name: (self._surveyed | given)[name] for name in self._view.sizes}
-        for each in self._pool:
+        for each in self.pool:
             self._require_room(each)
         if (needed := count * observation_bytes(described, self.capacity)) > MAX_BYTES:
             raise InputError(
@@ -107,15 +107,15 @@ class FullEpisodes(BuildingEpisodes):
     def _survey(self, given: Capacity) -> dict[str, int]:
         """The largest of each size that is not given."""
         generator = np.random.default_rng(0)
-        instances = self._pool or (self._draw(generator, "") for _ in range(_SURVEYED))
+        instances = self.pool or (self._draw(generator, "") for _ in range(_SURVEYED))
         found = list(map(self._view.sizes_of, instances))
         return {name: max(each[name] for each in found) for name in self._view.sizes if name not in given}
 
-    def _next_instance(self, generator: np.random.Generator) -> Instance:
+    def next_instance(self, generator: np.random.Generator) -> Instance:
         """The rare one that is larger than all of the survey's is passed over, or a long run would end on it."""
         while True:
-            instance = super()._next_instance(generator)
-            if self._pool or all(self._view.sizes[name](instance) <= most for name, most in self._surveyed.items()):
+            instance = super().next_instance(generator)
+            if self.pool or all(self._view.sizes[name](instance) <= most for name, most in self._surveyed.items()):
                 return instance
 
     def _require_room(self, instance: Instance) -> None:

@@ -26,6 +26,7 @@ OwnSearch = TypeVar("OwnSearch", bound=Searching)
 
 class SearchEpisodes(Episodes, Generic[OwnSearch]):
     _searches: dict[int, OwnSearch]
+    lent_run: Run | None = None  # a solver's, which the only episode then searches in, on that run's budget
 
     def _start(self, index: int, instance: Instance, generator: np.random.Generator, options: dict[str, Any]) -> None:
         require_known("reset option", options, ["instance"])
@@ -36,7 +37,7 @@ class SearchEpisodes(Episodes, Generic[OwnSearch]):
         """Also write its table and mask."""
 
     def _new_run(self, instance: Instance, budget: Budget | Clock, generator: np.random.Generator) -> Run:
-        run: Run = Run(instance, self.objectives, budget, generator)
+        run: Run = self.lent_run or Run(instance, self.objectives, budget, generator)
         run.env_version = self.version
         return run
 

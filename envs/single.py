@@ -1,6 +1,6 @@
 """A Gymnasium environment over one episode."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 import gymnasium
 import numpy as np
@@ -43,7 +43,7 @@ class TableEnv(gymnasium.Env[Any, Any]):
     """
 
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": 4}  # noqa: RUF012 (Gymnasium declares it so)
-    episodes_class: ClassVar[Any]
+    episodes_class: Any
 
     def __init__(self, *, strict: bool = False, render_mode: str | None = None, **settings: Any) -> None:
         self.strict, self.render_mode = strict, check_render_mode(render_mode)

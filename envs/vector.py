@@ -1,7 +1,7 @@
 """A Gymnasium vector environment that steps all its episodes in one kernel call."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from gymnasium import spaces
@@ -35,7 +35,7 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
         "render_fps": 4,
         "autoreset_mode": AutoresetMode.NEXT_STEP,
     }
-    episodes_class: ClassVar[Any]
+    episodes_class: Any
 
     def __init__(
         self,
@@ -96,14 +96,15 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
             for index in np.flatnonzero(chosen).tolist():
                 if seeds[index] is not None:
                     self._generators[index] = seeding.np_random(seeds[index])
-                self._episodes.reset(index, self.seeding(index)[0], options)
+                self.seeding(index)
+                self._start(index, options)
                 self._unstarted.discard(index)
             return self._episodes.observations(), self._standings(chosen)
 
     @one_thread_at_a_time
     def step(self, actions: Any) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
         episodes, exchange = self._episodes, self._episodes.exchange
-        stepped, waiting = ~exchange.done, exchange.done.nonzero()[0].tolist()
+        stepped, waiting = ~self._waiting(), self._waiting().nonzero()[0].tolist()
         if self._unstarted or (waiting and self.autoreset_mode is AutoresetMode.DISABLED):
             raise ResetNeeded("call reset() before step()")
         exchange.active[:] = stepped
@@ -119,10 +120,16 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
             info = side_by_side(list(map(episodes.outcome, ended)), ended, self.num_envs)
         info["illegal_action"], info["_illegal_action"] = exchange.illegal & stepped, stepped
         for index in waiting:
-            episodes.reset(index, self._generators[index][0])
+            self._start(index)
             put_observation(observations, index, episodes.observation(index))
         info |= self._standings(self._everyone.copy())
         return observations, rewards, done, np.zeros(self.num_envs, np.bool_), info
+
+    def _waiting(self) -> np.ndarray:
+        return self._episodes.exchange.done
+
+    def _start(self, index: int, options: dict[str, Any] | None = None) -> None:
+        self._episodes.reset(index, self._generators[index][0], options)
 
     def _finals(self, ended: list[int]) -> dict[str, Any]:
         """The last observation and `info` of the episodes that restart within this step."""

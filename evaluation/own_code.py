@@ -7,7 +7,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from ..agents.playing.agent import Agent
+from ..agents.playing.agent import Agent, own_parts
 from ..agents.playing.policy import Policy
 from ..tools.errors import InputError
 from ..tools.importing import code_of, import_named
@@ -25,9 +25,17 @@ def _code_of(solver: Any) -> Any:
     return code_of(solver.function if isinstance(solver, Policy) else solver)
 
 
+def modules_of(solver: Any) -> list[str]:
+    """Those that hold the user's code, in a function, a policy or an agent."""
+    parts = list(own_parts(solver).values()) if isinstance(solver, Agent) else [solver]
+    if isinstance(solver, Policy) and solver.wrapper is not None:
+        parts.append(solver.wrapper)
+    names = dict.fromkeys(getattr(_code_of(part), "__module__", None) or "" for part in parts)
+    return [name for name in names if name.partition(".")[0] not in ("", __name__.partition(".")[0])]
+
+
 def module_of(solver: Any) -> str | None:
-    module = getattr(_code_of(solver), "__module__", None) or ""
-    return None if module.partition(".")[0] in ("", __name__.partition(".")[0]) else module
+    return next(iter(modules_of(solver)), None)
 
 
 def fingerprint(solver: Any, parameters: Mapping[str, Any]) -> str:

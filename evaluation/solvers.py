@@ -9,7 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from ..agents.playing.agent import Agent, load_agent
+from ..agents.playing.agent import Agent
+from ..agents.playing.loading import load_agent
 from ..agents.playing.policy import Policy
 from ..agents.playing.rollouts import as_solver
 from ..agents.training.method import Method, load_method, seed_folders

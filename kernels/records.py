@@ -137,6 +137,7 @@ class Record:
         if name in self._arrays:
             word, dtype, dimensions = self._arrays[name]
             value = fitted(name, value, dtype, dimensions)
+            vars(self).pop("_contents", None)  # it lists the array that is replaced
             struct.pack_into(f"={1 + dimensions}q", words, 8 * word, value.ctypes.data, *value.shape)
         elif name in self._children:
             word, kind = self._children[name]

@@ -20,9 +20,13 @@ class Selector(Protocol):
     def update(self, operator: int, gain: float, table: np.ndarray) -> None: ...
 
 
-def drive(run: Run, tools: Toolbox, selector: Selector, slice: int | None) -> None:
+def slice_for(run: Run, slice: int | None) -> int:
     """By default a budget is cut into 100 slices, of 10 to 500 evaluations each."""
-    search = SteppedSearch(run, tools, slice or int(np.clip((run.clock.budget.evaluations or np.inf) / 100, 10, 500)))
+    return slice or int(np.clip((run.clock.budget.evaluations or np.inf) / 100, 10, 500))
+
+
+def drive(run: Run, tools: Toolbox, selector: Selector, slice: int | None) -> None:
+    search = SteppedSearch(run, tools, slice_for(run, slice))
     usable, meter, names = search.history.usable, run.clock.meter, tools.names
     table = np.zeros((len(usable), len(feature_names(run.problem, tools))), np.float32)
     observe(search.history, table)

@@ -1,6 +1,9 @@
 import gc
 import itertools
+import json
 import os
+import subprocess
+import sys
 
 # Before numba is imported: an index out of range in any kernel then fails the test that caused it.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
@@ -12,6 +15,7 @@ from hypothesis import HealthCheck, settings
 from shopgym.metaheuristics.budget import Clock
 from shopgym.problems.registry import env_ids, problem_names, registration
 from shopgym.scripts.main import run
+from support import wait_until
 
 # torch and numba keep millions of objects alive, and the collector would go through them all again and again.
 gc.set_threshold(100_000, 20, 20)
@@ -71,3 +75,26 @@ def ticking_clock(monkeypatch):
     """Budgets see a tenth of a millisecond pass at each look, so that seconds mean the same on any machine."""
     monkeypatch.setattr(Clock, "_now", staticmethod(itertools.count(0, 1e-4).__next__))
     monkeypatch.setattr("shopgym.metaheuristics.budget._LOOK_EVERY", 1e-4)
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two workers on loopback, started as the docs say. None sees the client's folder."""
+    home, processes = tmp_path / "cluster", []
+    home.mkdir()
+
+    def dask(line):
+        shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        processes.append(subprocess.Popen([sys.executable, "-m", "dask", *line.split(), *shared], cwd=home))
+
+    try:
+        dask("scheduler --port 0 --scheduler-file address.json")
+        text = wait_until(lambda: (home / "address.json").exists() and (home / "address.json").read_text())
+        address = json.loads(text)["address"]
+        for _ in range(2):
+            dask(f"worker {address} --nthreads 1 --no-nanny")
+        yield address, home, processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()

@@ -19,8 +19,9 @@ from support import ROOT, blocks, file_name
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The pages' budgets are for people; these only have to prove that the commands work.
 SHORT = {"--steps": lambda steps: str(int(steps) // 50), "--seconds": lambda _: "0.01"}
-LONG = re.compile(r"^(ROUNDS|UNSEEN) = \d+$", re.MULTILINE)
-SLOW = ("attention", "comparing", "control", "own-operators", "training", "tutorial")  # they train or compare
+BRIEF = {"STEPS": "1", "TRIALS": "2", "SHOPS": '"ta01..ta02"'}
+LONG = re.compile(rf"^({'|'.join(BRIEF)}) = .+$", re.MULTILINE)
+SLOW = ("comparing", "control", "own-method", "own-operators", "training")  # they train or compare
 
 
 @pytest.mark.parametrize(
@@ -33,7 +34,7 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command, monkeypat
         if name := file_name(code):
             (tmp_path / name).write_text(code)
         else:
-            exec(LONG.sub(r"\1 = 1", code), names)
+            exec(LONG.sub(lambda line: f"{line[1]} = {BRIEF[line[1]]}", code), names)
     for line in "".join(blocks(page, "sh")).splitlines():
         words = shlex.split(line, comments=True)
         if words[:1] == ["shopgym"]:

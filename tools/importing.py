@@ -4,6 +4,7 @@ import functools
 import importlib
 import inspect
 import sys
+import traceback
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -13,12 +14,17 @@ import numpy as np
 from .errors import InputError, located, unknown
 
 
-def import_module(place: str) -> ModuleType:
-    """A module that Python finds, one in the working folder, or a `.py` file."""
-    folder, module = (Path(place).absolute().parent, Path(place).stem) if place.endswith(".py") else (Path.cwd(), place)
+def search_in(folder: Path) -> None:
+    """Let Python find the modules in a folder, after all others."""
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
     importlib.invalidate_caches()
+
+
+def import_module(place: str) -> ModuleType:
+    """A module that Python finds, one in the working folder, or a `.py` file."""
+    folder, module = (Path(place).absolute().parent, Path(place).stem) if place.endswith(".py") else (Path.cwd(), place)
+    search_in(folder)
     try:
         found = importlib.import_module(module)
     except (Exception, SystemExit) as error:
@@ -57,3 +63,12 @@ def with_names(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [with_names(each) for each in value]
     return f"{code_of(value).__module__}:{code_of(value).__qualname__}" if callable(value) else value
+
+
+def describe_error(error: BaseException) -> str:
+    """In one line, for what a user's code has raised. The place is the last that is not in an installed library."""
+    if isinstance(error, InputError):
+        return str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    frame = next((each for each in reversed(frames[1:]) if "site-packages" not in each.filename), frames[-1])
+    return f"{type(error).__name__}: {str(error)[:500]} (in {Path(frame.filename).name}, line {frame.lineno})"

@@ -1,52 +1,56 @@
-"""A trained agent: plain arrays that turn a table into an action. Using one needs no torch."""
+"""A trained agent: plain arrays that turn an observation into an action. Only a user's own network needs torch."""
 
-import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from gymnasium import spaces
 
-from ...envs import dispatch
-from ...metaheuristics import control_features, operator_features
-from ...metaheuristics.stepped import stepped_toolbox
-from ...metaheuristics.toolbox import toolbox
+from ...envs.episodes import map_arrays
+from ...envs.kinds import EPISODES
+from ...envs.wrapped import shown_through
 from ...problems.registrations import EnvVersion
-from ...problems.registry import env_ids, get_problem, version_of
-from ...tools.errors import InputError, located, unknown
-from ...tools.files.fields import Node
-from ...tools.files.paths import PathLike, as_path
-from ...tools.files.reading import parse_json, read_text
+from ...problems.registry import env_ids, version_of
+from ...tools.errors import InputError, located
+from ...tools.files.paths import PathLike
 from ...tools.files.writing import saving, write_json
-from ...tools.limits import MAX_NUMBER
 from . import linear, network, tabular
+from .own_code import import_saved
 
 AGENT_FORMAT = "shopgym-agent"
 AGENT_VERSION = 1
 EPSILON = 0.05  # scores that are not logits have no distribution, so this share of their draws is uniform
-_MAX_BYTES = 2**28
-_STRAY = "allow_pickle"  # an array that NumPy 2.0 added to the agents of the first release
-_SCORERS = {"network": network, "table": tabular}  # the models that choose a row
+OWN_PARTS = ("network", "wrapper")  # the settings that name a user's code
+_SAVED = ("env_id", "feature_names", "model", "stochastic", "settings", "seed", "steps", "versions")
+_ON_TABLES = {"network": network, "table": tabular}
+
+Scorer = Callable[[Any, np.ndarray], np.ndarray]  # from observations and masks to scores, not yet masked
 
 
 @dataclass(repr=False)
 class Agent:
-    """A trained agent, which runs without torch.
+    """A trained agent. It runs without torch, unless it has a network of your own.
 
     Get one from `train` or `load_agent`. Pass it to `solve`, or call `agent(observation, mask=None)` for its best
     action.
 
     Attributes:
         env_id: The id of the environment that it plays.
-        feature_names: The names of the columns that it reads.
-        model: The kind of model: "network", "table" for tabular Q-learning, or "linear" for a controller.
+        feature_names: The names of the columns of the environment's table. On the full view there are none.
+        model: The kind of model: "network" for ours, "torch" for your own, "table" for tabular Q-learning, or "linear"
+            for a controller.
         arrays: The model's weights, by name.
         stochastic: Whether its scores are logits. If they are not, only their order counts.
         settings: The settings of its training.
         seed: The seed of its training.
         steps: The number of steps that it was trained for.
         versions: The versions of the libraries that trained it, if they are known.
+        capacity: The sizes that the full view was padded to in training. It is None on a table, and for an agent that
+            was trained at several.
+        device: Where a network of your own runs, such as "cuda". It is "cpu" until you set it, and is not saved.
     """
 
     env_id: str
@@ -58,6 +62,10 @@ class Agent:
     seed: int = 0
     steps: int = 0
     versions: dict[str, str] | None = None
+    capacity: dict[str, int] | None = None
+    device: str = "cpu"
+    _folder: Path | None = field(default=None, init=False, compare=False)  # that it was read from
+    _own_parts: dict[str, Any] | None = field(default=None, init=False, compare=False)  # they travel with it
 
     @property
     def problem(self) -> str:
@@ -91,30 +99,63 @@ class Agent:
         weights = sum(np.size(array) for array in self.arrays.values())
         return f"<{self.model} agent for {self.env_id}: {weights:,} weights, {self.steps:,} training steps>"
 
-    def scores(self, tables: np.ndarray) -> np.ndarray:
-        """Score every row of a batch of observations. The agent prefers the rows with higher scores.
+    def scores(self, tables: Any, masks: np.ndarray | None = None) -> np.ndarray:
+        """Score every action for a batch of observations. The agent prefers those with higher scores.
 
         Args:
-            tables: The observations, with the shape (episodes, rows, features).
+            tables: The observations: tables with the shape (episodes, rows, features), or a dictionary of arrays with a
+                first axis of episodes. An agent that was trained through a wrapper takes them as that shows them.
+            masks: Which actions may be chosen, with the shape (episodes, actions). By default any legal one may.
 
         Returns:
-            The scores, with the shape (episodes, rows). A padding row scores minus infinity.
+            The scores, with the shape (episodes, actions). An action that may not be chosen scores minus infinity.
 
         Raises:
-            InputError: If the agent is a controller, which scores no rows.
+            InputError: If the agent is a controller, which scores no rows, or if its network cannot be found or fails.
         """
         if self.kind == "Control":
             raise InputError("a controller scores no rows; call it on an observation to get its action")
-        scores = _SCORERS[self.model].scores(self.arrays, tables, self.feature_names)
-        return np.where(tables[..., 0] > 0, scores, -np.inf)
+        if self.model != "torch":
+            real = tables[..., 0] > 0
+            masks = real if masks is None else real & masks
+        elif masks is None:
+            masks = self._own_masks(tables)
+        return np.where(masks, self._scorers(self.device)(tables, masks), -np.inf)
 
-    def act(self, tables: np.ndarray, explore: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+    def _own_masks(self, observations: Any) -> np.ndarray:
+        if isinstance(observations, Mapping) and "action_mask" in observations:
+            return np.asarray(observations["action_mask"], np.bool_)
+        if self.settings.get("wrapper"):
+            raise InputError("mask: is needed, since the agent sees through a wrapper")
+        return observations[..., 0] > 0
+
+    @cached_property
+    def _scorers(self) -> Callable[[str], Scorer]:
+        """By the device. Building a torch network takes far longer than asking it."""
+        return cache(lambda device: _scorer(self, self._usual_spaces if self.model == "torch" else None))
+
+    @cached_property
+    def _usual_spaces(self) -> Any:
+        """Those that it was trained on."""
+        arguments = self.settings.get("env", {}) | (self.settings.get("mix") or [{}])[0]
+        shown = {name: arguments[name] for name in ("objectives", "max_candidates", "observation") if name in arguments}
+        if self.capacity:
+            shown["capacity"] = self.capacity
+        if self.kind == "Operators":
+            shown["operators"] = arguments.get("operators")
+        wrapper, version = own_parts(self).get("wrapper"), self.env_version.number
+        return shown_through(wrapper, EPISODES[self.kind], 1, problem=self.problem, version=version, **shown).spaces()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_scorers", "_usual_spaces")}
+
+    def act(self, tables: Any, explore: np.ndarray, generator: np.random.Generator) -> np.ndarray:
         """Choose an action for each of a batch of observations, either the best one or a random draw.
 
         A controller has one action for an observation, and draws nothing.
 
         Args:
-            tables: The observations, with the shape (episodes, rows, features).
+            tables: The observations, as for `scores`.
             explore: A temperature for each episode. At 0 the agent takes its best row, and above 0 it draws one from
                 its policy. If its scores are not logits, one draw in twenty is uniform and the others take the best
                 row.
@@ -125,40 +166,45 @@ class Agent:
         """
         if self.kind == "Control":
             return linear.actions(self.arrays, tables)
-        scores = self.scores(tables)
-        if explore.any():
-            # The largest of logits plus Gumbel noise is a draw from their softmax.
-            loudness = explore if self.stochastic else explore * (generator.random(len(tables)) < EPSILON) * 1e9
-            scores = scores + loudness[:, None] * generator.gumbel(size=scores.shape)
-        return scores.argmax(axis=1)
+        return _drawn(self, self.scores(tables), explore, generator)
 
-    def __call__(self, observation: np.ndarray, mask: np.ndarray | None = None) -> Any:
+    def __call__(self, observation: Any, mask: np.ndarray | None = None) -> Any:
         """Give the agent's best action.
 
         Args:
-            observation: A table with the shape (rows, features), or a batch of such tables.
-            mask: For each row, whether it may be chosen. By default any real row may. A controller ignores the mask.
+            observation: One observation or a batch of them, as the agent saw them in training: a table with the shape
+                (rows, features), a full view, or what its wrapper shows.
+            mask: For each action, whether it may be chosen. By default any legal one may. A controller ignores it.
 
         Returns:
-            The index of the best row or, from a controller, an array of numbers. A batch gives an action for each
-            table.
+            The index of the best action or, from a controller, an array of numbers. A batch gives an action for each
+            observation.
 
         Raises:
             InputError: If the observation or the mask has the wrong shape.
         """
-        tables = np.asarray(observation, np.float32)
-        if tables.ndim not in (2, 3) or tables.shape[-1] != len(self.feature_names):
-            raise InputError(f"observation: expected rows of {len(self.feature_names)} features, found {tables.shape}")
-        batch = tables.reshape(-1, *tables.shape[-2:])
+        batch, is_single = self._as_batch(observation)
         if self.kind == "Control":
-            return linear.actions(self.arrays, batch).reshape(*tables.shape[:-2], -1)
-        scores = self.scores(batch)
-        if mask is not None:
-            if np.shape(mask) != tables.shape[:-1]:
-                raise InputError(f"mask: expected the shape {tables.shape[:-1]}, found {np.shape(mask)}")
-            scores = np.where(np.reshape(mask, scores.shape), scores, -np.inf)
-        actions = scores.argmax(axis=1)
-        return actions if tables.ndim == 3 else int(actions[0])
+            actions = linear.actions(self.arrays, batch)
+            return actions[0] if is_single else actions
+        masks = None if mask is None else np.array(mask, np.bool_, ndmin=1)
+        if masks is not None and self.model != "torch" and masks.shape != batch.shape[is_single:-1]:
+            raise InputError(f"mask: expected the shape {batch.shape[is_single:-1]}, found {masks.shape}")
+        actions = self.scores(batch, masks[None] if masks is not None and is_single else masks).argmax(axis=1)
+        return int(actions[0]) if is_single else actions
+
+    def _as_batch(self, observation: Any) -> tuple[Any, bool]:
+        """With a first axis of episodes, and whether that had to be added."""
+        if self.model == "torch":
+            is_single = _is_one(observation, self._usual_spaces[0])
+            return map_arrays(
+                lambda array: np.array(array)[None] if is_single else np.array(array), observation
+            ), is_single
+        tables, features = np.asarray(observation, np.float32), features_read(self)
+        is_wider = self.model == "table" and self.settings.get("wrapper") and tables.shape[-1:] > (features,)
+        if tables.ndim not in (2, 3) or not (tables.shape[-1] == features or is_wider):
+            raise InputError(f"observation: expected rows of {features} features, found {tables.shape}")
+        return tables.reshape(-1, *tables.shape[-2:]), tables.ndim == 2
 
     def save(self, folder: PathLike) -> None:
         """Write the agent as the files `agent.json` and `agent.npz`, which `load_agent` reads.
@@ -171,77 +217,69 @@ class Agent:
         Raises:
             InputError: If the files cannot be written.
         """
-        fields = {name: value for name, value in vars(self).items() if name != "arrays"}
+        fields = {name: getattr(self, name) for name in _SAVED} | ({"capacity": self.capacity} if self.capacity else {})
         with saving(Path(folder, "agent.npz")) as temporary:
-            arrays: dict[str, Any] = {name: np.asarray(array, np.float32) for name, array in self.arrays.items()}
+            arrays: dict[str, Any] = {name: stored(self.model, array) for name, array in self.arrays.items()}
             np.savez_compressed(temporary, **arrays)
             write_json(Path(folder, "agent.json"), {"format": AGENT_FORMAT, "version": AGENT_VERSION, **fields})
 
 
-def feature_names(env_id: str) -> tuple[str, ...]:
-    """With the usual operators. Any others add flags at the end."""
-    name, kind = env_ids()[env_id]
-    problem = get_problem(name, version_of(env_id))
-    if kind == "Control":
-        return control_features.feature_names(problem, toolbox(problem))
-    if kind == "Operators":
-        return operator_features.feature_names(problem, stepped_toolbox(problem))
-    return dispatch.feature_names(problem)
+def own_parts(agent: Agent) -> dict[str, Any]:
+    """The user's network and wrapper, as far as it has them. They are imported when it first plays."""
+    if agent._own_parts is None:
+        names = {part: agent.settings[part] for part in OWN_PARTS if agent.settings.get(part)}
+        with located("the agent's own code"):
+            agent._own_parts = {part: import_saved(name, agent._folder) for part, name in names.items()}
+    return agent._own_parts
 
 
-def load_agent(folder: PathLike) -> Agent:
-    """Read the best agent of a training run. This needs no torch, and unpickles nothing.
+def _scorer(agent: Agent, shown: Any) -> Scorer:
+    """For episodes with these spaces of observations and actions."""
+    if agent.model != "torch":
+        return lambda tables, masks: _ON_TABLES[agent.model].scores(agent.arrays, tables, agent.feature_names)
+    from . import torch_network  # loads torch
 
-    Args:
-        folder: The folder that `train` or `Agent.save` wrote, which holds `agent.json` and `agent.npz`.
+    options = agent.settings.get("network_options", {})
+    return torch_network.scorer(own_parts(agent)["network"], shown, options, agent.arrays, agent.device)
 
-    Returns:
-        The agent.
 
-    Raises:
-        InputError: If a file is missing or damaged, or the agent does not fit any registered environment.
-    """
-    path = as_path(folder) / "agent.json"
-    with located(path):
-        document = Node(parse_json(read_text(path))).header(AGENT_FORMAT, AGENT_VERSION)
-        found = Node(document).fields(
-            "env_id", "feature_names", "model", "stochastic", "settings", "seed", "steps", "versions"
-        )
-        if found["env_id"].text() not in env_ids():
-            raise unknown("environment", found["env_id"].value, env_ids())
-        kind = env_ids()[found["env_id"].value][1]
-        models = ["linear"] if kind == "Control" else _SCORERS
-        if found["model"].text() not in models:
-            raise unknown("model", found["model"].value, models)
-        settings = found["settings"].value
-        if not isinstance(settings, dict) or not isinstance(settings.get("env", {}), dict):
-            raise found["settings"].expected("an object, with the object env")
-        parts = Node(settings.get("mix") or [], "settings.mix").items(empty=True)
-        for arguments in (Node(settings.get("env", {}), "settings.env"), *parts):
-            for name, most in (("max_candidates", 1_000_000), ("slice", MAX_NUMBER)):
-                arguments.members().get(name, Node(1)).whole(1, most)
-        if not isinstance(found["stochastic"].value, bool):
-            raise found["stochastic"].expected("true or false")
-        names = tuple(name.text() for name in found.pop("feature_names").items())
-        usual = feature_names(found["env_id"].value)
-        if names[: len(usual)] != usual or not all(
-            kind != "Dispatch" and name[:3] == "is_" for name in names[len(usual) :]
-        ):
-            raise InputError(f"its features are not those of {found['env_id'].value}: {json.dumps(names)}")
-    path = path.with_suffix(".npz")
-    with located(path):
-        try:
-            with np.load(path, allow_pickle=False) as stored:
-                if sum(each.file_size for each in stored.zip.infolist()) > _MAX_BYTES:
-                    raise ValueError(f"they are over the limit of {_MAX_BYTES // 2**20} MB")
-                arrays = {name: np.asarray(stored[name], np.float32) for name in stored.files if name != _STRAY}
-            agent = Agent(feature_names=names, arrays=arrays, **{name: node.value for name, node in found.items()})
-            table = np.ones((1, 2, len(names)), np.float32)
-            trial = agent(table)[:, :2] if kind == "Control" else agent.scores(table)
-        except FileNotFoundError:
-            raise InputError("no such file") from None
-        except Exception as error:  # NumPy, zipfile and zlib each have their own
-            raise InputError(f"not the arrays of a {found['model'].value} agent: {error}") from None
-        if trial.shape != (1, 2) or not all(np.isfinite(array).all() for array in arrays.values()):
-            raise InputError("the arrays are damaged")
-    return agent
+def actor(
+    agent: Agent, shown: Any, generator: np.random.Generator
+) -> Callable[[Any, np.ndarray, np.ndarray], np.ndarray]:
+    """`Agent.act` for episodes with these spaces, as a function of observations, masks and temperatures."""
+    if agent.kind == "Control":
+        return lambda tables, masks, explore: agent.act(tables, explore, generator)
+    score = _scorer(agent, shown)
+    return lambda seen, masks, explore: _drawn(agent, np.where(masks, score(seen, masks), -np.inf), explore, generator)
+
+
+def _drawn(agent: Agent, scores: np.ndarray, explore: np.ndarray, generator: np.random.Generator) -> np.ndarray:
+    """[episode] From masked scores, the best action or a draw at each temperature."""
+    if explore.any():
+        # The largest of logits plus Gumbel noise is a draw from their softmax.
+        loudness = explore if agent.stochastic else explore * (generator.random(len(scores)) < EPSILON) * 1e9
+        scores = scores + loudness[:, None] * generator.gumbel(size=scores.shape)
+    return scores.argmax(axis=1)
+
+
+def features_read(agent: Agent) -> int:
+    """By one of our own models. A wrapper may have added some."""
+    if agent.model == "network" and agent.settings.get("wrapper"):
+        return agent.arrays["first.weight"].shape[1]
+    return len(agent.feature_names)
+
+
+def stored(model: str, array: Any) -> np.ndarray:
+    return np.asarray(array, None if model == "torch" else np.float32)
+
+
+def _is_one(observation: Any, space: Any) -> bool:
+    """As against a batch. Its sizes may be other than the space's."""
+    if isinstance(space, spaces.Dict):
+        if not isinstance(observation, Mapping) or observation.keys() != space.keys():
+            raise InputError(f"observation: expected a dictionary of {', '.join(space)}")
+        name = next(iter(space))
+        observation, space = observation[name], space[name]
+    if np.ndim(observation) - len(space.shape) not in (0, 1):
+        raise InputError(f"observation: expected {len(space.shape)} axes, or one more, found {np.shape(observation)}")
+    return np.ndim(observation) == len(space.shape)

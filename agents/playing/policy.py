@@ -12,6 +12,7 @@ from ...envs.episodes import map_arrays
 from ...problems.registrations import EnvVersion
 from ...tools.errors import InputError, unknown
 from ...tools.files.fields import Node
+from .own_code import callable_of
 
 Kind = Literal["dispatch", "operators", "control"]
 
@@ -33,6 +34,8 @@ class Policy:
         batched: Whether both arguments and the answer have a first axis of up to 128 episodes, which makes sampling
             fast. It is false by default, and a controller cannot be batched.
         version: The number at the end of the environment's id, which is 0 by default.
+        wrapper: A Gymnasium wrapper class or function, single or vector, or its name as `module:name`. The function
+            then sees the observations and the masks as the wrapper shows them. A controller cannot have one.
 
     Raises:
         InputError: If an argument has an unknown value, or does not go with the others.
@@ -44,6 +47,7 @@ class Policy:
     capacity: Mapping[str, int] | None = field(default=None, kw_only=True, hash=False)
     batched: bool = field(default=False, kw_only=True)
     version: int = field(default=0, kw_only=True)
+    wrapper: Callable[[Any], Any] | str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):
@@ -57,6 +61,10 @@ class Policy:
         if self.batched and self.kind == "control":
             raise InputError("batched: a controller steers one search, so it is never given a batch")
         Node(self.version, "version").whole()
+        if self.wrapper is not None:
+            if self.kind == "control":
+                raise InputError("wrapper: a controller cannot have one; change the table in its function instead")
+            object.__setattr__(self, "wrapper", callable_of(self.wrapper, "wrapper"))
 
     @property
     def env_version(self) -> EnvVersion:

@@ -1,6 +1,6 @@
 """Trained agents and users' own policies, as solvers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Annotated, Any
@@ -8,18 +8,20 @@ from typing import Annotated, Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from ...envs.building import BuildingEpisodes
 from ...envs.dispatch import MAX_CANDIDATES, feature_names, new_episodes
-from ...envs.full import observation_bytes
+from ...envs.episodes import Episodes
+from ...envs.full import full_view, observation_bytes
+from ...envs.wrapped import WrappedEpisodes, shown_through
 from ...metaheuristics.directions import spread
 from ...metaheuristics.rules import build, hurry, is_late
 from ...metaheuristics.run import Run
+from ...problems.registry import get_problem
 from ...tools.parameters import Between, Count
-from .agent import EPSILON, Agent
+from .agent import EPSILON, Agent, actor, own_parts
 from .episode import play
 from .network import new_network
 from .policy import Policy, chosen
-from .searches import control_solver, operators_solver
+from .searches import control_solver, operators_solver, wrapper_of
 
 AGENTS_TEMPERATURE = 1.5  # chosen on generated instances
 _DIRECTIONS = 64  # the most trade-offs that a dispatch policy is swept over
@@ -33,17 +35,30 @@ def usual_rows(player: Agent | Policy) -> int:
 
 
 def _is_full(player: Agent | Policy) -> bool:
-    return isinstance(player, Policy) and player.observation == "full"
+    if isinstance(player, Agent):
+        return player.trained_with("observation", "shortlist")[0] == "full"
+    return player.observation == "full"
+
+
+def _capacity(player: Agent | Policy, run: Run) -> Mapping[str, int] | None:
+    """An agent sees a shop padded as in training, and further only where it does not fit."""
+    if isinstance(player, Policy) or player.capacity is None:
+        return player.capacity
+    sizes = full_view(get_problem(run.instance.problem, player.env_version)).sizes_of(run.instance)
+    return {name: max(size, player.capacity.get(name, size)) for name, size in sizes.items()}
 
 
 def as_solver(player: Agent | Policy) -> Callable[..., None]:
     """A solver whose keyword parameters are those of the player's kind of environment."""
+    if isinstance(player, Agent):
+        own_parts(player)  # so that a missing module is reported before any run
     solvers = {"dispatch": _dispatch_solver, "operators": operators_solver, "control": control_solver}
     return solvers[player.kind.lower()](player)
 
 
 def _dispatch_solver(player: Agent | Policy) -> Callable[..., None]:
-    rows, usual_temperature = usual_rows(player), AGENTS_TEMPERATURE if isinstance(player, Agent) else 1.0
+    is_ours = isinstance(player, Agent) and player.model != "torch"
+    rows, usual_temperature = usual_rows(player), AGENTS_TEMPERATURE if is_ours else 1.0
 
     def dispatch(
         run: Run,
@@ -60,7 +75,7 @@ def _dispatch_solver(player: Agent | Policy) -> Callable[..., None]:
         samples = samples or (1 if run.problem.online else default)
         if _is_full(player):
             run.ignores("on the full view, which has no shortlist", "max_candidates")
-        roll_out(run, player, samples, max_candidates, temperature, may_hurry=isinstance(player, Agent))
+        roll_out(run, player, samples, max_candidates, temperature, may_hurry=is_ours)
 
     return dispatch
 
@@ -85,7 +100,7 @@ def roll_out(
     rollouts = _Rollouts(
         run, directions, min(samples, run.clock.budget.evaluations or samples), rows, temperature, until, may_hurry
     )
-    if isinstance(player, Agent) and player.model == "network":
+    if isinstance(player, Agent) and player.model == "network" and wrapper_of(player) is None:
         rollouts.in_a_kernel(player)
     else:
         rollouts.side_by_side(player)
@@ -117,7 +132,7 @@ class _Rollouts:
     def side_by_side(self, player: Agent | Policy) -> None:
         """Batches start at one rollout and grow, so that a short budget is not spent on rollouts that never end."""
         episodes, done = self._episodes(player, 1), 0
-        growth = _GROWTH if isinstance(player, Policy) and player.batched else 1
+        growth = _GROWTH if (player.batched if isinstance(player, Policy) else player.model == "torch") else 1
         most = _BATCH_ROWS // self.rows
         if episodes.capacity:
             most = _BATCH_BYTES // observation_bytes(self.run.problem, episodes.capacity)
@@ -128,18 +143,21 @@ class _Rollouts:
             self._play_batch(player, episodes, np.arange(done, done + batch))
             done += batch
 
-    def _episodes(self, player: Agent | Policy, count: int) -> BuildingEpisodes:
+    def _episodes(self, player: Agent | Policy, count: int) -> Episodes | WrappedEpisodes:
         instance, view = self.run.instance, dict[str, Any](max_candidates=self.rows)
-        if isinstance(player, Policy) and _is_full(player):
-            view = {"observation": "full", "capacity": player.capacity}
+        if _is_full(player):
+            view = {"observation": "full", "capacity": _capacity(player, self.run)}
         task = {"problem": instance.problem, "instance": instance, "objectives": self.run.objectives}
-        return new_episodes(count, version=player.env_version.number, **task | view)
+        return shown_through(wrapper_of(player), new_episodes, count, version=player.env_version.number, **task | view)
 
-    def _play_batch(self, player: Agent | Policy, episodes: BuildingEpisodes, numbers: np.ndarray) -> None:
+    def _play_batch(self, player: Agent | Policy, episodes: Episodes | WrappedEpisodes, numbers: np.ndarray) -> None:
         run, exchange, active = self.run, episodes.exchange, episodes.exchange.active
         for index, number in enumerate(numbers):
             episodes.reset(index, run.generator, {"weights": self.directions[number % len(self.directions)]})
         temperatures = self.temperature * (numbers >= len(self.directions))
+        act = (
+            actor(player, episodes.spaces(), run.generator) if isinstance(player, Agent) else partial(self._act, player)
+        )
         with _thread_pools().limit(limits=1):
             while not exchange.done.all() and run.proceed(self.until):
                 if self.may_hurry and is_late(run, 1.0):
@@ -147,17 +165,15 @@ class _Rollouts:
                     exchange.done[0] = True
                     break
                 np.logical_not(exchange.done, out=active)
-                seen = episodes.observations(active)
-                exchange.actions[active] = self._act(player, seen, exchange.masks[active], temperatures[active])
+                seen, masks = episodes.observations(active), exchange.masks[active]
+                exchange.actions[active] = act(seen, masks, temperatures[active])
                 episodes.step()
         if not self.may_hurry and is_late(run, 1.0):
             run.note = "the first schedule took longer than the budget, but a policy of your own is never cut short"
         for index in np.flatnonzero(exchange.done).tolist():
             run.record(episodes.state(index).simulator)
 
-    def _act(self, player: Agent | Policy, seen: Any, masks: np.ndarray, temperatures: np.ndarray) -> np.ndarray:
-        if isinstance(player, Agent):
-            return player.act(seen, temperatures, self.run.generator)
+    def _act(self, player: Policy, seen: Any, masks: np.ndarray, temperatures: np.ndarray) -> np.ndarray:
         answers = player.answers(seen, masks)
         if answers.ndim == 1 and self.samples > 1 and not self._has_warned:
             self.run.ignores("on a policy that returns an action", "temperature")

@@ -1,21 +1,27 @@
 """Agents and users' policies that run a search, as solvers: they choose its operators, or steer the annealing."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
-from ...envs.operators import SLICE
+from ...envs.operators import SLICE, OperatorsEpisodes
+from ...envs.wrapped import shown_through
 from ...metaheuristics import control_features, operator_features
 from ...metaheuristics.annealing import Dials
 from ...metaheuristics.control import Controller, checked_action, steer
 from ...metaheuristics.run import Run
-from ...metaheuristics.selecting import Fixed, Slice, drive
+from ...metaheuristics.selecting import Fixed, Slice, drive, slice_for
 from ...metaheuristics.stepped import stepped_toolbox
 from ...metaheuristics.toolbox import Operators, toolbox
 from ...tools.errors import InputError
 from . import linear
-from .agent import Agent
-from .policy import Policy
+from .agent import Agent, actor, own_parts
+from .policy import Policy, chosen
+
+
+def wrapper_of(player: Agent | Policy) -> Any:
+    return own_parts(player).get("wrapper") if isinstance(player, Agent) else player.wrapper
 
 
 def operators_solver(player: Agent | Policy) -> Callable[..., None]:
@@ -23,11 +29,35 @@ def operators_solver(player: Agent | Policy) -> Callable[..., None]:
 
     def solver(run: Run, *, slice: Slice = trained_slice, operators: Operators = None) -> None:
         run.env_version = player.env_version
-        tools, explore = stepped_toolbox(run.problem, _operators_for(player, operators)), np.array([True])
+        operators = _operators_for(player, operators)
+        if wrapper_of(player) is not None or (isinstance(player, Agent) and player.model == "torch"):
+            _play_an_episode(run, player, operators, slice_for(run, slice))
+            return
+        tools, explore = stepped_toolbox(run.problem, operators), np.array([True])
         view = _view_for(player, operator_features.feature_names(run.problem, tools))
         drive(run, tools, Fixed(lambda table: int(player.act(view(table)[None], explore, run.generator)[0])), slice)
 
     return solver
+
+
+def _play_an_episode(run: Run, player: Agent | Policy, operators: Operators, slice: int) -> None:
+    """A wrapper needs an environment to wrap, and a user's network needs its spaces."""
+    task = {"problem": run.instance.problem, "instance": run.instance, "objectives": run.objectives}
+    settings = task | {"version": player.env_version.number, "operators": operators, "slice": slice}
+
+    episodes = shown_through(wrapper_of(player), OperatorsEpisodes, 1, **settings)
+    episodes.inner(0)[0].lent_run = run
+    episodes.reset(0, run.generator)
+    act = actor(player, episodes.spaces(), run.generator) if isinstance(player, Agent) else _actor(player, run)
+    exchange, meter = episodes.exchange, run.clock.meter
+    while not exchange.done[0] and run.proceed():
+        episodes.actions[:], before = act(episodes.observations(), exchange.masks, np.ones(1)), meter.spent
+        episodes.step()
+        run.count_use(episodes.operator_names[episodes.actions[0]], meter.spent - before)
+
+
+def _actor(policy: Policy, run: Run) -> Callable[[Any, np.ndarray, np.ndarray], np.ndarray]:
+    return lambda seen, masks, explore: chosen(policy.answers(seen, masks), explore, run.generator)
 
 
 def control_solver(player: Agent | Policy) -> Callable[..., None]:

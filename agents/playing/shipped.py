@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
-from .agent import Agent, load_agent
+from .agent import Agent
+from .loading import load_agent
 from .rollouts import as_solver
 
 FOLDER = Path(__file__).parent.parent / "weights"

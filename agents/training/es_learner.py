@@ -13,6 +13,7 @@ import numpy as np
 from ...tools.files.writing import saving
 from .es_trials import ControlTrials, DispatchTrials, Trials
 from .learner import reopening, training_seed
+from .logs import Log
 from .mix import Mix
 from .settings import Settings
 
@@ -48,9 +49,12 @@ class ESLearner:
             "spreads": self._spreads,
         }
 
+    def log_to(self, log: Log) -> None:
+        """Its checkpoints are all that it has to tell."""
+
     def learn(self, progress: float) -> None:
         seed = training_seed(self._seed, self.steps)
-        self._mix.reset(seed)
+        self._mix.begin(seed)
         noise = np.random.default_rng(seed).standard_normal((self._mix.count // 2, len(self._weights)))
         trials = [
             self._weights + sign * self._settings.sigma * self._sizes * each for each in noise for sign in (1, -1)

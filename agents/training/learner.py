@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ...tools.errors import InputError
+from .logs import Log
 
 
 class Learner(Protocol):
@@ -17,6 +18,9 @@ class Learner(Protocol):
 
     @property
     def steps(self) -> int: ...
+
+    def log_to(self, log: Log) -> None:
+        """Before the first round."""
 
     def learn(self, progress: float) -> None:
         """One round of playing and updating. `progress`, from 0 to 1, sets the schedules."""

@@ -7,7 +7,8 @@ from typing import Any
 
 from ...tools.errors import InputError, located
 from ...tools.files.paths import PathLike, as_path
-from ..playing.agent import Agent, load_agent
+from ..playing.agent import Agent
+from ..playing.loading import load_agent
 from .curves import CURVE, Checkpoint, read_curve
 
 
@@ -89,6 +90,8 @@ def load_method(folder: PathLike) -> Method:
             raise InputError(f"{run}: holds no agent yet; finish the training with --resume, or remove this folder")
     runs = runs or [as_path(folder)]
     agents = [load_agent(run) for run in runs]
+    for agent in agents:
+        agent._folder = as_path(folder).resolve()  # so that no code is run from any part of it
     curves = [read_curve(run) if (run / CURVE).exists() else [] for run in runs]
     with located(folder):
         return Method(agents, curves)

@@ -7,52 +7,66 @@ from typing import Any
 
 import numpy as np
 
-from ...envs.control import ControlEpisodes
-from ...envs.dispatch import DispatchEpisodes
-from ...envs.episodes import Episodes
-from ...envs.operators import OperatorsEpisodes
+from ...envs.episodes import joined
+from ...envs.kinds import EPISODES
+from ...envs.wrapped import Wrapper, shown_through
 from ...problems.registry import env_ids, version_of
 from ...tools.errors import InputError
 from ...tools.files.fields import Node
+from ...tools.importing import import_named
 from .settings import Settings
 
-EPISODES = {"Dispatch": DispatchEpisodes, "Operators": OperatorsEpisodes, "Control": ControlEpisodes}
 _PROBE_SEED = 2**60  # apart from the seeds of training, of validation, and of users' tests
 
 
 class Teams:
     """Episodes in teams of `twins`. A team plays one instance and trade-off, and restarts when all have ended."""
 
-    def __init__(self, env_id: str, arguments: dict[str, Any], teams: int, twins: int) -> None:
+    def __init__(
+        self, env_id: str, arguments: dict[str, Any], teams: int, twins: int, wrapper: Wrapper | None = None
+    ) -> None:
         problem, (kind, number) = env_ids()[env_id][0], version_of(env_id)
-        self.episodes: Episodes = EPISODES[kind](teams * twins, problem=problem, version=number, **arguments)
-        self.exchange, self._twins = self.episodes.exchange, twins
+        self.episodes: Any = shown_through(
+            wrapper, EPISODES[kind], teams * twins, problem=problem, version=number, **arguments
+        )
+        self.exchange, self.twins = self.episodes.exchange, twins
 
     def reset(self, seed: Any) -> None:
         self._generator = np.random.default_rng(seed)
-        for first in range(0, self.episodes.count, self._twins):
+        for first in range(0, self.episodes.count, self.twins):
             self._start(first)
 
     def _start(self, first: int) -> None:
-        self.episodes.reset_alike(range(first, first + self._twins), self._generator)
+        """Twins get the same random numbers too."""
+        episodes, generator = self.episodes, self._generator
+        options = {"instance": episodes.next_instance(generator)}
+        state = generator.bit_generator.state if self.twins > 1 else None
+        for index in range(first, first + self.twins):
+            if state and index > first:
+                generator.bit_generator.state = state
+            episodes.reset(index, generator, options)
 
     def step(self, actions: np.ndarray, restart: bool = True) -> tuple[np.ndarray, np.ndarray]:
-        """The rewards, and whose team has ended."""
+        """The rewards that the agent is shown, and whose team has ended."""
         exchange = self.exchange
         np.logical_not(exchange.done, out=exchange.active)
         self.episodes.actions[:] = actions
         self.episodes.step()
-        rewards, ended = exchange.rewards * exchange.active, exchange.done.reshape(-1, self._twins).all(axis=1)
+        rewards, ended = self.episodes.rewards() * exchange.active, exchange.done.reshape(-1, self.twins).all(axis=1)
         for team in np.flatnonzero(ended & restart).tolist():
-            self._start(team * self._twins)
-        return rewards, ended.repeat(self._twins)
+            self._start(team * self.twins)
+        return rewards, ended.repeat(self.twins)
 
 
 class Mix:
-    """The `count` episodes are dealt to the parts of `settings.mix`, by their shares."""
+    """The `count` episodes are dealt to the parts of `settings.mix`, by their shares.
+
+    On the full view each part has a capacity of its own. Only parts that have the same can be stepped as one.
+    """
 
     def __init__(self, env_id: str, settings: Settings, count: int, twins: int = 1) -> None:
         self._env_id, self._twins, self._spread = env_id, twins, settings.reward_spread
+        self._wrapper = import_named(settings.wrapper) if settings.wrapper else None
         self.count, self.kind = count, env_ids()[env_id][1]
         self._arguments = [settings.env | part for part in settings.mix or [{}]]
         shares = np.cumsum([0, *(Node(each.pop("share", 1), "mix: share").whole(1) for each in self._arguments)])
@@ -63,33 +77,53 @@ class Mix:
                 f"mix: its shares add up to {shares[-1]}; envs / twins and validation must be at least that"
             )
         self._teams = np.diff(shares * (count // twins) // shares[-1])
-        self._groups = [Teams(env_id, *each, twins) for each in zip(self._arguments, self._teams.tolist(), strict=True)]
-        if len({part.exchange.tables.shape[1] for part in self._groups}) > 1:
+        self.groups = [
+            Teams(env_id, arguments, teams, twins, self._wrapper)
+            for arguments, teams in zip(self._arguments, self._teams.tolist(), strict=True)
+        ]
+        first = self.groups[0].episodes
+        if not first.capacity and len({part.exchange.masks.shape[1] for part in self.groups}) > 1:
             raise InputError("mix: its parts must all have the same max_candidates")
         firsts = [0, *(twins * self._teams.cumsum()).tolist()]
         self.parts = [slice(*each) for each in pairwise(firsts)]  # the episodes of each
-        self.observation_space, self.action_space = self._groups[0].episodes.spaces()
-        self.feature_names = self._groups[0].episodes.feature_names
-        self.problem = self._groups[0].episodes.described
+        self.observation_space, self.action_space = first.spaces()
+        self.feature_names, self.problem = first.feature_names, first.described
+        self.capacity = (
+            first.capacity if all(part.episodes.capacity == first.capacity for part in self.groups) else None
+        )
 
-    def reset(self, seed: int) -> np.ndarray:
-        for number, part in enumerate(self._groups):
+    def require_one_capacity(self, algo: str) -> None:
+        capacities = [part.episodes.capacity for part in self.groups]
+        if capacities[0] and not self.capacity:
+            largest = {name: max(each[name] for each in capacities) for name in capacities[0]}
+            raise InputError(f"mix: {algo} needs all its parts padded alike; give capacity={largest} or more")
+
+    def reset(self, seed: int) -> Any:
+        self.begin(seed)
+        return self._observations()
+
+    def begin(self, seed: int) -> None:
+        for number, part in enumerate(self.groups):
             part.reset([seed, number])
-        return self._tables()
 
     def states(self) -> list[Any]:
-        return [part.episodes.state(index) for part in self._groups for index in range(part.episodes.count)]
+        return [part.episodes.state(index) for part in self.groups for index in range(part.episodes.count)]
 
-    def _tables(self) -> np.ndarray:
-        return np.concatenate([part.exchange.tables for part in self._groups])
+    def _observations(self) -> Any:
+        return joined([part.episodes.observations() for part in self.groups])
 
-    def step(self, actions: np.ndarray, restart: bool = True) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The tables, the rewards, and which episodes ended."""
-        shares = [actions[part] for part in self.parts]
-        rewards, done = zip(
-            *(part.step(each, restart) for part, each in zip(self._groups, shares, strict=True)), strict=True
-        )
-        return self._tables(), np.concatenate(rewards), np.concatenate(done)
+    def masks(self) -> np.ndarray:
+        return np.concatenate([part.exchange.masks for part in self.groups])
+
+    def waiting(self) -> np.ndarray:
+        """[episode] Whether it has no decision to make, as when it has ended and its twins have not."""
+        return np.concatenate([part.episodes.waiting() for part in self.groups])
+
+    def step(self, actions: np.ndarray) -> tuple[Any, np.ndarray, np.ndarray]:
+        """The observations, the rewards, and which episodes ended."""
+        steps = [group.step(actions[part]) for group, part in zip(self.groups, self.parts, strict=True)]
+        rewards, done = map(joined, zip(*steps, strict=True))
+        return self._observations(), rewards, done
 
     @cached_property
     def factors(self) -> np.ndarray:
@@ -107,6 +141,6 @@ class Mix:
     def probes(self, count: int) -> Iterator[Teams]:
         """For each part, so many episodes that have just begun. They are the same in every run."""
         for arguments in self._arguments:
-            teams = Teams(self._env_id, arguments, count, 1)
+            teams = Teams(self._env_id, arguments, count, 1, self._wrapper)
             teams.reset(_PROBE_SEED)
             yield teams

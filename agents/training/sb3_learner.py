@@ -1,30 +1,31 @@
-"""Training the row-scoring policies and the linear controller with Stable-Baselines3."""
+"""Training our network, a user's, or the linear controller with Stable-Baselines3."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import inspect
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import torch
+from gymnasium.spaces import flatdim
 from sb3_contrib import MaskablePPO
 from stable_baselines3 import A2C, DQN, PPO, SAC
 from stable_baselines3.common.callbacks import BaseCallback
-from stable_baselines3.common.logger import CSVOutputFormat, Logger
-from stable_baselines3.common.utils import ConstantSchedule
-from torch.distributions import Distribution
+from stable_baselines3.common.utils import ConstantSchedule, LinearSchedule
 
+from ...tools.errors import InputError, require_known
+from ...tools.files.fields import Node
 from ...tools.files.writing import saving
+from ..playing.torch_network import arrays_of, checked_device
 from ..sb3_control import ControlPolicy, ControlSACPolicy
+from ..sb3_network import MaskableOwnPolicy, MaskedDQN, OwnPolicy, OwnQPolicy
 from ..sb3_policy import MaskableRowPolicy, RowPolicy, RowQPolicy
 from .learner import reopening, training_seed
+from .logs import Log
 from .mix import Mix
+from .networks import lean_torch, row_options
 from .parametrisation import new_parametrisation
 from .sb3_mix import SB3Mix
 from .settings import Settings
 
-# How far a new Dispatch agent leans to the top rows. Action values lie far closer together than logits.
-_LOGIT_PRIOR, _VALUE_PRIOR = 2.0, 0.05
 # The algorithm, its policy, and its first learning rate.
 _ALGORITHMS: dict[str, tuple[Any, Any, float]] = {
     "maskable-ppo": (MaskablePPO, MaskableRowPolicy, 4e-3),
@@ -32,21 +33,30 @@ _ALGORITHMS: dict[str, tuple[Any, Any, float]] = {
     "a2c": (A2C, RowPolicy, 2e-3),
     "dqn": (DQN, RowQPolicy, 1e-3),
 }
+_USERS_ALGORITHMS: dict[str, tuple[Any, Any, float]] = {
+    "maskable-ppo": (MaskablePPO, MaskableOwnPolicy, 1e-3),
+    "ppo": (PPO, OwnPolicy, 1e-3),
+    "a2c": (A2C, OwnPolicy, 1e-3),
+    "dqn": (MaskedDQN, OwnQPolicy, 5e-4),
+}
 _CONTROL_ALGORITHMS: dict[str, tuple[Any, Any, float]] = {
     "ppo": (PPO, ControlPolicy, 2e-2),
     "a2c": (A2C, ControlPolicy, 5e-3),
     "sac": (SAC, ControlSACPolicy, 3e-3),
 }
 _FIRST_NOISE = -1.5  # the logarithm of the standard deviation of a controller's first actions
+_EXPLORATION = {"exploration_initial_eps": 1.0, "exploration_final_eps": 0.03, "exploration_fraction": 0.194}
+_SET_BY_US = ("policy", "env", "seed", "device", "tensorboard_log", "verbose")
+_REPLAY_BYTES = 2**30  # the most that DQN's replay buffer takes by default
 
 
-def _options(settings: Settings) -> dict[str, Any]:
+def _options(settings: Settings, envs: SB3Mix) -> dict[str, Any]:
     steps = settings.envs * settings.rollout
     if settings.algo == "dqn":
         updates = {"train_freq": 1, "gradient_steps": max(1, settings.envs // 64), "batch_size": 256}
         return {
             "gamma": 0.97,
-            "buffer_size": 100_000,
+            "buffer_size": min(100_000, _REPLAY_BYTES // (2 * 4 * flatdim(envs.observation_space))),
             "learning_starts": steps // 2,
             "target_update_interval": steps,
             **updates,
@@ -70,21 +80,26 @@ def _policy_options(mix: Mix, settings: Settings) -> dict[str, Any]:
     if mix.kind == "Control":
         fields = {name: values.tolist() for name, values in vars(new_parametrisation(mix, settings.constant)).items()}
         return options | {"basis": fields, "log_std_init": _FIRST_NOISE}
-    prior = 0.0 if mix.kind == "Operators" else _VALUE_PRIOR if settings.algo == "dqn" else _LOGIT_PRIOR
-    return options | {"width": settings.width, "prior": prior if settings.prior is None else settings.prior}
+    if settings.network:
+        return options | {
+            "features_extractor_kwargs": {"network": settings.network, "options": settings.network_options}
+        }
+    return options | row_options(mix, settings)
 
 
-@contextmanager
-def _lean_torch() -> Iterator[None]:
-    """Networks this small gain little from more threads, and one thread makes the weights repeatable."""
-    threads, validates = torch.get_num_threads(), Distribution._validate_args
-    torch.set_num_threads(1)
-    Distribution.set_default_validate_args(False)
+def _new_model(algorithm: Any, policy: Any, envs: SB3Mix, settings: Settings, seed: int) -> Any:
+    given = dict(settings.algo_options)
+    known = [name for name in inspect.signature(algorithm).parameters if name not in _SET_BY_US and name[0] != "_"]
+    require_known(f"option of {settings.algo} in algo_options", given, known)
+    own = Node(given.pop("policy_kwargs", {}), "algo_options.policy_kwargs").members()
+    policy_options = _policy_options(envs.mix, settings) | {name: node.value for name, node in own.items()}
+    options = _options(settings, envs) | given | {"policy_kwargs": policy_options}
     try:
-        yield
-    finally:
-        torch.set_num_threads(threads)
-        Distribution.set_default_validate_args(validates)
+        return algorithm(policy, envs, seed=seed % 2**32, device=checked_device(settings.device), **options)
+    except (AssertionError, TypeError, ValueError) as error:
+        if isinstance(error, InputError) or not settings.algo_options:
+            raise
+        raise InputError(f"algo_options: {settings.algo} refuses them: {error}") from None
 
 
 class _AdjustAdvantages(BaseCallback):
@@ -112,45 +127,49 @@ class SB3Learner:
 
     def __init__(self, mix: Mix, settings: Settings, seed: int, folder: Path, resume: bool) -> None:
         steers = mix.kind == "Control"
-        algorithm, policy, rate = (_CONTROL_ALGORITHMS if steers else _ALGORITHMS)[settings.algo]
-        self.model = "linear" if steers else "network"
+        algorithms = _CONTROL_ALGORITHMS if steers else _USERS_ALGORITHMS if settings.network else _ALGORITHMS
+        algorithm, policy, rate = algorithms[settings.algo]
+        self.model = "linear" if steers else "torch" if settings.network else "network"
         self.stochastic, self._settings = settings.algo != "dqn" and not steers, settings
         self._rate, self._round = settings.learning_rate or rate, settings.envs * settings.rollout
-        envs = SB3Mix(mix)
+        envs = SB3Mix(mix, shows_masks=bool(settings.network))
         self._adjustment = _AdjustAdvantages(settings, mix.parts)
         if resume:
-            path = folder / "model.zip"
+            path, device = folder / "model.zip", checked_device(settings.device)
             with reopening(path), path.open("rb") as file:
-                self._sb3 = algorithm.load(file, envs, device="cpu")
+                self._sb3 = algorithm.load(file, envs, device=device)
         else:
-            options = _options(settings) | {"policy_kwargs": _policy_options(mix, settings)}
-            self._sb3 = algorithm(policy, envs, seed=seed % 2**32, device="cpu", **options)
+            self._sb3 = _new_model(algorithm, policy, envs, settings, seed)
         if resume and settings.algo == "dqn":  # the replay buffer is not saved, so it has to fill again
             self._sb3.learning_starts += self.steps
         envs.first_seed = training_seed(seed, self.steps)
-        (folder / "logs").mkdir(parents=True, exist_ok=True)
-        log = CSVOutputFormat(str(folder / "logs" / f"progress-from-{self.steps}.csv"))
-        self._sb3.set_logger(Logger(str(folder / "logs"), [log]))
+
+    def log_to(self, log: Log) -> None:
+        self._sb3.set_logger(log.for_torch(self.steps))
 
     @property
     def steps(self) -> int:
         return self._sb3.num_timesteps
 
     def learn(self, progress: float) -> None:
-        self._sb3.lr_schedule = ConstantSchedule(self._rate * max(1 - progress, 0.02))
+        """Each round is a whole `learn` to Stable-Baselines3, so the schedules are set here."""
+        given = self._settings.algo_options
+        self._sb3.lr_schedule = ConstantSchedule(given.get("learning_rate", self._rate * max(1 - progress, 0.02)))
         if self._settings.algo == "dqn":
-            self._sb3.exploration_schedule = ConstantSchedule(max(0.03, 1 - 5 * progress))
+            first, last, fraction = (given.get(name, usual) for name, usual in _EXPLORATION.items())
+            self._sb3.exploration_schedule = ConstantSchedule(LinearSchedule(first, last, fraction)(1 - progress))
         elif (last := self._settings.final_lambda) is not None and self._settings.algo != "sac":
             self._sb3.rollout_buffer.gae_lambda = progress * last + (1 - progress) * self._settings.gae_lambda
-        with _lean_torch():
+        with lean_torch(self._settings):
             self._sb3.learn(self._round, self._adjustment, reset_num_timesteps=False)
 
     def arrays(self) -> dict[str, np.ndarray]:
-        return self._sb3.policy.scorer.arrays()
+        policy = self._sb3.policy
+        return arrays_of(policy.network) if self._settings.network else policy.scorer.arrays()
 
     def save(self, folder: Path, name: str) -> None:
         with saving(folder / f"{name}.zip") as temporary:
             self._sb3.save(temporary)
 
     def close(self) -> None:
-        self._sb3.logger.close()
+        """Nothing is held open."""

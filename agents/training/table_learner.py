@@ -7,6 +7,7 @@ import numpy as np
 from ...tools.files.writing import saving
 from ..online.q_table import QTable
 from .learner import reopening, training_seed
+from .logs import Log
 from .mix import Mix
 from .settings import Settings
 
@@ -20,7 +21,7 @@ class TableLearner:
 
     def __init__(self, mix: Mix, settings: Settings, seed: int, folder: Path, resume: bool) -> None:
         self._envs, self._rollout = mix, settings.rollout
-        rows = (mix.observation_space.shape or (0,))[0]
+        rows = int(mix.action_space.n)
         self._table = QTable(rows, self._envs.feature_names, _DISCOUNT, settings.learning_rate or _LEAST_RATE)
         if resume:
             path = folder / "model.npz"
@@ -32,6 +33,9 @@ class TableLearner:
     @property
     def steps(self) -> int:
         return int(self._table.visits.sum())
+
+    def log_to(self, log: Log) -> None:
+        """Its checkpoints are all that it has to tell."""
 
     def learn(self, progress: float) -> None:
         for _ in range(self._rollout):

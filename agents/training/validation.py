@@ -1,13 +1,16 @@
-"""Judging an agent during training, on episodes that it is never trained on."""
+"""Judging an agent during training, on episodes that it is never trained on, by the environment's own rewards."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from ..playing.agent import Agent
-from .mix import Mix
+from ..playing.agent import Agent, actor
+from .mix import Mix, Teams
 
 _SEED = 2**61  # apart from the seeds of training, and from those that users test on
+BASELINES = {"Dispatch": "row 0", "Operators": "uniform choice", "Control": "hand-set"}
+Actor = Callable[[Any, np.ndarray, np.ndarray], np.ndarray]  # from observations, masks and temperatures to actions
 
 
 class Validation:
@@ -17,27 +20,32 @@ class Validation:
     """
 
     def __init__(self, mix: Mix) -> None:
-        self._envs, self._draws = mix, mix.kind == "Operators"
-        self.baseline_name = {"Dispatch": "row 0", "Operators": "uniform choice", "Control": "hand-set"}[mix.kind]
-        self._idle = np.zeros((mix.count, *(mix.action_space.shape or ())), mix.action_space.dtype)
-        self.baseline = self._mean_return(self._baseline)
+        self._mix, self._draws = mix, mix.kind == "Operators"
+        self.baseline = self._rules_return() if mix.groups[0].episodes.capacity else self._mean_return(self._baseline)
 
-    def _baseline(self, tables: np.ndarray, generator: np.random.Generator) -> np.ndarray:
-        if not self._draws:
-            return self._idle[: len(tables)]
-        return (tables[..., 0] * (1 + generator.random(tables.shape[:2]))).argmax(axis=1)
+    def _baseline(self, group: Teams, generator: np.random.Generator) -> Actor:
+        if self._draws:
+            return lambda seen, masks, _: (masks * (1 + generator.random(masks.shape))).argmax(axis=1)
+        return lambda seen, masks, _: np.zeros_like(group.episodes.actions[: len(masks)])
+
+    def _rules_return(self) -> float:
+        """The full view has no row 0, so the rule that ranks the shortlist plays beside it."""
+        self._mix.begin(_SEED)
+        places = (group.episodes.inner(index) for group in self._mix.groups for index in range(group.episodes.count))
+        return float(np.mean([episodes.return_of_the_rule(index) for episodes, index in places]))
 
     def score(self, agent: Agent) -> float:
-        return self._mean_return(
-            lambda tables, generator: agent.act(tables, np.full(len(tables), self._draws), generator)
-        )
+        return self._mean_return(lambda group, generator: actor(agent, group.episodes.spaces(), generator))
 
-    def _mean_return(self, policy: Callable[[np.ndarray, np.random.Generator], np.ndarray]) -> float:
-        generator, tables = np.random.default_rng(0), self._envs.reset(_SEED)
-        running, actions, total = np.ones(len(tables), np.bool_), self._idle.copy(), 0.0
-        while running.any():
-            actions[running] = policy(tables[running], generator)
-            tables, rewards, done = self._envs.step(actions, restart=False)
-            total += rewards[running].sum()
-            running &= ~done
-        return float(total / len(tables))
+    def _mean_return(self, new_actor: Callable[[Teams, np.random.Generator], Actor]) -> float:
+        generator, total = np.random.default_rng(0), 0.0
+        self._mix.begin(_SEED)
+        playing = [(group, new_actor(group, generator)) for group in self._mix.groups]
+        while playing := [(group, act) for group, act in playing if not group.exchange.done.all()]:
+            for group, act in playing:
+                running, actions = ~group.exchange.done, np.zeros_like(group.episodes.actions)
+                seen, masks = group.episodes.observations(running), group.exchange.masks[running]
+                actions[running] = act(seen, masks, np.full(len(masks), self._draws))
+                group.step(actions, restart=False)
+                total += group.exchange.rewards[running].sum()
+        return float(total / self._mix.count)

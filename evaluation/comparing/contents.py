@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...agents.playing.agent import Agent
+from ...agents.playing.agent import Agent, own_parts
 from ...agents.playing.policy import Policy
 from ...kernels.fingerprint import code_digest, names_in
 from ...problems.registry import registration
@@ -106,9 +106,9 @@ class _Walk:
         if isinstance(value, dict):
             return sorted(map(self._each, value.items()))
         if isinstance(value, Agent):
-            return self.digest(dict(value.arrays))
+            return self._describe_agent(value)
         if isinstance(value, Policy):
-            return self._each([value.function, value.version])
+            return self._each([value.function, value.version, *([value.wrapper] if value.wrapper else [])])
         if isinstance(value, np.ndarray):
             cells = self._each(value.flat) if value.dtype.hasobject else hashlib.sha256(value.tobytes()).hexdigest()
             return str(value.dtype), value.shape, cells
@@ -122,6 +122,10 @@ class _Walk:
         if isinstance(value, type):
             return self._describe_class(value)
         return self.digest(type(value)), self._each(_state_of(value))
+
+    def _describe_agent(self, agent: Agent) -> Any:
+        weights, parts = self.digest(dict(agent.arrays)), own_parts(agent)
+        return (weights, self._each([parts, agent.settings.get("network_options")])) if parts else weights
 
     def _is_own(self, module: str | None) -> bool:
         return (module or "").partition(".")[0] == self._own_package or not is_installed(sys.modules.get(module or ""))

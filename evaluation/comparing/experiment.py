@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import tempfile
 from collections.abc import Callable, Generator, Iterator, Sequence
-from functools import partial
 from typing import Literal, NamedTuple
 
 from ...metaheuristics.budget import Budget
@@ -16,16 +15,16 @@ from ...tools.errors import InputError, ignored, unknown, warn
 from ...tools.files.fields import Node
 from ...tools.files.paths import PathLike
 from ..solving import Task
-from . import cluster
+from ..workers import cluster
+from ..workers.processes import in_processes
 from .best_known import BestKnown, best_known_values
 from .contents import Contents, contents
 from .design import MAX_SEEDS, Case, Design
 from .entries import Solvers, find_entrants, require_distinct
 from .folder import Folder, digest
 from .grouping import Published, plan_grouping
-from .jobs import Done, Job, Patience, perform
-from .packing import pack
-from .processes import in_processes
+from .jobs import Done, Job, patience_for, perform
+from .packing import pack, packed_jobs
 from .report import write_report
 from .summary import Comparison, summarise
 
@@ -131,8 +130,11 @@ class Execution:
     def engine(self, stack: contextlib.ExitStack) -> Callable[[Iterator[Job]], Generator[Done, None, None]]:
         """What makes the runs. Closing its generator gives up those that are under way."""
         if self.scheduler is not None:
-            return partial(cluster.on_cluster, client=stack.enter_context(cluster.connect(self.scheduler)))
-        return partial(in_processes, count=self.jobs) if self.jobs else lambda jobs: (perform(job) for job in jobs)
+            client = stack.enter_context(cluster.connect(self.scheduler))
+            return lambda jobs: cluster.on_cluster(packed_jobs(jobs), client)
+        if count := self.jobs:
+            return lambda jobs: in_processes(packed_jobs(jobs), count)
+        return lambda jobs: (perform(job) for job in jobs)
 
 
 class Presentation(NamedTuple):
@@ -245,4 +247,4 @@ class Experiment:
                     continue
                 solver, budget = self._solvers[case.problem][key.solver], Budget(case.seconds, case.evaluations)
                 task = Task(self._instances[name], solver, tuple(case.objectives), budget, key.seed)
-                yield Job(key, task, Patience.of(task, execution.timeout), execution.keep == "all")
+                yield Job(key, task, patience_for(task, execution.timeout), execution.keep == "all")

@@ -4,10 +4,8 @@ import io
 import math
 import random
 import sys
-import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +13,11 @@ import numpy as np
 from ...metaheuristics.run import Run
 from ...problems.checking import check_result
 from ...problems.result import Result
-from ...tools.errors import CheckError, InputError
+from ...tools.errors import CheckError
+from ...tools.importing import describe_error
 from ..indicators import points
 from ..solving import Task
+from ..workers.work import Patience
 
 MARKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75)  # the shares of the budget at which the front is noted
 
@@ -28,20 +28,12 @@ class Key(NamedTuple):
     seed: int
 
 
-@dataclass(frozen=True)
-class Patience:
-    """When a run counts as hung. Compiling and checking are not on this clock."""
-
-    seconds: float
-    renewed: bool  # by every new evaluation
-
-    @classmethod
-    def of(cls, task: Task, timeout: float | None) -> "Patience":
-        if timeout is not None:
-            return cls(timeout, False)
-        if task.budget.seconds is not None:
-            return cls(2 * task.budget.seconds + (60 if task.solver.exact else 10), False)
-        return cls(3600 if task.solver.exact else 120, True)
+def patience_for(task: Task, timeout: float | None) -> Patience:
+    if timeout is not None:
+        return Patience(timeout, False)
+    if task.budget.seconds is not None:
+        return Patience(2 * task.budget.seconds + (60 if task.solver.exact else 10), False)
+    return Patience(3600 if task.solver.exact else 120, True)
 
 
 @dataclass(frozen=True)
@@ -138,13 +130,6 @@ def _only_the_best(result: Result) -> Result:
     kept = [each for each in result.solutions if id(each) in best]
     note = f"holds each objective's best of the {len(result.solutions)} solutions found"
     return replace(result, solutions=kept, note="; ".join(filter(None, [result.note, note])), status="feasible")
-
-
-def describe_error(error: BaseException) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    return f"{type(error).__name__}: {str(error)[:500]} (in {Path(frame.filename).name}, line {frame.lineno})"
 
 
 def seed_globals(seed: int) -> None:

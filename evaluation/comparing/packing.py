@@ -2,19 +2,22 @@
 
 import pickle
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import cloudpickle
 
 from ...metaheuristics.budget import Budget
+from ...metaheuristics.run import Run
 from ...problems.registrations import Registration
 from ...problems.registry import register_problem, registration
 from ...tools.errors import InputError
+from ..own_code import modules_of
 from ..solvers import Solver
 from ..solving import Task
+from ..workers.work import Patience
 from .contents import is_installed
-from .jobs import Job, Key, Patience
+from .jobs import Done, Job, Key, failure, perform, seed_globals
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,14 @@ class PackedJob:
         task = Task(pickle.loads(self.instance), pickle.loads(self.solver), self.objectives, self.budget, self.key.seed)
         return Job(self.key, task, self.patience, self.keep_all)
 
+    def perform(self, watch: Callable[[Run | None], None]) -> Done:
+        job = self.open()
+        seed_globals(self.key.seed)
+        return perform(job, watch, lambda: watch(None))
+
+    def failure(self, cause: str) -> Done:
+        return failure(self.key, cause)
+
 
 def packed_jobs(jobs: Iterable[Job]) -> Iterator[PackedJob]:
     """Each solver is pickled once. So is each instance, since its jobs come in a row."""
@@ -52,15 +63,17 @@ def packed_jobs(jobs: Iterable[Job]) -> Iterator[PackedJob]:
 
 
 def pack(solver: Solver) -> bytes:
-    """A worker may not see the user's files, so the solver's module travels by value unless it is installed."""
-    module = sys.modules.get(solver.module or "")
-    if module is not None and hasattr(module, "__file__") and not is_installed(module):
+    """A worker may not see the user's files, so the solver's modules travel by value unless they are installed."""
+    modules = [sys.modules.get(name) for name in modules_of(solver.made_of[0])] if solver.module else []
+    own = [module for module in modules if module and hasattr(module, "__file__") and not is_installed(module)]
+    for module in own:
         cloudpickle.register_pickle_by_value(module)
-        try:
-            return cloudpickle.dumps(solver)
-        except (pickle.PicklingError, TypeError):
-            pass  # it holds an open file or the like, so the worker has to import it
-        finally:
+    try:
+        return cloudpickle.dumps(solver)
+    except (pickle.PicklingError, TypeError):
+        pass  # one holds an open file or the like, so the worker has to import them
+    finally:
+        for module in own:
             cloudpickle.unregister_pickle_by_value(module)
     try:
         return cloudpickle.dumps(solver)

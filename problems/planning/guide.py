@@ -14,9 +14,8 @@ from .plan import new_plan, write_rows
 
 # These were tuned by hand, on generated instances.
 _OTHER_MACHINE = 0.25  # a lot on another machine misses by as much as one with this share too many
-_MISS_PRICE = (
-    0.1  # of a unit's worth. Following the teacher at any price costs more than ignoring it, once off its plan
-)
+# As a share of a unit's worth. Once off the teacher's plan, following it at any price costs more than ignoring it.
+_MISS_PRICE = 0.1
 
 
 class PlanningGuide:

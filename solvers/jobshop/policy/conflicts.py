@@ -24,6 +24,7 @@ class Shops(Record):
     transfer: Floats3
     job_ready: Floats2
     machine_free: Floats2
+    machines: Ints  # [shop] without the padding
 
     machine: Ints  # [shop] that is contested
     quickest: Ints  # [shop] the job that would end first there
@@ -35,12 +36,20 @@ def read_shops(observations: Mapping[str, np.ndarray]) -> Shops:
     count, jobs = observations["job_ready"].shape
     shops = Shops(
         **{name: observations[name] for name in _READ},
+        machines=observations["sizes"][:, 2],
         machine=np.zeros(count, np.int64),
         quickest=np.zeros(count, np.int64),
         rivals=np.zeros((count, jobs), np.bool_),
     )
     _find_conflicts(shops)
     return shops
+
+
+def by_action(shops: Shops, by_job: np.ndarray, elsewhere: float) -> np.ndarray:
+    """[shop, action] Each job's value on the contested machine."""
+    values = np.full((*by_job.shape, shops.machine_free.shape[1]), elsewhere, by_job.dtype)
+    values[np.arange(len(by_job)), :, shops.machine] = by_job
+    return values.reshape(len(by_job), -1)
 
 
 @kernel

@@ -107,7 +107,7 @@ def _describe_operation(remaining: RemainingWork, operation: int, steps_left: in
     row[COLUMN.machine_slack] = _bent(machine_slack, unit) - 1.5
     row[COLUMN.machine_slack_share] = 3 * machine_slack / horizon - 1
     row[COLUMN.horizon] = _bent(horizon, 4 * unit) - 1.5
-    row[COLUMN.crowding] = _bent(remaining.first_operation[-1] * unit / len(remaining.load), horizon / 4) - 1.2
+    row[COLUMN.crowding] = _bent(remaining.first_operation[-1] * unit / remaining.machines, horizon / 4) - 1.2
 
 
 @kernel

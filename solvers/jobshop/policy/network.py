@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .conflicts import read_shops
+from .conflicts import by_action, read_shops
 from .features import COLUMN, WINDOW, describe
 
 _LOUDEST = 8.0  # the most that a member's attention logit can be
@@ -53,6 +53,4 @@ def scores(weights: Mapping[str, np.ndarray], observations: Mapping[str, np.ndar
     open_ones = np.flatnonzero(shops.rivals.sum(axis=1) > 1)
     if open_ones.size:
         by_job[open_ones] += forward(weights, *describe(shops, open_ones))[0]
-    by_action = np.full((*by_job.shape, shops.machine_free.shape[1]), -np.inf)
-    by_action[np.arange(len(masks)), :, shops.machine] = by_job
-    return by_action.reshape(masks.shape)
+    return by_action(shops, by_job, -np.inf)

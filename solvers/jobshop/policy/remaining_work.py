@@ -36,6 +36,7 @@ class RemainingWork(Record):
 
     now: float = 0.0  # the earliest start of a rival
     horizon: float = 0.0  # from now until the busiest machine or the longest job could be done
+    machines: int = 0  # without the padding
     unit: float = 1.0  # the mean time of an operation
 
 
@@ -58,7 +59,7 @@ def new_remaining_work(shops: Shops) -> RemainingWork:
 
 @kernel
 def survey(remaining: RemainingWork, shops: Shops, shop: int, now: float) -> None:
-    remaining.now = now
+    remaining.now, remaining.machines = now, shops.machines[shop]
     _list_options(remaining, shops, shop)
     operations = remaining.first_operation[-1]
     fill(remaining.appeal, 1.0)
@@ -116,7 +117,7 @@ def _share_out(remaining: RemainingWork) -> None:
 
 @kernel
 def _shun_the_busy(remaining: RemainingWork, shops: Shops, shop: int) -> None:
-    mean = remaining.load.mean() + 1e-12
+    mean = remaining.load.sum() / remaining.machines + 1e-12
     for machine in range(len(remaining.load)):
         remaining.appeal[machine] /= (0.5 + 0.5 * min(finish(remaining, shops, shop, machine) / mean, 100.0)) ** _SHIFT
 

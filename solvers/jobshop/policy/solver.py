@@ -1,7 +1,6 @@
 """The solver `policy`."""
 
 from functools import cache, partial
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -14,15 +13,13 @@ from ....tools.parameters import Between, Count
 from ..run import JobShopRun
 from .network import scores
 
-WEIGHTS = Path(__file__).with_name("weights.npz")
 _MOST_CELLS = 250_000  # jobs x operations x machines, all of which are read at every step
 _TEMPERATURE = 0.3  # chosen on generated shops
 
 
 @cache
 def shipped_policy() -> Policy:
-    with np.load(WEIGHTS, allow_pickle=False) as stored:
-        return Policy(partial(scores, dict(stored)), observation="full", batched=True)
+    return Policy(partial(scores, shipped_agent("jobshop", "policy").arrays), observation="full", batched=True)
 
 
 def network_policy(

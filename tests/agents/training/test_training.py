@@ -15,7 +15,8 @@ from sb3_contrib import MaskablePPO
 from stable_baselines3 import A2C, DQN, PPO
 
 import shopgym
-from shopgym.agents.training.run import new_learner, new_training
+from shopgym.agents.training.logs import Log
+from shopgym.evaluation.methods.train import new_training
 from shopgym.problems.checking import check_result
 from shopgym.problems.registry import env_ids
 from support import python
@@ -183,18 +184,19 @@ def test_the_log_is_closed_and_a_saved_q_net_loads(tmp_path):
     assert torch.equal(type(network).load(tmp_path / "q_net")(tables), network(tables))
 
 
-CHANGES = {"batch": 16, "epochs": 1, "entropy": 0.5, "gae_lambda": 0.1, "final_lambda": 0.1, "balance": "teams"}
+CHANGES = {"batch": 16, "epochs": 3, "entropy": 0.5, "gae_lambda": 0.1, "final_lambda": 0.1, "balance": "teams"}
 CHANGES |= {"width": 4, "prior": 1.0, "twins": 2, "learning_rate": 0.5, "envs": 2}
 
 
-@pytest.mark.parametrize("algo", ["ppo", "a2c", "dqn", "q-learning"])
+@pytest.mark.parametrize("algo", ["ppo", "a2c", "dqn", "q-learning", "reinforce"])
 def test_a_setting_either_changes_what_is_learned_or_is_warned_of(algo, tmp_path):
     def learned(**changes):
         given = {"algo": algo, "size": "tiny", "envs": 4, "rollout": 16, "validation": 1} | changes
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             training = new_training(DISPATCH, tmp_path, False, given)
-        with contextlib.closing(new_learner(training.mix, training.settings, 0, tmp_path, False)) as learner:
+        with contextlib.closing(training.new_learner()) as learner, contextlib.closing(Log(tmp_path, False)) as log:
+            learner.log_to(log)
             for progress in (0.0, 0.5):
                 learner.learn(progress)
         return b"".join(each.tobytes() for each in learner.arrays().values()), [str(each.message) for each in caught]
@@ -219,3 +221,41 @@ def test_an_agent_saved_under_numpy_2_0_opens_without_its_stray_array(trained, t
     with zipfile.ZipFile(tmp_path / "agent.npz", "a") as archive, archive.open("allow_pickle.npy", "w") as file:
         np.save(file, False)
     assert shopgym.load_agent(tmp_path).arrays.keys() == agent.arrays.keys()
+
+
+def test_a_callback_sees_each_checkpoint_and_can_stop_the_run(tmp_path):
+    seen = []
+    given = QUICK | {"algo": "q-learning", "steps": 640, "width": None}
+    shopgym.train(DISPATCH, out=tmp_path, callback=lambda point: seen.append(point) or np.less(len(seen), 3), **given)
+    np.testing.assert_allclose(seen, pd.read_csv(tmp_path / "curve.csv"))
+    assert [point.steps for point in seen] == [64, 128, 192]
+
+
+@pytest.mark.parametrize(("algo", "own"), [("ppo", "rollout/ep_rew_mean"), ("reinforce", "train/loss"), ("es", None)])
+def test_tensorboard_gets_the_checkpoints_and_the_algorithms_own_numbers(algo, own, tmp_path):
+    from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+
+    shopgym.train(DISPATCH, out=tmp_path, algo=algo, steps=128, tensorboard=True, size="tiny", envs=4, validation=2)
+    log, curve = EventAccumulator(str(tmp_path / "logs")).Reload(), pd.read_csv(tmp_path / "curve.csv")
+    assert [each.value for each in log.Scalars("validation/return")] == pytest.approx(list(curve["validation_return"]))
+    assert own is None or log.Scalars(own)
+
+
+def test_options_reach_the_algorithm_and_outlast_a_resumption(tmp_path):
+    options = {"clip_range": 0.07, "gamma": 0.5, "learning_rate": 0.011}
+    shopgym.train(DISPATCH, out=tmp_path, steps=64, algo_options=options, **QUICK)
+    shopgym.train(DISPATCH, out=tmp_path, steps=128, resume=True)
+    model = MaskablePPO.load(tmp_path / "model.zip")
+    assert (model.clip_range(1), model.gamma, model.policy.optimizer.param_groups[0]["lr"]) == (0.07, 0.5, 0.011)
+
+
+def test_our_policys_distribution_is_that_of_stable_baselines(trained):
+    policy = MaskablePPO.load(trained / "model.zip").policy
+    tables, info = gym.make_vec(DISPATCH, 8, size="tiny").reset(seed=0)
+    masks = info["action_mask"] & (np.arange(16) != 1)
+    ours = policy.get_distribution(torch.tensor(tables), masks)
+    theirs, actions = ours.distribution, torch.cat([ours.sample() for _ in range(50)]).view(50, 8)
+    assert masks[np.arange(8), actions].all() and len(actions.unique()) > 2
+    torch.testing.assert_close(ours.log_prob(actions[0]), theirs.log_prob(actions[0]))
+    torch.testing.assert_close(ours.entropy(), theirs.entropy())
+    assert ours.mode().tolist() == theirs.probs.argmax(dim=1).tolist()

@@ -1,8 +1,5 @@
-"""A real scheduler and two workers on loopback, started as the docs say. None of them sees the client's folder."""
+"""Comparing on a Dask cluster."""
 
-import json
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -26,28 +23,6 @@ def held(run):
 def crashes(run):
     os._exit(1)
 """
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    home, processes = tmp_path / "cluster", []
-    home.mkdir()
-
-    def dask(line):
-        shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        processes.append(subprocess.Popen([sys.executable, "-m", "dask", *line.split(), *shared], cwd=home))
-
-    try:
-        dask("scheduler --port 0 --scheduler-file address.json")
-        text = wait_until(lambda: (home / "address.json").exists() and (home / "address.json").read_text())
-        address = json.loads(text)["address"]
-        for _ in range(2):
-            dask(f"worker {address} --nthreads 1 --no-nanny")
-        yield address, home, processes
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
 
 
 @pytest.mark.slow

@@ -1,19 +1,18 @@
 """The job shop's shipped network, and the training that makes it."""
 
+import dataclasses
+
+import gymnasium as gym
 import numpy as np
 import pytest
-import torch
 from scipy.stats import wilcoxon
 
 import shopgym
-from shopgym.solvers.jobshop.policy import demonstrations as lessons
-from shopgym.solvers.jobshop.policy import training
-from shopgym.solvers.jobshop.policy.conflicts import read_shops
-from shopgym.solvers.jobshop.policy.features import describe
-from shopgym.solvers.jobshop.policy.network import first_weights, forward
-from shopgym.solvers.jobshop.policy.solver import WEIGHTS
+from shopgym.agents.playing.shipped import folder_of, shipped_agent
+from shopgym.solvers.jobshop.policy.training import Conflicts
 from support import python
 
+JOBSHOP = "shopgym/JobShopDispatch-v0"
 RIGID = {"design": "general", "jobs": 10, "stages": 8, "factories": 1, "flexibility": 1}
 
 
@@ -56,52 +55,44 @@ def test_what_it_has_not_learned_goes_to_the_shortlists_agent(factories, objecti
     assert own.solutions == other.solutions
 
 
-def test_it_is_small_and_plays_without_torch(tmp_path):
-    assert WEIGHTS.stat().st_size < 2e6
+def test_it_plays_without_torch(tmp_path):
     code = f"""import sys, shopgym
 shopgym.solve(shopgym.generate("jobshop", {RIGID}), "policy", objectives="makespan", samples=2)
 print("torch" in sys.modules)"""
     assert python(code, tmp_path).strip() == "False"
 
 
-@pytest.fixture
-def brief_lessons(monkeypatch):
-    monkeypatch.setattr(lessons, "SHOPS", 4)
-    monkeypatch.setattr(lessons, "_shape", lambda generator: RIGID | {"flexibility": int(generator.integers(1, 3))})
-    monkeypatch.setattr(lessons, "_EFFORT", 100)
-    monkeypatch.setattr(training, "_SHAPES_AT_ONCE", 2)
-    monkeypatch.setattr(training, "_WARM_UP", 5)
+@pytest.mark.parametrize("size", [RIGID, "classic"], ids=["rigid", "flexible"])
+def test_the_conflicts_are_enough_to_rebuild_the_teachers_makespan(size):
+    settings = {"size": size, "objectives": "makespan", "observation": "full"}
+    shown = shopgym.demonstrations(JOBSHOP, "tabu", 3, evaluations=5000, wrapper=Conflicts, **settings)
+    assert shown["agreements"].all()
+    env = gym.make(JOBSHOP, **settings)
+    for seed, actions in enumerate(np.split(shown["actions"], np.flatnonzero(shown["terminations"])[:-1] + 1)):
+        env.reset(seed=seed)
+        info = [env.step(action) for action in actions][-1][-1]
+        assert info["objectives"]["makespan"] <= makespan(env.unwrapped.instance, "tabu", evaluations=5000)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_lessons_rebuild_the_teachers_makespan_forwards_and_backwards(brief_lessons, seed):
-    solved = lessons.with_mirrors(lessons.solve_shops((seed,)))
-    episodes = lessons.begun(solved.instances)
-    while not episodes.exchange.done.all():
-        seen = episodes.observations()
-        shops = read_shops(seen)
-        episodes.actions[:] = lessons._winners(solved, shops, seen["order"] < 0) * seen["machine_free"].shape[1]
-        episodes.actions[:] += shops.machine
-        episodes.step()
-    assert (episodes.observations()["end"].max(axis=(1, 2)) <= solved.makespans).all()
-
-
-def test_numpy_and_torch_give_the_same_scores():
-    shops = read_shops(lessons.begun([shopgym.generate("jobshop", RIGID)]).observations())
-    inputs, weights = describe(shops, np.arange(1)), first_weights(8, 2, np.random.default_rng(0))
-    tensors = {name: torch.from_numpy(array) for name, array in weights.items()}
-    theirs = forward(tensors, *map(torch.from_numpy, inputs), torch)[0]
-    np.testing.assert_allclose(forward(weights, *inputs)[0], theirs, atol=1e-4)
+def test_the_solver_plays_as_the_torch_network_does_with_any_padding():
+    agent = dataclasses.replace(shipped_agent("jobshop", "policy"), capacity={"jobs": 25, "machines": 17})
+    for seed in range(3):
+        shop = shopgym.generate("jobshop", RIGID | {"flexibility": 1 + seed, "jobs": 6}, seed)
+        assert makespan(shop, agent, samples=1) == makespan(shop, "policy", samples=1)
 
 
 @pytest.mark.slow
-def test_a_brief_training_beats_its_first_weights(brief_lessons, tmp_path):
-    flags = ["--shapes=4", "--validation=1", "--steps=40", "--width=16", "--layers=1", "--rate=0.01"]
-    training.main([str(tmp_path / "weights.npz"), *flags])
-    torch.set_flush_denormal(False)
-    unseen = [lessons.solve_shops((9, number)) for number in range(4)]
-    first, trained = first_weights(16, 1, np.random.default_rng(0)), dict(np.load(tmp_path / "weights.npz"))
-    assert training.gaps(trained, unseen).mean() < training.gaps(first, unseen).mean() - 5
+def test_a_brief_training_by_the_recipe_beats_the_rule(tmp_path):
+    brief = {"steps": 12_000, "envs": 32, "validation": 32, "checkpoints": 1, "teacher_evaluations": 10_000}
+    small = {
+        "mix": [{"size": RIGID}],
+        "network_options": {"width": 16, "layers": 1},
+        "batch": 48,
+        "learning_rate": 0.01,
+    }
+    shopgym.train(folder_of("jobshop", "policy") / "recipe.toml", out=tmp_path, **brief | small)
+    [last] = shopgym.load_method(tmp_path).curves[0]
+    assert last.validation_return > last.baseline_return + 0.03
 
 
 @pytest.mark.parametrize(

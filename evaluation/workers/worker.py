@@ -1,7 +1,7 @@
-"""The program that a worker process runs: it reads jobs from standard input, and answers on standard output.
+"""The program that a worker process runs: it reads work from standard input, and answers on standard output.
 
-An answer is a pickled pair: ("clock", whether the solver's time is running), ("progress", None), ("done", the run's
-outcome) or ("interrupted", None). It ends when its input does, so it never outlives the comparison.
+An answer is a pickled pair: ("clock", whether the solver's time is running), ("progress", None), ("done", the work's
+answer) or ("interrupted", None). It ends when its input does, so it never outlives its owner.
 """
 
 import os
@@ -15,11 +15,11 @@ from typing import Any, BinaryIO
 from numba.core import event
 
 from ...metaheuristics.run import Run
-from .jobs import describe_error, failure, perform, seed_globals
+from ...tools.importing import describe_error
 
 
 class _Reporter(event.Listener):
-    """Tells the comparison when the solver is at work: not while numba compiles, nor while the checker reads."""
+    """Tells the owner when the solver is at work: not while numba compiles, nor while the checker reads."""
 
     def __init__(self, pipe: BinaryIO) -> None:
         self._pipe, self._lock, self._compiling = pipe, threading.Lock(), 0
@@ -71,16 +71,14 @@ def main() -> None:
     threading.Thread(target=reporter.report_progress, daemon=True).start()
     event.register("numba:compiler_lock", reporter)
     while True:
-        packed_job = inbox.get()
+        work = inbox.get()
         try:
-            job = packed_job.open()
-            seed_globals(packed_job.key.seed)
-            answer = "done", perform(job, reporter.set_run, reporter.set_run)
+            answer = "done", work.perform(reporter.set_run)
         except KeyboardInterrupt:
             reporter.send("interrupted")
             continue
         except Exception as error:
-            answer = "done", failure(packed_job.key, f"the worker could not load it: {describe_error(error)}")
+            answer = "done", work.failure(f"the worker could not load it: {describe_error(error)}")
         reporter.run = None
         sys.stdout.flush()
         reporter.send(*answer)

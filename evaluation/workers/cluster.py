@@ -1,4 +1,4 @@
-"""Making runs on a Dask cluster. Instances, solvers and results all travel through it, so no disk is shared."""
+"""Doing work on a Dask cluster. The work and its answers travel through it, so no disk is shared."""
 
 import contextlib
 import queue
@@ -11,31 +11,30 @@ from typing import Any
 
 from ...exact.threads import GLANCE
 from ...tools.errors import InputError
-from .jobs import Done, Job, Key, failure
-from .packing import PackedJob, packed_jobs
 from .processes import Worker
+from .work import Answer, Work
 
-_IDLE_SECONDS = 30.0  # after which a process ends unasked, since a comparison that is killed cannot ask
+_IDLE_SECONDS = 30.0  # after which a process ends unasked, since a call that is killed cannot ask
 
 _lock = threading.Lock()
-_idle: dict[Worker, tuple[str, threading.Timer]] = {}  # each with its comparison, and what will end it
+_idle: dict[Worker, tuple[str, threading.Timer]] = {}  # each with its call, and what will end it
 _busy: dict[Worker, str] = {}
 _over: set[str] = set()
 
 
-def perform_here(comparison: str, packed_job: PackedJob) -> Done:
+def perform_here(call: str, work: Work[Answer]) -> Answer:
     """The task. It runs in a process that the Dask worker keeps, so hangs and crashes end as they do locally."""
     with _lock:
-        if comparison in _over:
-            return failure(packed_job.key, "the comparison has ended")
-        worker = next((each for each, (owner, _) in _idle.items() if owner == comparison), None) or Worker()
+        if call in _over:
+            return work.failure("its caller has ended")
+        worker = next((each for each, (owner, _) in _idle.items() if owner == call), None) or Worker()
         if worker in _idle:
             _idle.pop(worker)[1].cancel()
-        _busy[worker] = comparison
+        _busy[worker] = call
     try:
-        return worker.perform(packed_job)
+        return worker.perform(work)
     except KeyboardInterrupt:  # raised in a task, it would end the Dask worker
-        return failure(packed_job.key, "KeyboardInterrupt")
+        return work.failure("KeyboardInterrupt")
     finally:
         timer = threading.Timer(_IDLE_SECONDS, _retire, [worker])
         timer.daemon = True
@@ -50,12 +49,12 @@ def _retire(worker: Worker) -> None:
             worker.close()
 
 
-def end_here(comparison: str) -> None:
-    """End a comparison's processes on this Dask worker, whatever they are doing."""
+def end_here(call: str) -> None:
+    """End a call's processes on this Dask worker, whatever they are doing."""
     with _lock:
-        _over.add(comparison)
+        _over.add(call)
         for worker, owner in (_busy | {worker: owner for worker, (owner, _) in _idle.items()}).items():
-            if owner == comparison:
+            if owner == call:
                 worker.close()
 
 
@@ -70,39 +69,39 @@ def connect(address: str) -> Any:
         raise InputError(f"scheduler: cannot connect to {address}: {error}") from None
 
 
-def on_cluster(jobs: Iterable[Job], client: Any) -> Generator[Done, None, None]:
-    """Yields each run as it ends. Dask repeats a run whose worker is lost. Workers may come and go."""
-    comparison = uuid.uuid4().hex
+def on_cluster(works: Iterable[Work[Answer]], client: Any) -> Generator[Answer, None, None]:
+    """Yields each answer as it comes. Dask repeats work whose worker is lost. Workers may come and go."""
+    call = uuid.uuid4().hex
     try:
-        yield from _gather(jobs, client, comparison)
+        yield from _gather(works, client, call)
     finally:
         if client.status == "running":
             with contextlib.suppress(OSError, CancelledError):
-                client.run(end_here, comparison, on_error="ignore")
+                client.run(end_here, call, on_error="ignore")
 
 
-def _gather(jobs: Iterable[Job], client: Any, comparison: str) -> Generator[Done, None, None]:
+def _gather(works: Iterable[Work[Answer]], client: Any, call: str) -> Generator[Answer, None, None]:
     from distributed import KilledWorker
 
-    waiting, ended = packed_jobs(jobs), queue.SimpleQueue[Any]()
-    sent: dict[Any, Key] = {}
+    waiting, ended = iter(works), queue.SimpleQueue[Any]()
+    sent: dict[Any, Work[Answer]] = {}
     while True:
         try:
             if client.status != "running":
                 raise OSError(f"the connection is {client.status}")
-            for packed_job in islice(waiting, max(2 * sum(client.nthreads().values()) + 4 - len(sent), 0)):
-                future = client.submit(perform_here, comparison, packed_job, pure=False)
-                sent[future] = packed_job.key
+            for work in islice(waiting, max(2 * sum(client.nthreads().values()) + 4 - len(sent), 0)):
+                future = client.submit(perform_here, call, work, pure=False)
+                sent[future] = work
                 future.add_done_callback(ended.put)
             if not sent:
                 return
             future = ended.get(timeout=GLANCE)
-            key = sent.pop(future)
+            work = sent.pop(future)
             done = future.result()
         except queue.Empty:
             continue
         except KilledWorker:
-            done = failure(key, "crashed: every Dask worker that took it was lost")
+            done = work.failure("crashed: every Dask worker that took it was lost")
         except ImportError as error:
             raise InputError(f"scheduler: shopgym must be installed on it and on every worker: {error}") from None
         except (OSError, CancelledError) as error:

@@ -1,9 +1,10 @@
-"""Making runs in processes of their own, where a solver that crashes or hangs can take nothing with it.
+"""Doing work in processes of our own, where a solver that crashes or hangs can take nothing with it.
 
 They are plain subprocesses. `multiprocessing` would import the user's script again, and cannot start in a Dask worker.
 """
 
 import contextlib
+import math
 import os
 import pickle
 import queue
@@ -17,8 +18,7 @@ from itertools import islice
 from typing import Any
 
 from ...exact.threads import GLANCE
-from .jobs import Done, Job, failure
-from .packing import PackedJob, packed_jobs
+from .work import Answer, Patience, Work
 
 _THREADS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
 _OFF_THE_CLOCK = 3600  # seconds that any one spell of starting, compiling or checking may take
@@ -38,30 +38,33 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {f"{name}_NUM_THREADS": "1" for name in _THREADS},
-            # Ctrl-C is for the comparison, which then ends its workers. The second is for Windows.
+            # Ctrl-C is for the owner, which then ends its workers. The second is for Windows.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(self._process, self._answers), daemon=True).start()
 
-    def perform(self, packed_job: PackedJob) -> Done:
+    def perform(self, work: Work[Answer]) -> Answer:
         if self._process is None or self._process.poll() is not None:
             self._start()
         if self._closed:
             self._stop()
         with contextlib.suppress(OSError, ValueError):  # the listener reports a process that has gone
-            self._process.stdin.write(pickle.dumps(packed_job))
+            self._process.stdin.write(pickle.dumps(work))
             self._process.stdin.flush()
-        left, running = packed_job.patience.seconds, False
+        patience, running = work.patience or Patience(math.inf, False), False
+        left = patience.seconds
         while True:
             since = time.monotonic()
             try:
-                kind, value = self._answers.get(timeout=min(max(left, 0), 1e8) if running else _OFF_THE_CLOCK)
+                kind, value = self._answers.get(
+                    timeout=min(max(left, 0), threading.TIMEOUT_MAX) if running or not work.patience else _OFF_THE_CLOCK
+                )
             except queue.Empty:
                 self._stop()
-                what = "made no evaluation for" if packed_job.patience.renewed else "had not ended after"
-                return failure(packed_job.key, f"hung: it {what} {packed_job.patience.seconds:g} s (see --timeout)")
+                what = "made no evaluation for" if patience.renewed else "had not ended after"
+                return work.failure(f"hung: it {what} {patience.seconds:g} s (see --timeout)")
             left -= (time.monotonic() - since) * running
             if kind == "done":
                 return value
@@ -69,9 +72,9 @@ class Worker:
                 raise KeyboardInterrupt
             if kind == "gone":
                 self._stop()
-                return failure(packed_job.key, f"crashed: its process ended with {_ending(self._process.returncode)}")
+                return work.failure(f"crashed: its process ended with {_ending(self._process.returncode)}")
             running = value if kind == "clock" else running
-            left = packed_job.patience.seconds if kind == "progress" and packed_job.patience.renewed else left
+            left = patience.seconds if kind == "progress" and patience.renewed else left
 
     def _stop(self) -> None:
         if self._process is not None:
@@ -99,19 +102,19 @@ def _listen(process: Any, answers: "queue.SimpleQueue[tuple[str, Any]]") -> None
     answers.put(("gone", None))
 
 
-def in_processes(jobs: Iterable[Job], count: int) -> Generator[Done, None, None]:
-    """Yields each run as it ends. A job is drawn only when a worker is free for it."""
-    waiting, workers = packed_jobs(jobs), [Worker() for _ in range(count)]
-    busy: dict[Future[Done], Worker] = {}
+def in_processes(works: Iterable[Work[Answer]], count: int) -> Generator[Answer, None, None]:
+    """Yields each answer as it comes. Work is drawn only when a worker is free for it."""
+    waiting, workers = iter(works), [Worker() for _ in range(count)]
+    busy: dict[Future[Answer], Worker] = {}
     with ThreadPoolExecutor(count) as threads:
         try:
-            for worker, packed_job in zip(workers, waiting, strict=False):
-                busy[threads.submit(worker.perform, packed_job)] = worker
+            for worker, work in zip(workers, waiting, strict=False):
+                busy[threads.submit(worker.perform, work)] = worker
             while busy:
                 for future in wait(busy, GLANCE, FIRST_COMPLETED).done:
                     worker, done = busy.pop(future), future.result()
-                    for packed_job in islice(waiting, 1):
-                        busy[threads.submit(worker.perform, packed_job)] = worker
+                    for work in islice(waiting, 1):
+                        busy[threads.submit(worker.perform, work)] = worker
                     yield done
         finally:
             for worker in workers:
