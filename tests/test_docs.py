@@ -34,7 +34,7 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command, monkeypat
         if name := file_name(code):
             (tmp_path / name).write_text(code)
         else:
-            exec(LONG.sub(lambda line: f"{line[1]} = {BRIEF[line[1]]}", code), names)
+            exec(LONG.sub(lambda line: f"{line[1]} = {BRIEF[line[1]]}", code).replace("jobs=2,", "jobs=0,"), names)
     for line in "".join(blocks(page, "sh")).splitlines():
         words = shlex.split(line, comments=True)
         if words[:1] == ["shopgym"]:

@@ -36,6 +36,7 @@ def test_every_problem_can_be_imitated(problem, view, tmp_path):
     assert shopgym.solve(shopgym.generate(problem, "tiny"), agent, samples=1).evaluations == 1
 
 
+@pytest.mark.slow
 def test_it_learns_its_teachers_way_and_not_the_best_one(tmp_path):
     given = QUICK | {"size": "small", "objectives": "setup", "envs": 32, "validation": 16, "steps": 8000, "prior": 0}
     returns = {}

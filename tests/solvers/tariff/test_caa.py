@@ -21,8 +21,8 @@ def test_the_cascade_leaves_each_jobs_operations_in_order_in_the_genes():
     with mock.patch.object(caa, "_insert", wraps=caa._insert) as insert:
         shopgym.solve(shopgym.generate("tariff", "medium"), "caa", evaluations=1000)
     people = insert.call_args.args[0]
-    for order in people.pool[people.parents, : len(people.network.order)]:
-        by_job = order[people.network.job_of[order].argsort(kind="stable")]
+    for order in people.pool[people.parents, : len(people.shop.order)]:
+        by_job = order[people.shop.job_of[order].argsort(kind="stable")]
         assert by_job.tolist() == list(range(len(order)))
 
 
@@ -31,15 +31,15 @@ def test_an_insertion_is_as_good_as_any_gap_although_it_passes_over_some(seed):
     people = people_of(seed)
     with mock.patch.object(caa, "_try_gaps", wraps=caa._try_gaps) as tried:
         caa._insert(people, 0, 4)
-    network, source, count = people.network, tried.call_args.args[2].source, len(people.network.order)
+    shop, source, count = people.shop, tried.call_args.args[2].source, len(people.shop.order)
     assert people.run.clock.meter.spent < 4 + count - 1
     outcomes = []
     for target in range(count):
         order = people.pool[0, :count].tolist()
         order.insert(target, order.pop(source))
-        network.order[:] = order
-        network.load(network.genes)
-        outcomes.append(tuple(network.scores))
+        shop.order[:] = order
+        shop.load(shop.genes)
+        outcomes.append(tuple(shop.scores))
     assert set(pareto([outcomes[source], people.scores[4, :2]])) & set(pareto(outcomes))
 
 
