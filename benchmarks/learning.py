@@ -48,11 +48,13 @@ def against_neh(agent: shopgym.Agent, instances: list[Any]) -> list[str]:
     return ["`makespan`", verdict(values[:, 0] - values[:, 1], 1), "`neh`"]
 
 
-def tune(problem: str, size: str, agent: shopgym.Agent) -> tuple[np.ndarray, np.ndarray]:
+def tune(
+    problem: str, size: str, agent: shopgym.Agent, seeds: range = TUNING, objectives: Any = None
+) -> tuple[np.ndarray, np.ndarray]:
     """The best single operator, and the best mix: of the agent's own odds, the problem's, and mutations."""
-    instances = [shopgym.generate(problem, size, seed) for seed in TUNING]
+    instances = [shopgym.generate(problem, size, seed) for seed in seeds]
     envs, generator = (
-        gym.make_vec(env_id(problem, "Operators"), len(TUNING), instance=instances),
+        gym.make_vec(env_id(problem, "Operators"), len(seeds), instance=instances, objectives=objectives),
         np.random.default_rng(0),
     )
     tables, uses = envs.reset(seed=0)[0], np.full(envs.single_action_space.n, 0.5)
@@ -61,7 +63,7 @@ def tune(problem: str, size: str, agent: shopgym.Agent) -> tuple[np.ndarray, np.
         tables = envs.step(actions)[0]
 
     def best(candidates: Any) -> np.ndarray:
-        contenders = [(partial(fixed_mix, shares), BUDGET) for shares in candidates]
+        contenders = [(partial(fixed_mix, shares), BUDGET | {"objectives": objectives}) for shares in candidates]
         return candidates[measures(in_parallel(partial(fronts, contenders), instances)).mean(axis=0).argmax()]
 
     single = best(np.eye(len(uses)))

@@ -9,13 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
+from ..agents.online.selectors import State
 from ..agents.playing.agent import Agent
 from ..agents.playing.loading import load_agent
+from ..agents.playing.own_code import callable_of
 from ..agents.playing.policy import Policy
 from ..agents.playing.rollouts import as_solver
 from ..agents.training.method import Method, load_method, seed_folders
 from ..metaheuristics.archive import FRONT_SIZE
-from ..metaheuristics.own_operators import OwnOperator
 from ..metaheuristics.run import Run
 from ..metaheuristics.toolbox import Operators, toolbox
 from ..metaheuristics.workers import share_work
@@ -104,10 +105,10 @@ def prepare(solver: SolverLike, problem: str, parameters: Mapping[str, Any], nam
     with located(name):
         shared = check_parameters(_Shared, {each: parameters.pop(each) for each in names}, "parameter")
         checked = check_parameters(function, parameters, "parameter")
-        own_operators = _own_operators(function, problem, checked)
+        own_functions = _own_functions(function, problem, checked)
     # The best of several rollouts can be told only once the future is known.
     sees_future = get_problem(problem).online and (entry.sees_future or (checked.get("samples") or 1) > 1)
-    marks = {each.name: fingerprint(each.function, {}) for each in own_operators}
+    marks = {name: fingerprint(each, {}) for name, each in own_functions.items()}
     mark = fingerprint(solver, checked | shared | marks | ({"start": start} if isinstance(start, str) else {}))
     brought: Any = solver
     if isinstance(solver, str):  # a problem of the user's own may have solvers of its own
@@ -124,15 +125,18 @@ def prepare(solver: SolverLike, problem: str, parameters: Mapping[str, Any], nam
         sees_future=sees_future,
         start=start,
         shares_work=entry.shares_work,
-        made_of=(brought, None if brought is None else checked, [each.function for each in own_operators], start),
+        made_of=(brought, None if brought is None else checked, list(own_functions.values()), start),
     )
 
 
-def _own_operators(function: Callable[..., Any], problem: str, given: Mapping[str, Any]) -> list[OwnOperator]:
-    """A mistake in the operators is found now, before a comparison has begun."""
-    if "operators" not in given or parameter_hints(function)["operators"] != Operators:
-        return []
-    return list(toolbox(get_problem(problem), given["operators"]).own.values())
+def _own_functions(function: Callable[..., Any], problem: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The user's operators and states, by name. A mistake in them is found now, before a comparison has begun."""
+    hints, found = parameter_hints(function), dict[str, Any]()
+    if "operators" in given and hints["operators"] == Operators:
+        found |= {each.name: each.function for each in toolbox(get_problem(problem), given["operators"]).own.values()}
+    if given.get("state") is not None and hints["state"] == State:
+        found["the state"] = callable_of(given["state"], "state")
+    return found
 
 
 def look_up(name: str, problem: str) -> SolverLike:

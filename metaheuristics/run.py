@@ -51,6 +51,7 @@ class Run(Generic[OwnInstance, OwnSimulator]):
         self.remarks: list[str] = []  # on how it was found. They go into the result's note too
         self.violation = math.inf  # the least of the solutions that a solver has scored without the simulator
         self.operator_use: dict[str, list[int]] = {}  # the evaluations of each, in each tenth of the budget
+        self.action_values: dict[str, dict[str, float]] = {}  # a Q-table's, by state and operator
         self.steering: dict[str, list[float]] = {}  # a controller's mean setting of each dial, in each tenth
         self.given: Collection[str] = ()  # the names of the parameters that the user set
         self.on_warning: Callable[[str], None] = warn
@@ -271,6 +272,7 @@ class Run(Generic[OwnInstance, OwnSimulator]):
             interrupted=self.clock.interrupted,
             best_known={name: value for name, value in best_known(self.instance).items() if name in self.objectives},
             versions=dict(library_versions()),
+            action_values=self.action_values,
             **details,
         )
 

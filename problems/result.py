@@ -84,6 +84,7 @@ class Result:
         interrupted: Whether Ctrl-C ended the run before its budget was spent.
         versions: The versions of the libraries that were used.
         best_known: For a public instance, the best-known value of each objective that has one.
+        action_values: What `q_table` shows, as a dictionary by state and then by operator.
     """
 
     problem: str
@@ -101,6 +102,15 @@ class Result:
     interrupted: bool = False
     versions: dict[str, str] = field(default_factory=dict)
     best_known: dict[str, float] = field(default_factory=dict)
+    action_values: dict[str, dict[str, float]] = field(default_factory=dict)
+
+    @property
+    def q_table(self) -> Any:
+        """The Q-table that the solver played or learned, or None if it has none.
+
+        It is a data frame with a row for each state, and a column for each operator.
+        """
+        return q_frame(self.action_values) if self.action_values else None
 
     @property
     def gaps(self) -> dict[str, float]:
@@ -177,6 +187,15 @@ class Result:
             write_rows(file, ([*values, *map(row.get, columns)] for row in solution.rows()))
 
 
+def q_frame(action_values: Mapping[str, Mapping[str, float]]) -> Any:
+    """An entry that was never tried is NaN."""
+    import pandas as pd  # which a plain `solve` does not load
+
+    return pd.DataFrame(list(action_values.values()), list(action_values)).rename_axis(
+        index="state", columns="operator"
+    )
+
+
 def _may_hold_a_schedule(path: Path) -> bool:
     """Any file may, unless it is empty, or is known to be a result without one."""
     require_writable(path)
@@ -212,6 +231,13 @@ def load_result(path: PathLike) -> Result:
         return result_in(parse_json(read_text(path)))
 
 
+def read_action_values(node: Node) -> dict[str, dict[str, float]]:
+    return {
+        state: {name: value.real(-1e300, 1e300) for name, value in line.members().items()}
+        for state, line in node.members().items()
+    }
+
+
 def result_in(document: Any) -> Result:
     document = Node(document).header(RESULT_FORMAT, RESULT_VERSION)
     found = Node(document).fields(
@@ -225,11 +251,13 @@ def result_in(document: Any) -> Result:
         interrupted=False,
         versions={},
         best_known={},
+        action_values={},
     )
     if found["status"].value not in get_args(Status):
         raise unknown("status", found["status"].value, get_args(Status))
     for name in ("problem", "instance", "solver"):
         found[name].text()
+    read_action_values(found["action_values"])
     for name in ("seed", "evaluations", "seconds", "bound"):
         if found[name].value is not None:
             found[name].real(-math.inf, 1e300)

@@ -53,6 +53,9 @@ def train(
     algo_options: Annotated[
         str | None, Option(metavar="NAME=VALUE,...", help="For the algorithm itself, such as clip_range=0.1.")
     ] = None,
+    state: Annotated[
+        str | None, Option(metavar="MODULE:FUNCTION", help="For q-learning: gives an observation's state.")
+    ] = None,
     device: Annotated[str | None, Option(metavar="D", help="As in torch, such as cuda. [default: cpu]")] = None,
     tensorboard: Annotated[bool, Option("--tensorboard", help="Write a TensorBoard log under DIR/logs.")] = False,
     callback: Annotated[
@@ -68,7 +71,7 @@ def train(
     from ..tools.parameters import parse_settings
 
     flags = {"algo": algo, "size": size, "objectives": objectives, "steps": steps, "seconds": seconds, "seed": seed}
-    flags |= {"workers": workers, "network": network, "wrapper": wrapper, "observation": observation}
+    flags |= {"workers": workers, "state": state, "network": network, "wrapper": wrapper, "observation": observation}
     flags |= {"teacher": teacher, "teacher_evaluations": teacher_evaluations, "device": device, "callback": callback}
     flags |= {"seeds": seeds, "jobs": jobs, "scheduler": scheduler, "tensorboard": tensorboard or None}
     dictionaries = {"capacity": _dictionary(capacity), "algo_options": _dictionary(algo_options)}

@@ -161,3 +161,7 @@ def stop_at_once(checkpoint):
 
 
 halved = functools.partial(gym.wrappers.TransformReward, func=lambda reward: reward / 2)
+
+
+def two_flags(table):
+    return table[0, 2] > 0.3, bool(table[0, 1] > 0.9)

@@ -1,5 +1,8 @@
 """How RLBSO picks one of its sequence operators. None picks one that has already failed on the same sequence."""
 
+from collections.abc import Sequence
+from itertools import compress
+
 import numpy as np
 
 from ...kernels import Flags
@@ -23,6 +26,10 @@ class Selection:
 
     def end_generation(self) -> None:
         self.warm_up -= 1
+
+    def action_values(self, operators: Sequence[str]) -> dict[str, dict[str, float]]:
+        """What it has learned, by state and operator."""
+        return {}
 
     def _draw(self, odds: np.ndarray) -> int:
         totals = odds.cumsum()
@@ -50,6 +57,9 @@ class Scores(Selection):
         self.scores += self.successes / np.maximum(self.uses, 1)  # Eq. 26 and 27
         self.uses[:] = self.successes[:] = 0
 
+    def action_values(self, operators: Sequence[str]) -> dict[str, dict[str, float]]:
+        return {"any": dict(zip(operators, self.scores.round(6).tolist(), strict=True))}
+
 
 class QLearning(Selection):
     """Watkins's rule. A state is the set of operators not yet tried. A success earns 1, and ends the episode."""
@@ -68,6 +78,14 @@ class QLearning(Selection):
         state = self._bits @ untried
         target = 1.0 if succeeded else _DISCOUNT * self.values[state - self._bits[operator]].max()
         self.values[state, operator] += _RATE * (target - self.values[state, operator])
+
+    def action_values(self, operators: Sequence[str]) -> dict[str, dict[str, float]]:
+        table = {}
+        for state in range(len(self.values) - 1, 0, -1):
+            entries = zip(operators, self.values[state].round(6).tolist(), strict=True)
+            untried = dict(compress(entries, state & self._bits))
+            table[f"failed: {', '.join(name for name in operators if name not in untried) or 'none'}"] = untried
+        return table
 
 
 SELECTIONS: dict[str, type[Selection]] = {"scores": Scores, "uniform": Selection, "q-learning": QLearning}

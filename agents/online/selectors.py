@@ -1,5 +1,7 @@
 """Solvers that choose operators for the stepped search, learning as they go or not at all."""
 
+from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -10,7 +12,14 @@ from ...metaheuristics.selecting import Fixed, Slice, drive
 from ...metaheuristics.stepped import stepped_toolbox
 from ...metaheuristics.toolbox import Operators
 from ...tools.parameters import Between, Count, Rate
-from .q_table import QTable
+from ..playing.own_code import callable_of
+from ..playing.states import Namer, aims, own_states
+from .q_table import QTable, RelativeRewards
+
+State = Callable[[np.ndarray], Hashable] | str | None  # a user's function of the observation, or its name
+# These were tuned by hand, on generated instances.
+_TEMPERATURE = 0.02  # as a share of the best value
+_SHARED = 0.5  # of the learning rate, for the states that a step was not in
 
 
 class SlidingWindowUcb:
@@ -38,20 +47,33 @@ class SlidingWindowUcb:
 
 
 class OnlineQ:
-    """Q-learning within one run. The reward is the gain against the recent mean gain, brought into [0, 1)."""
+    """Q-learning within one run, which has only about a hundred steps to learn from.
 
-    def __init__(self, values: QTable, epsilon: float, generator: np.random.Generator) -> None:
-        self.values, self.epsilon, self.generator = values, epsilon, generator
-        self._reward = list(values.feature_names).index("last_gain")
-        self._before = np.zeros(0)
+    Every value starts high, so each operator gets its turn, and one that has just failed gives way to the others. What
+    a step teaches holds in part for the other states too.
+    """
+
+    def __init__(
+        self, table: QTable, states_of: Namer, epsilon: float, rate: float, generator: np.random.Generator
+    ) -> None:
+        self.table, self.epsilon, self.rate, self.generator = table, epsilon, rate, generator
+        self._states_of, self._relative, self._line = states_of, RelativeRewards(1), -1
 
     def choose(self, table: np.ndarray) -> int:
-        self._before = table[None].copy()
-        return int(self.values.choose(self._before, self.epsilon, self.generator)[0])
+        if self._line < 0:
+            self._line = self.table.lines(self._states_of(table[None])).item()
+        values, is_real, noise = self.table.values[self._line], table[:, 0] > 0, self.generator.gumbel(size=len(table))
+        if self.generator.random() >= self.epsilon:
+            noise += values / (_TEMPERATURE * np.abs(values[is_real]).max() + 1e-300)
+        return int(np.where(is_real, noise, -np.inf).argmax())
 
     def update(self, operator: int, gain: float, table: np.ndarray) -> None:
-        reward = table[None, operator, self._reward]
-        self.values.update(self._before, np.array([operator]), reward, table[None], np.array([False]))
+        after, goes_on = self.table.lines(self._states_of(table[None])), np.zeros(1, np.bool_)
+        reward = self._relative(np.array([max(gain, 0.0)]), goes_on)
+        target = self.table.targets(reward, after, table[None, :, 0] > 0, goes_on)
+        rates = np.full(len(self.table.values), _SHARED * self.rate)
+        rates[self._line], self._line = self.rate, after.item()
+        self.table.values[:, operator] += rates * (target - self.table.values[:, operator])
 
 
 def uniform(run: Run, *, slice: Slice = None, operators: Operators = None) -> None:
@@ -76,12 +98,19 @@ def ucb(
 def q_learning(
     run: Run,
     *,
-    epsilon: Rate = 0.1,
-    discount: Rate = 0.3,
+    epsilon: Rate = 0.0,
+    discount: Rate = 0.0,
     rate: Rate = 0.2,
+    state: State = None,
     slice: Slice = None,
     operators: Operators = None,
 ) -> None:
     tools = stepped_toolbox(run.problem, operators)
-    values = QTable(len(tools.names), feature_names(run.problem, tools), discount, rate)
-    drive(run, tools, OnlineQ(values, epsilon, run.generator), slice)
+    table = QTable(len(tools.names), discount, first_value=1 / max(1 - discount, 0.01))
+    states_of: Namer = partial(aims, feature_names(run.problem, tools))
+    if state is not None:
+        states_of = partial(own_states, callable_of(state, "state"))
+    try:
+        drive(run, tools, OnlineQ(table, states_of, epsilon, rate, run.generator), slice)
+    finally:  # also on Ctrl-C
+        run.action_values = table.as_dictionary(tools.names)

@@ -1,6 +1,6 @@
 """A trained agent: plain arrays that turn an observation into an action. Only a user's own network needs torch."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
@@ -14,6 +14,7 @@ from ...envs.kinds import EPISODES
 from ...envs.wrapped import shown_through
 from ...problems.registrations import EnvVersion
 from ...problems.registry import env_ids, version_of
+from ...problems.result import q_frame
 from ...tools.errors import InputError, located
 from ...tools.files.paths import PathLike
 from ...tools.files.writing import saving, write_json
@@ -23,9 +24,8 @@ from .own_code import import_saved
 AGENT_FORMAT = "shopgym-agent"
 AGENT_VERSION = 1
 EPSILON = 0.05  # scores that are not logits have no distribution, so this share of their draws is uniform
-OWN_PARTS = ("network", "wrapper")  # the settings that name a user's code
+OWN_PARTS = ("network", "wrapper", "state")  # the settings that name a user's code
 _SAVED = ("env_id", "feature_names", "model", "stochastic", "settings", "seed", "steps", "versions")
-_ON_TABLES = {"network": network, "table": tabular}
 
 Scorer = Callable[[Any, np.ndarray], np.ndarray]  # from observations and masks to scores, not yet masked
 
@@ -50,6 +50,7 @@ class Agent:
         versions: The versions of the libraries that trained it, if they are known.
         capacity: The sizes that the full view was padded to in training. It is None on a table, and for an agent that
             was trained at several.
+        states: The names of a Q-table's states, unless it has the coarse ones of Dispatch.
         device: Where a network of your own runs, such as "cuda". It is "cpu" until you set it, and is not saved.
     """
 
@@ -64,6 +65,7 @@ class Agent:
     versions: dict[str, str] | None = None
     capacity: dict[str, int] | None = None
     device: str = "cpu"
+    states: Sequence[str] | None = None
     _folder: Path | None = field(default=None, init=False, compare=False)  # that it was read from
     _own_parts: dict[str, Any] | None = field(default=None, init=False, compare=False)  # they travel with it
 
@@ -206,6 +208,20 @@ class Agent:
             raise InputError(f"observation: expected rows of {features} features, found {tables.shape}")
         return tables.reshape(-1, *tables.shape[-2:]), tables.ndim == 2
 
+    def q_table(self) -> Any:
+        """Show what tabular Q-learning has learned.
+
+        Returns:
+            A data frame of the action values, with a row for each state that training met, and a column for each
+            operator or, on Dispatch, for each row of the shortlist. An entry that was never tried is NaN.
+
+        Raises:
+            InputError: If the agent was not trained by "q-learning".
+        """
+        if self.model != "table":
+            raise InputError(f"this agent is a {self.model} model, and only one of q-learning has a Q-table")
+        return q_frame(tabular.action_values(self)).reindex(columns=tabular.row_names(self))
+
     def save(self, folder: PathLike) -> None:
         """Write the agent as the files `agent.json` and `agent.npz`, which `load_agent` reads.
 
@@ -217,7 +233,8 @@ class Agent:
         Raises:
             InputError: If the files cannot be written.
         """
-        fields = {name: getattr(self, name) for name in _SAVED} | ({"capacity": self.capacity} if self.capacity else {})
+        fields = {name: getattr(self, name) for name in _SAVED}
+        fields |= {name: getattr(self, name) for name in ("capacity", "states") if getattr(self, name)}
         with saving(Path(folder, "agent.npz")) as temporary:
             arrays: dict[str, Any] = {name: stored(self.model, array) for name, array in self.arrays.items()}
             np.savez_compressed(temporary, **arrays)
@@ -225,7 +242,7 @@ class Agent:
 
 
 def own_parts(agent: Agent) -> dict[str, Any]:
-    """The user's network and wrapper, as far as it has them. They are imported when it first plays."""
+    """The user's network, wrapper and states, as far as it has them. They are imported when it first plays."""
     if agent._own_parts is None:
         names = {part: agent.settings[part] for part in OWN_PARTS if agent.settings.get(part)}
         with located("the agent's own code"):
@@ -235,8 +252,10 @@ def own_parts(agent: Agent) -> dict[str, Any]:
 
 def _scorer(agent: Agent, shown: Any) -> Scorer:
     """For episodes with these spaces of observations and actions."""
-    if agent.model != "torch":
-        return lambda tables, masks: _ON_TABLES[agent.model].scores(agent.arrays, tables, agent.feature_names)
+    if agent.model == "network":
+        return lambda tables, masks: network.scores(agent.arrays, tables)
+    if agent.model == "table":
+        return tabular.scorer(agent, own_parts(agent).get("state"))
     from . import torch_network  # loads torch
 
     options = agent.settings.get("network_options", {})

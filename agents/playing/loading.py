@@ -18,6 +18,7 @@ from ...tools.files.reading import parse_json, read_text
 from ...tools.limits import MAX_NUMBER
 from .agent import AGENT_FORMAT, AGENT_VERSION, OWN_PARTS, Agent, features_read, stored
 from .own_code import require_name
+from .states import COARSE_STATES
 
 _MAX_BYTES = 2**28
 _MAX_OWN_BYTES = 2**34  # of a user's network
@@ -64,7 +65,16 @@ def load_agent(folder: PathLike) -> Agent:
 def _read_fields(path: Path) -> dict[str, Any]:
     document = Node(parse_json(read_text(path))).header(AGENT_FORMAT, AGENT_VERSION)
     found = Node(document).fields(
-        "env_id", "feature_names", "model", "stochastic", "settings", "seed", "steps", "versions", capacity=None
+        "env_id",
+        "feature_names",
+        "model",
+        "stochastic",
+        "settings",
+        "seed",
+        "steps",
+        "versions",
+        capacity=None,
+        states=None,
     )
     env_id, model = found["env_id"].text(), found["model"].text()
     if env_id not in env_ids():
@@ -77,6 +87,10 @@ def _read_fields(path: Path) -> dict[str, Any]:
     if found["capacity"].value is not None:
         for size in found["capacity"].members().values():
             size.whole(1)
+    if found["states"].value is not None:
+        for state in found["states"].items():
+            if not isinstance(state.value, str):
+                raise state.expected("text")
     names = tuple(name.text() for name in found["feature_names"].items(empty=model == "torch"))
     is_full = model == "torch" and found["settings"].value.get("env", {}).get("observation") == "full"
     usual = () if is_full else feature_names(env_id)
@@ -121,9 +135,14 @@ def _with_arrays(path: Path, fields: dict[str, Any]) -> Agent:
 
 
 def _is_sound(agent: Agent) -> bool:
-    """A user's network cannot be tried without importing it, and may keep infinities in a buffer."""
+    """A user's code cannot be tried without importing it, and their network may keep infinities in a buffer."""
     if agent.model == "torch":
         return not any(np.isnan(array).any() for array in agent.arrays.values())
+    if agent.model == "table":
+        values = agent.arrays["values"]
+        return (
+            values.ndim == 2 and len(values) == len(agent.states or COARSE_STATES) and bool(np.isfinite(values).all())
+        )
     table = np.ones((1, 2, features_read(agent)), np.float32)
     trial = agent(table)[:, :2] if agent.kind == "Control" else agent.scores(table)
     return trial.shape == (1, 2) and all(np.isfinite(array).all() for array in agent.arrays.values())

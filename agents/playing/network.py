@@ -1,7 +1,7 @@
 """The row-scoring network's forward pass, which every agent plays through. `sb3_policy.RowScorer` is its torch twin."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -88,7 +88,7 @@ def _average(network: Network, table: Floats2, rows: int) -> None:
             mean[0, unit] += share * network.hidden[row, unit]
 
 
-def scores(arrays: Mapping[str, np.ndarray], tables: np.ndarray, _: Sequence[str]) -> np.ndarray:
+def scores(arrays: Mapping[str, np.ndarray], tables: np.ndarray) -> np.ndarray:
     """[episode, row]"""
     found = np.zeros(tables.shape[:2], np.float32)
     _score_tables(new_network(arrays, *tables.shape[1:]), np.require(tables, np.float32, ["C", "W"]), found)

@@ -15,7 +15,7 @@ from ...metaheuristics.selecting import Fixed, Slice, drive, slice_for
 from ...metaheuristics.stepped import stepped_toolbox
 from ...metaheuristics.toolbox import Operators, toolbox
 from ...tools.errors import InputError
-from . import linear
+from . import linear, tabular
 from .agent import Agent, actor, own_parts
 from .policy import Policy, chosen
 
@@ -30,6 +30,9 @@ def operators_solver(player: Agent | Policy) -> Callable[..., None]:
     def solver(run: Run, *, slice: Slice = trained_slice, operators: Operators = None) -> None:
         run.env_version = player.env_version
         operators = _operators_for(player, operators)
+        if isinstance(player, Agent) and player.model == "table":
+            _require_same_operators(player, stepped_toolbox(run.problem, operators).names)
+            run.action_values = tabular.action_values(player)
         if wrapper_of(player) is not None or (isinstance(player, Agent) and player.model == "torch"):
             _play_an_episode(run, player, operators, slice_for(run, slice))
             return
@@ -38,6 +41,12 @@ def operators_solver(player: Agent | Policy) -> Callable[..., None]:
         drive(run, tools, Fixed(lambda table: int(player.act(view(table)[None], explore, run.generator)[0])), slice)
 
     return solver
+
+
+def _require_same_operators(agent: Agent, names: Sequence[str]) -> None:
+    """A table knows an operator only by its place. Those of the first releases still play with any."""
+    if agent.states and list(names) != (known := list(tabular.row_names(agent))):
+        raise InputError(f"operators: this Q-table has learned {', '.join(known)}, and can play no others")
 
 
 def _play_an_episode(run: Run, player: Agent | Policy, operators: Operators, slice: int) -> None:

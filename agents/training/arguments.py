@@ -96,6 +96,8 @@ def require_to_suit(env_id: str, settings: Settings) -> None:
         raise InputError("device: a controller has a few dozen weights, and trains only on the CPU")
     if settings.network and algo not in WITH_TORCH:
         raise InputError(f"network: {algo} cannot train one of your own; maskable-ppo, dqn, reinforce and imitate can")
+    if settings.state and algo != "q-learning":
+        raise InputError(f"state: only q-learning has states, and the algorithm is {algo}")
     if settings.wrapper and algo == "es":
         raise InputError("wrapper: es plays its episodes in compiled code, where no wrapper can run")
     if settings.env.get("observation") == "full" and not settings.network:

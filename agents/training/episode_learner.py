@@ -43,7 +43,7 @@ class _Piece(NamedTuple):
 
 
 class EpisodeLearner:
-    stochastic = True
+    stochastic, states = True, None
     libraries: tuple[str, ...] = ("gymnasium", "torch")
 
     def __init__(

@@ -23,7 +23,7 @@ _SPREAD_MEMORY = 0.9  # of each part's typical difference between a pair
 
 
 class ESLearner:
-    stochastic = False
+    stochastic, states = False, None
     libraries: tuple[str, ...] = ("gymnasium",)
 
     def __init__(self, mix: Mix, settings: Settings, seed: int, folder: Path, resume: bool) -> None:

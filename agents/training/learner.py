@@ -19,6 +19,10 @@ class Learner(Protocol):
     @property
     def steps(self) -> int: ...
 
+    @property
+    def states(self) -> tuple[str, ...] | None:
+        """As in `Agent`."""
+
     def log_to(self, log: Log) -> None:
         """Before the first round."""
 

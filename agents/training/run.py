@@ -190,6 +190,7 @@ class Training:
             versions=library_versions(*learner.libraries),
             capacity=self.mix.capacity,
             device=self.settings.device,
+            states=learner.states,
         )
         score = self.validation.score(agent)
         point = Checkpoint(learner.steps, round(time.perf_counter() - self._origin, 1), score, self.validation.baseline)

@@ -123,6 +123,7 @@ class _AdjustAdvantages(BaseCallback):
 
 
 class SB3Learner:
+    states = None
     libraries: tuple[str, ...] = ("gymnasium", "torch", "stable-baselines3", "sb3-contrib")
 
     def __init__(self, mix: Mix, settings: Settings, seed: int, folder: Path, resume: bool) -> None:

@@ -64,9 +64,10 @@ class Settings:
     mix: list[dict[str, Any]] = field(default_factory=list)  # each part's changes to `env`, and its `share`
     checkpoints: Annotated[int, Between(1, 1000)] = 10
     validation: Annotated[int, Between(1, 10_000)] = 64  # episodes
-    network: str | None = None  # as `module:name`, like the wrapper
+    network: str | None = None  # as `module:name`, like the wrapper and the state
     network_options: dict[str, Any] = field(default_factory=dict)
     wrapper: str | None = None
+    state: str | None = None
     teacher: str | None = None
     teacher_evaluations: Annotated[int, Between(1, 10**12)] = 100_000
     teacher_instances: Count = 1000

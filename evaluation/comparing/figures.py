@@ -16,7 +16,7 @@ from ..plots import front_figure, line_style, spread_figure
 from ..statistics import Statistics
 from .design import Design
 from .folder import Folder, slug
-from .jobs import Key
+from .jobs import MOST_STATES, Key
 from .summary import Comparison
 
 SHOWN = 6  # instances
@@ -40,6 +40,8 @@ def pictures(folder: Folder, design: Design, comparison: Comparison) -> Iterator
         )
     for solver, settings in comparison.steering.groupby("solver", sort=False):
         yield "steering", f"{slug(solver)}-steering", solver, _steering(solver, settings)
+    for solver, values in comparison.q_tables.groupby("solver", sort=False):
+        yield "q_tables", f"{slug(solver)}-q-table", solver, _heat_map(solver, values)
     solved = comparison.runs[comparison.runs["onvg"] > 0]
     names = solved["instance"].unique()
     for place in np.unique(np.linspace(0, len(names) - 1, min(len(names), SHOWN)).round().astype(int)):
@@ -128,6 +130,25 @@ def _progress(progress: pd.DataFrame) -> Any:
     axes.set_xticks([1, 2, 5, 10, 20, 50, 100], [1, 2, 5, 10, 20, 50, 100])
     axes.grid(alpha=0.3)
     figure.legend(axes.lines, [literal(solver) for solver, _ in groups], loc="outside right upper", frameon=False)
+    return figure
+
+
+def _heat_map(solver: str, values: pd.DataFrame) -> Any:
+    """The colours are on each state's own range, since only the order within a state decides anything."""
+    table = values.pivot_table("value", "state", "operator")[values["operator"].unique()][:MOST_STATES]
+    least, most = table.min(axis=1), table.max(axis=1)
+    shades = table.sub(least, axis=0).div((most - least).replace(0, 1), axis=0).to_numpy()
+    figure = new_figure(9, 1.9 + 0.3 * len(table))
+    axes = figure.add_subplot()
+    image = axes.imshow(shades, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+    for (line, column), value in np.ndenumerate(table.to_numpy()):
+        if np.isfinite(value):
+            colour = "white" if shades[line, column] > 0.6 else "black"
+            axes.text(column, line, f"{value:.2f}", ha="center", va="center", fontsize=7, color=colour)
+    axes.set_xticks(range(table.shape[1]), [*map(literal, table)], rotation=35, ha="right", rotation_mode="anchor")
+    axes.set_yticks(range(len(table)), [literal(state, 50) for state in table.index])
+    axes.set(xlabel="operator", ylabel="state", title=literal(solver))
+    figure.colorbar(image, ticks=[0, 1]).set_ticklabels(["worst in\nthe state", "best in\nthe state"])
     return figure
 
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from ...metaheuristics.budget import UNLIMITED
 from ...problems.instance import Instance
+from ...problems.result import read_action_values
 from ...tools.errors import InputError, located, warn
 from ...tools.files.fields import Node
 from ...tools.files.paths import PathLike, as_path, require_writable
@@ -165,7 +166,7 @@ def _read_outcome(record: Node, objectives: int) -> Outcome:
             raise node.expected("a front")
         return values.tolist()
 
-    later: dict[str, Any] = {"violations": [], "steering": {}}  # the first release did not record these
+    later: dict[str, Any] = {"violations": [], "steering": {}, "action_values": {}}  # not in every release
     found = record.fields(*(field.name for field in dataclasses.fields(Outcome) if field.name not in later), **later)
     given = {name for name, node in found.items() if node.value is not None}
     return Outcome(
@@ -187,6 +188,7 @@ def _read_outcome(record: Node, objectives: int) -> Outcome:
             (share.real(), value.real(0, 1e300))
             for share, value in (each.items(2) for each in found["violations"].items(empty=True))
         ],
+        action_values=read_action_values(found["action_values"]),
         steering={name: each.reals(10, least=-1).tolist() for name, each in found["steering"].members().items()},
     )
 

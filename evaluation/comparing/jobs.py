@@ -6,6 +6,7 @@ import random
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from ..solving import Task
 from ..workers.work import Patience
 
 MARKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75)  # the shares of the budget at which the front is noted
+MOST_STATES = 40  # of a Q-table, that the report draws
 
 
 class Key(NamedTuple):
@@ -58,6 +60,7 @@ class Outcome:
     operators: dict[str, list[int]] = field(default_factory=dict)  # evaluations in each tenth of the budget
     violations: list[tuple[float, float]] = field(default_factory=list)  # (share, the least), while none is feasible
     steering: dict[str, list[float]] = field(default_factory=dict)  # a controller's dials, in each tenth of the budget
+    action_values: dict[str, dict[str, float]] = field(default_factory=dict)  # some states of a Q-table
 
 
 class Done(NamedTuple):
@@ -116,6 +119,7 @@ class _Log:
         self._note_violation(1.0)
         outcome = self._outcome
         outcome.status, outcome.seconds, outcome.evaluations = result.status, result.seconds, result.evaluations
+        outcome.action_values = dict(islice(result.action_values.items(), MOST_STATES))
         outcome.front = points(result).tolist()
         # An exact solver counts only its warm start, so its evaluations say nothing of how far it came.
         counted = task.budget.evaluations if task.solver.exact else result.evaluations

@@ -31,7 +31,7 @@ def write_report(folder: Folder, design: Design, comparison: Comparison) -> None
     for name, table in tables.items():
         write_csv(folder.path / "tables" / f"{name}.csv", table)
         write_latex(folder.path / "tables" / f"{name}.tex", table)
-    for name in ("progress", "operators", "steering", "curves"):
+    for name in ("progress", "operators", "steering", "curves", "q_tables"):
         write_csv(folder.path / "tables" / f"{name}.csv", getattr(comparison, name))
     sheet = _write_groups(folder.path / "tables", design, comparison)
     with warnings.catch_warnings():

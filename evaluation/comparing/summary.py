@@ -51,6 +51,8 @@ class Comparison:
             mean. It has each solver's gap and seconds, and the quoted gaps.
         quotes: A data frame of the published figures for these instances, each with its source.
         curves: A data frame of the learning curves of your agents, with a row for each checkpoint.
+        q_tables: A data frame with the mean `value` of each `operator` in each `state`, for the solvers that have a
+            Q-table.
     """
 
     runs: pd.DataFrame
@@ -66,6 +68,7 @@ class Comparison:
     groups: pd.DataFrame = field(default_factory=pd.DataFrame)
     quotes: pd.DataFrame = field(default_factory=pd.DataFrame)
     curves: pd.DataFrame = field(default_factory=pd.DataFrame)
+    q_tables: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def label(self, solver: str) -> str:
         """Give the name that a solver has in the pictures, and in every table but `runs` and `table`.
@@ -143,6 +146,7 @@ class _Tally:
         self._rows: list[dict[str, Any]] = []
         self._coverage: list[tuple[str, str, str, float]] = []
         self._scales: dict[str, dict[str, Any]] = {}
+        self._values: dict[tuple[str, str, str], list[float]] = defaultdict(list)
         # Of the instances that have all their runs: each entry's scores by [agent, seed, mark], and the worst RPI.
         self._scores: list[tuple[dict[str, np.ndarray], float]] = []
         self._uses: dict[tuple[str, str], Any] = defaultdict(int)
@@ -171,6 +175,9 @@ class _Tally:
                 self._uses[self._label(entry), operator] += np.array(use)
             for dial, settings in outcome.steering.items():
                 self._settings[self._label(entry), dial].append(settings)
+            for state, line in outcome.action_values.items():
+                for operator, value in line.items():
+                    self._values[self._label(entry), state, operator].append(value)
         if len(objectives) > 1:
             for one, other in permutations(self._design.entries, 2):
                 mean = self._mean_coverage(fronts, name, one, other)
@@ -260,6 +267,10 @@ class _Tally:
             steering=pd.DataFrame(settings, columns=["solver", "dial", "tenth", "setting"]),
             groups=by_group.frame() if by_group else pd.DataFrame(),
             quotes=pd.DataFrame(grouping.quotes if grouping else [], columns=Quote._fields).drop(columns="instances"),
+            q_tables=pd.DataFrame(
+                [(*entry, np.mean(values)) for entry, values in self._values.items()],
+                columns=["solver", "state", "operator", "value"],
+            ),
             curves=pd.DataFrame(points, columns=["solver", "training_seed", *Checkpoint._fields]),
         )
 

@@ -119,7 +119,10 @@ class Seeds:
         folder = seed_folder(self.folder, seed)
         if self._scheduler is None:
             return _LocalSeed(*task, folder, like)
-        names = [settings.network, settings.wrapper, *(given.get(name) for name in ("teacher", "callback"))]
+        names = [
+            *(getattr(settings, part) for part in OWN_PARTS),
+            *(given.get(name) for name in ("teacher", "callback")),
+        ]
         return _RemoteSeed(*task, _read(like) if like else {}, like == folder, _own_sources(names))
 
 

@@ -61,6 +61,8 @@ def rlbso(
                 person.sequence(chooser)
                 person.refine(run.clock.meter.spent - spent, energy_saving and can_save, balancing and distributed)
         chooser.end_generation()
+    if learning:
+        run.action_values = chooser.action_values([each.name for each in run.problem.operators[:operators]])
 
 
 class _Individual:
