@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -89,9 +90,11 @@ class TableLearner:
         return {"values": np.where(self._table.visits > 0, self._table.values, UNTRIED).astype(np.float32)}
 
     def save(self, folder: Path, name: str) -> None:
-        arrays = {"values": self._table.values, "visits": self._table.visits}
+        arrays: dict[str, Any] = {"values": self._table.values, "visits": self._table.visits}
+        if not self._is_coarse:
+            arrays["states"] = np.array(self.states)
         with saving(folder / f"{name}.npz") as temporary:
-            np.savez(temporary, **arrays | ({} if self._is_coarse else {"states": np.array(self.states)}))
+            np.savez(temporary, **arrays)
 
     def close(self) -> None:
         """Nothing is held open."""
