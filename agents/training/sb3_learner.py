@@ -158,7 +158,9 @@ class SB3Learner:
         self._sb3.lr_schedule = ConstantSchedule(given.get("learning_rate", self._rate * max(1 - progress, 0.02)))
         if self._settings.algo == "dqn":
             first, last, fraction = (given.get(name, usual) for name, usual in _EXPLORATION.items())
-            self._sb3.exploration_schedule = ConstantSchedule(LinearSchedule(first, last, fraction)(1 - progress))
+            self._sb3.exploration_schedule = ConstantSchedule(
+                LinearSchedule(first, last, fraction or 1e-9)(1 - progress)
+            )
         elif (last := self._settings.final_lambda) is not None and self._settings.algo != "sac":
             self._sb3.rollout_buffer.gae_lambda = progress * last + (1 - progress) * self._settings.gae_lambda
         with lean_torch(self._settings):
