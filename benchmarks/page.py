@@ -51,6 +51,7 @@ SOLVERS = {
     "dispatchers": ["jobshop rule:shortlist", "jobshop ppo-dispatch", "jobshop policy"],
     "tutorial": ["jobshop rule:*", "jobshop tabu", "jobshop policy"],
     "operators": ["* ppo-operators", "* uniform", "* ucb"],
+    "q-learning": ["* q-learning", "* uniform", "* ucb"],
     "control": ["* control", "* anneal", "* tuned", "* ucb", "* ppo-operators"],
     "control-longer": ["* control", "* anneal"],
     "control-single": ["* control", "* anneal", "* auto"],
