@@ -104,7 +104,8 @@ class TableVectorEnv(Unpickled, VectorEnv[Any, np.ndarray, np.ndarray]):
     @one_thread_at_a_time
     def step(self, actions: Any) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
         episodes, exchange = self._episodes, self._episodes.exchange
-        stepped, waiting = ~self._waiting(), self._waiting().nonzero()[0].tolist()
+        is_waiting = self._waiting()
+        stepped, waiting = ~is_waiting, is_waiting.nonzero()[0].tolist()
         if self._unstarted or (waiting and self.autoreset_mode is AutoresetMode.DISABLED):
             raise ResetNeeded("call reset() before step()")
         exchange.active[:] = stepped

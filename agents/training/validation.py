@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...envs.episodes import any_legal
 from ..playing.agent import Agent, actor
 from .mix import Mix, Teams
 
@@ -25,7 +26,7 @@ class Validation:
 
     def _baseline(self, group: Teams, generator: np.random.Generator) -> Actor:
         if self._draws:
-            return lambda seen, masks, _: (masks * (1 + generator.random(masks.shape))).argmax(axis=1)
+            return lambda seen, masks, _: any_legal(masks, generator)
         return lambda seen, masks, _: np.zeros_like(group.episodes.actions[: len(masks)])
 
     def _rules_return(self) -> float:
