@@ -52,6 +52,7 @@ SOLVERS = {
     "tutorial": ["jobshop rule:*", "jobshop tabu", "jobshop policy"],
     "operators": ["* ppo-operators", "* uniform", "* ucb"],
     "q-learning": ["* q-learning", "* uniform", "* ucb"],
+    "q-learning-single": ["* q-learning", "* uniform"],
     "control": ["* control", "* anneal", "* tuned", "* ucb", "* ppo-operators"],
     "control-longer": ["* control", "* anneal"],
     "control-single": ["* control", "* anneal", "* auto"],

@@ -1,28 +1,67 @@
 """RLBSO beside `ig`, and beside its other ways of choosing operators."""
 
 import argparse
+import itertools
+from functools import partial
+from typing import Any
+from unittest import mock
 
 import numpy as np
 from common import gap, header, line, makespan
 from scipy import stats
 
 import shopgym
+from shopgym.agents.online.rlbso_selection import SELECTIONS, Selection
 
 EVALUATIONS = 200_000
+TUNING = 40  # instances
 
 
 def instances(count: int) -> list[shopgym.Instance]:
     return [shopgym.generate("nowait", "small", seed) for seed in range(count)]
 
 
-def makespans(count: int, solvers: list[str], **budget: float) -> None:
-    """Each of the solvers against the last."""
-    found = np.array([[makespan(instance, solver, **budget) for solver in solvers] for instance in instances(count)])
-    header("Solver", f"Mean % above `{solvers[-1]}`", "Worst", "Shorter on", "Longer on", "p")
-    for solver, own in zip(solvers[:-1], found.T, strict=False):
-        gaps = np.array([gap(*pair) for pair in zip(own, found[:, -1], strict=True)])
+def makespans(shops: list[shopgym.Instance], solvers: list[str], **budget: float) -> dict[str, np.ndarray]:
+    found = np.array([[makespan(shop, solver, **budget) for solver in solvers] for shop in shops])
+    return dict(zip(solvers, found.T, strict=True))
+
+
+def report(found: dict[str, np.ndarray], rival: str) -> None:
+    header("Solver", f"Mean % above `{rival}`", "Worst", "Shorter on", "Longer on", "p")
+    theirs = found.pop(rival)
+    for solver, own in found.items():
+        gaps = np.array([gap(*pair) for pair in zip(own, theirs, strict=True)])
         counts = (gaps < 0).sum(), (gaps > 0).sum()
         line([f"`{solver}`", f"{gaps.mean():.2f}", f"{gaps.max():.2f}", *counts, f"{stats.wilcoxon(gaps).pvalue:.2g}"])
+
+
+def against_ig(count: int) -> None:
+    report(makespans(instances(count), ["rlbso", "rlbso[population=10]", "ig"], seconds=1), "ig")
+
+
+class FixedOrder(Selection):
+    def __init__(self, order: tuple[int, ...], *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.order = order
+
+    def choose(self, untried: np.ndarray) -> int:
+        return next(operator for operator in self.order if untried[operator])
+
+
+def in_order(order: tuple[int, ...], shops: list[shopgym.Instance]) -> np.ndarray:
+    with mock.patch.dict(SELECTIONS, scores=partial(FixedOrder, order)):
+        return np.array([makespan(shop, "rlbso", evaluations=EVALUATIONS) for shop in shops])
+
+
+def selections(count: int) -> None:
+    """The best of the 24 fixed orders, chosen on other instances, shows what there is to learn."""
+    tuning, shops = instances(count + TUNING)[count:], instances(count)
+    order = min(itertools.permutations(range(4)), key=lambda order: np.log(in_order(order, tuning)).sum())
+    found = {f"fixed order {order}": in_order(order, shops)}
+    report(
+        found | makespans(shops, [f"rlbso[selection={name}]" for name in SELECTIONS], evaluations=EVALUATIONS),
+        "rlbso[selection=uniform]",
+    )
 
 
 def main() -> None:
@@ -30,11 +69,7 @@ def main() -> None:
     parser.add_argument("part", choices=["ig", "selection"])
     parser.add_argument("--instances", type=int, default=100)
     given = parser.parse_args()
-    selections = [f"rlbso[selection={name}]" for name in ("scores", "q-learning", "uniform")]
-    {
-        "ig": lambda: makespans(given.instances, ["rlbso", "ig"], seconds=1),
-        "selection": lambda: makespans(given.instances, selections, evaluations=EVALUATIONS),
-    }[given.part]()
+    {"ig": against_ig, "selection": selections}[given.part](given.instances)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """NSGA-II (Deb, Pratap, Agarwal and Meyarivan 2002)."""
 
-import itertools
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -25,10 +24,16 @@ def nsga2(
 
 
 def evolve(
-    people: Population, crossover: Crossover, crossover_rate: float, mutation: Mutation, mutation_rate: float
+    people: Population,
+    crossover: Crossover,
+    crossover_rate: float,
+    mutation: Mutation,
+    mutation_rate: float,
+    most_generations: int | None = None,
 ) -> None:
-    for _ in generations(people, crossover, crossover_rate, mutation, mutation_rate):
-        pass
+    for generation in generations(people, crossover, crossover_rate, mutation, mutation_rate):
+        if generation == most_generations:
+            return
 
 
 def generations(
@@ -43,10 +48,8 @@ def generations(
 
     `rank` takes scores, and returns their indices with the best first.
     """
-    if not people.complete:
-        return
     people.parents[:] = people.parents[rank(people.scores[people.parents])]
-    for generation in itertools.count(1):
+    for generation in people.generations():
         if not people.breed(crossover, crossover_rate, mutation, mutation_rate):
             return
         people.select(rank)

@@ -1,6 +1,7 @@
 """A population in one pool of genes, and breeding from it. What the evolutionary algorithms share."""
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterator
 from typing import Annotated, Literal
 
 import numpy as np
@@ -51,6 +52,10 @@ class Population:
 
     def _users_own(self) -> list[np.ndarray]:
         return self.run.start_genes()
+
+    def generations(self, most: int | None = None) -> Iterator[int]:
+        """Their numbers, from 1. There are none if the budget ran out among the first parents."""
+        return itertools.islice(itertools.count(1), most if self.complete else 0)
 
     def evaluate(self, rows: np.ndarray) -> bool:
         """False if the budget ran out first."""

@@ -37,7 +37,9 @@ def pso(
     swarm_on_keys(Population(run, population, seeded), inertia, pull, turbulence)
 
 
-def swarm_on_keys(people: Population, inertia: float, pull: float, turbulence: float) -> None:
+def swarm_on_keys(
+    people: Population, inertia: float, pull: float, turbulence: float, most_generations: int | None = None
+) -> None:
     """Each particle has a trade-off of its own, which picks its leader and judges its best.
 
     With the rate `turbulence` a particle is also mutated, since a swarm on its own soon comes to rest.
@@ -53,7 +55,7 @@ def swarm_on_keys(people: Population, inertia: float, pull: float, turbulence: f
     for particle in range(population):
         to_keys(run.genome, people.pool[particle], swarm.position, particle)
     spare = np.zeros((2, shape[1]), np.int32)
-    while people.complete:
+    for _ in people.generations(most_generations):
         _fly(run.genome, swarm, people.pool, run.search, inertia, pull, turbulence, spare)
         if not people.evaluate(people.children):
             return

@@ -44,8 +44,10 @@ def reproduce(
     with resumable(out), progress_bar("reproducing") as show:
         claims = reproducing.reproduce(title, studies, out, execution, show)
     for question, words in QUESTIONS.items():
-        print(f"\n{words}")
-        for row in claims[claims["question"] == question].itertuples():
+        asked = claims[claims["question"] == question]
+        if len(asked):
+            print(f"\n{words}")
+        for row in asked.itertuples():
             print(f"\n{row.claim}: {row.verdict}\n  published: {row.published}\n  measured:  {row.measured}")
     print(f"\nThe report is {out}/report.html")
 

@@ -62,9 +62,12 @@ def _against_our_best(protocol: Protocol) -> Study:
         name="best",
         question="best",
         instances=_instances(protocol.pick(16, 40, 20)),
-        solvers=named("hptsa", "auto", "nsga2"),
+        solvers=named("hptsa", "auto", "nsga2", from_rules="hptsa[starts=rules]"),
         seeds=protocol.pick(1, 1, 10),
         seconds=lambda instance: round(instance.operations * per_operation, 6),
         cost=lambda instance: instance.operations * (per_operation + _CHECKING),
-        claims=[Beats("HPTSA beats them in hypervolume", NOT_TRIED, "hypervolume", "hptsa", ["auto", "nsga2"])],
+        claims=[
+            Beats("HPTSA beats them in hypervolume", NOT_TRIED, "hypervolume", "hptsa", ["auto", "nsga2"]),
+            Beats("It does so from our rules", NOT_TRIED, "hypervolume", "from-rules", ["auto", "nsga2"]),
+        ],
     )

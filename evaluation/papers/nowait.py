@@ -23,6 +23,7 @@ _PARTS = {
     "balancing": ("arpd_imbalance", "RPI 0.49 against 3.99"),
 }
 _CHECKING = 1.0  # milliseconds for each operation, to check a front of 100 schedules
+_EVALUATION = 1e-6  # seconds
 
 _GROUPS = list(product(range(3), repeat=4))  # the paper's 81, as each factor's level
 _THIRD = [group for group in _GROUPS if sum(group) % 3 == 0]  # any three factors still meet at all their levels
@@ -44,7 +45,8 @@ def _timed(rho: float, checking: float = 0) -> dict[str, Any]:
 
 def studies(protocol: Protocol) -> list[Study]:
     duels = [study for rho in protocol.pick((1,), (2,), (10, 20, 30)) for study in _duels(protocol, rho)]
-    return [*duels, _points(protocol), _ablation(protocol), _selection(protocol), *_against_our_best(protocol)]
+    parts = [_points(protocol), _ablation(protocol), _selection(protocol)]
+    return [*duels, _in_evaluations(protocol), *parts, *_against_our_best(protocol)]
 
 
 def _duels(protocol: Protocol, rho: int) -> list[Study]:
@@ -80,6 +82,22 @@ def _duels(protocol: Protocol, rho: int) -> list[Study]:
         **_timed(rho, _CHECKING),
     )
     return [makespan, fronts]
+
+
+def _in_evaluations(protocol: Protocol) -> Study:
+    """A budget in seconds also measures how well each algorithm is programmed."""
+    each = protocol.pick(200, 500, 10_000)  # for each operation
+    return Study(
+        name="makespan-evaluations",
+        question="budget",
+        instances=_instances(protocol.pick(_SMALLER, _GROUPS, _GROUPS * 10), speeds=False),
+        solvers=named("rlbso", "ig"),
+        objectives="makespan",
+        seeds=protocol.pick(1, 1, 20),
+        evaluations=lambda instance: each * instance.times.size,
+        cost=lambda instance: each * instance.times.size * _EVALUATION,
+        claims=[Beats("RLBSO beats IG in makespan, in equal evaluations", NOT_TRIED, "arpd_makespan", "rlbso", ["ig"])],
+    )
 
 
 def _points(protocol: Protocol) -> Study:

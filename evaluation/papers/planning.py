@@ -36,7 +36,13 @@ def _seconds(instance: Any, evaluations: int, fixed: float, per_cell: float) -> 
 
 
 def studies(protocol: Protocol) -> list[Study]:
-    return [_raw(protocol), _ablation(protocol), _parameters(protocol), _decoded(protocol), _against_our_best(protocol)]
+    return [
+        _raw(protocol),
+        *_ablations(protocol),
+        _parameters(protocol),
+        _decoded(protocol),
+        _against_our_best(protocol),
+    ]
 
 
 def _raw(protocol: Protocol) -> Study:
@@ -72,13 +78,23 @@ def _by_iterations(instances: list[Instance], seeds: int) -> dict[str, Any]:
     }
 
 
-def _ablation(protocol: Protocol) -> Study:
+def _ablations(protocol: Protocol) -> list[Study]:
+    """The large cases are judged apart, since the paper's autoencoder is meant for high dimensions."""
+    small = _ablation(protocol, "ablation", "small", [*_SMALL] * protocol.pick(1, 4, 10))
+    large = _ablation(protocol, "ablation-large", "large", protocol.pick([9] * 6, [*_LARGE] * 3, [*_LARGE] * 10))
+    return [small, large]
+
+
+def _ablation(protocol: Protocol, name: str, size: str, cases: list[int]) -> Study:
     without = {f"no-{part}": f"gspae[decoder=raw,{setting}]" for part, setting in _PARTS.items()}
     return Study(
-        name="ablation",
+        name=name,
         solvers={"gspae": "gspae[decoder=raw]"} | without,
-        claims=[Beats(f"Its {part} helps", "argued, not measured", RANK, "gspae", [f"no-{part}"]) for part in _PARTS],
-        **_by_iterations(_instances([*_SMALL] * protocol.pick(1, 4, 10), **_AS_PUBLISHED), protocol.pick(1, 1, 5)),
+        claims=[
+            Beats(f"Its {part} helps on the {size} cases", "argued, not measured", RANK, "gspae", [f"no-{part}"])
+            for part in _PARTS
+        ],
+        **_by_iterations(_instances(cases, **_AS_PUBLISHED), protocol.pick(1, 1, 5)),
     )
 
 

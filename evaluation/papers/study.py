@@ -12,9 +12,10 @@ from .exhibits import Exhibit
 
 T = TypeVar("T")
 
-Question = Literal["paper", "best"]
+Question = Literal["paper", "budget", "best"]
 QUESTIONS: dict[Question, str] = {
     "paper": "Do the claims hold on the paper's own terms?",
+    "budget": "Do they hold when we choose how the budget is counted?",
     "best": "How does the algorithm stand against our best?",
 }
 
@@ -32,7 +33,7 @@ class Protocol(Enum):
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """On the paper's terms, all solvers have the same starts, decoder and budget. Against our best, only the budget."""
+    """All solvers have the same budget. Except against our best, they have the same starts and decoder too."""
 
     name: str  # of its folder
     question: Question = "paper"

@@ -18,9 +18,17 @@ from .study import Protocol, Study, named
 Shape = tuple[int, int, int]  # chains, jobs, operations in a job
 
 _NAMES = ("chains", "jobs", "operations")
-_EVALUATIONS = 50 * 200  # its NSGA-II's
+_POPULATION, _GENERATIONS = 50, 200  # its NSGA-II's
+_EVALUATIONS = _POPULATION * _GENERATIONS
 _RIVALS = named("snha", nsga2="nsga2-paper", pso="pso-paper")
 _BY_FIGURES = "in most cases, by its figures"
+_MEASURES = {
+    "arpd_makespan": ("least makespan", "Fig. 5: the makespan", "ARPD (%)"),
+    "arpd_cost": ("least cost", "Fig. 5: the cost", "ARPD (%)"),
+    "ni": ("highest NI", "Fig. 7: NI", "NI"),
+    "di": ("lowest DI", "Fig. 7: DI", "DI"),
+    "igd": ("lowest IGD", "Fig. 7: IGD", "IGD"),
+}
 # Each sweep changes one part of a middle shape.
 _SMALL: Shape = (3, 4, 4)
 _SMALL_SWEEPS = {"jobs": (2, 3, 4, 5, 6), "operations": (2, 3, 4, 5, 6), "chains": (2, 3, 4, 5)}
@@ -52,33 +60,54 @@ def _at_even_weights(objective: int, runs: Runs) -> dict[Key, float]:
 
 
 def studies(protocol: Protocol) -> list[Study]:
-    return [_large(protocol), _alphas(protocol), _small(protocol), _against_our_best(protocol)]
+    return [_alphas(protocol), _small(protocol), *_large(protocol), _against_our_best(protocol)]
 
 
-def _large(protocol: Protocol) -> Study:
-    measures = {
-        "arpd_makespan": ("least makespan", "Fig. 5: the makespan", "ARPD (%)"),
-        "arpd_cost": ("least cost", "Fig. 5: the cost", "ARPD (%)"),
-        "ni": ("highest NI", "Fig. 7: NI", "NI"),
-        "di": ("lowest DI", "Fig. 7: DI", "DI"),
-        "igd": ("lowest IGD", "Fig. 7: IGD", "IGD"),
+def _large(protocol: Protocol) -> list[Study]:
+    """The paper counts generations, but gives their number only for its NSGA-II. So neither budget is its own."""
+    shared: dict[str, Any] = {
+        "question": "budget",
+        "instances": _instances(_LARGE, _LARGE_SWEEPS, protocol.pick(3, 25, 25)),
     }
-    return Study(
+    in_evaluations = Study(
         name="large",
-        instances=_instances(_LARGE, _LARGE_SWEEPS, protocol.pick(3, 25, 25)),
         solvers=named("caa") | _RIVALS,
         seeds=protocol.pick(2, 5, 20),
         evaluations=_EVALUATIONS,
         cost=lambda instance: 0.0008 * len(instance.time),
-        claims=[
-            Beats(f"CAA has the {text}", _BY_FIGURES, measure, "caa", list(_RIVALS))
-            for measure, (text, *_) in measures.items()
-        ],
-        exhibits=[
-            Exhibit(f"large-{measure}", caption, unit, by_factor(measure, _factors(_LARGE, _LARGE_SWEEPS)))
-            for measure, (_, caption, unit) in measures.items()
-        ],
+        claims=_claims("evaluations", list(_RIVALS)),
+        exhibits=_exhibits("large", "evaluations"),
+        **shared,
     )
+    evolving = named("caa", nsga2="nsga2-paper", pso="pso-paper")  # SNHA has no generations
+    in_generations = Study(
+        name="large-generations",
+        solvers={
+            name: f"{each}[population={_POPULATION},generations={_GENERATIONS}]" for name, each in evolving.items()
+        },
+        seeds=protocol.pick(1, 2, 20),
+        evaluations=10**9,
+        cost=lambda instance: 0.0015 * len(instance.time),
+        claims=_claims("generations", ["nsga2", "pso"]),
+        exhibits=_exhibits("large-generations", "generations"),
+        **shared,
+    )
+    return [in_evaluations, in_generations]
+
+
+def _claims(budget: str, rivals: list[str]) -> list[Beats]:
+    return [
+        Beats(f"In equal {budget}, CAA has the {text}", _BY_FIGURES, measure, "caa", rivals)
+        for measure, (text, *_) in _MEASURES.items()
+    ]
+
+
+def _exhibits(study: str, budget: str) -> list[Exhibit]:
+    factors = _factors(_LARGE, _LARGE_SWEEPS)
+    return [
+        Exhibit(f"{study}-{measure}", f"{caption}, in equal {budget}", unit, by_factor(measure, factors))
+        for measure, (_, caption, unit) in _MEASURES.items()
+    ]
 
 
 def _alphas(protocol: Protocol) -> Study:

@@ -2,11 +2,13 @@
 
 import math
 from collections import deque
+from typing import Literal
 
 import numpy as np
 
 from ...kernels import Genes, Reals, Record, kernel
 from ...kernels.arrays import copy_into
+from ...metaheuristics.rules import seed_archive
 from ...metaheuristics.search import MOSTLY_MAXIMUM, Search, aim_at_random, best_member, load_member, record
 from ...problems.jobshop.simulator import JobShopSimulator, scalarise_shop, settle_shop
 from ...tools.parameters import Count
@@ -27,11 +29,20 @@ class _Scan(Record):
     best_genes: Genes
 
 
-def hptsa(run: JobShopRun, *, population: Count = 1000, period: Count = 10) -> None:
-    """Every `period` iterations it draws new weights, and goes on from the archive's best solution under them."""
+def hptsa(
+    run: JobShopRun, *, population: Count = 1000, period: Count = 10, starts: Literal["paper", "rules"] = "paper"
+) -> None:
+    """Every `period` iterations it draws new weights, and goes on from the archive's best solution under them.
+
+    With `starts="rules"` it starts from our dispatching rules, as `auto` and `nsga2` do.
+    """
     shop, search = run.simulator, run.search
     operations, survey = len(shop.order), new_survey(run, shop)
-    _start(run, shop, survey, population)
+    if starts == "rules":
+        run.ignores("when it starts from our rules", "population")
+        seed_archive(run)
+    else:
+        _start(run, shop, survey, population)
     scan = _Scan(banned=np.zeros(0), best_genes=shop.genes.copy())
     recent: deque[np.ndarray] = deque(maxlen=operations)  # the scores of the solutions visited
     run.only_for_fronts("period")

@@ -21,7 +21,7 @@ from .speeds import Start, random_speeds, speed_profiles
 def rlbso(
     run: NoWaitRun,
     *,
-    population: Annotated[int, Between(1, 10_000)] = 10,
+    population: Annotated[int, Between(1, 10_000)] | None = None,
     initialisation: bool = True,
     learning: bool = True,
     energy_saving: bool = True,
@@ -34,8 +34,12 @@ def rlbso(
 
     As there, `learning=False` removes the four sequence operators together with their scores. To keep the operators
     and take away only the learning, use `selection="uniform"`.
+
+    The paper gives no `population`. Individuals share only the operators' scores, so for the makespan alone we take
+    one, which then has the whole budget. Otherwise we take ten, to start from different speeds.
     """
     shop = run.simulator
+    population = population or (1 if tuple(run.objectives) == ("makespan",) else 10)
     distributed = len(shop.finish) > 1
     can_save = "energy" in run.objectives and len(shop.speeds) > 1
     if not learning:

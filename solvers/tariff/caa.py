@@ -26,11 +26,11 @@ class _Tour(Record):
     trial_scores: Reals
 
 
-def caa(run: TariffRun, *, population: Size = 50, insertions: Count = 1) -> None:
+def caa(run: TariffRun, *, population: Size = 50, insertions: Count = 1, generations: Count | None = None) -> None:
     """In a generation every solution has a child by exchanging a segment, and `insertions` of them one by insertion."""
     people = Orders(run, population, children=population + min(insertions, population))
     exchanged, inserted = people.children[:population], people.children[population:]
-    while people.complete:
+    for _ in people.generations(generations):
         for parent, child in zip(run.generator.permutation(people.parents), inserted, strict=False):
             _insert(people, parent, child)
         _exchange_segments(people.shop, people.pool, people.parents, exchanged, run.search.rng)

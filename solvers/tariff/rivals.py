@@ -16,12 +16,16 @@ from .orders import Orders, draw_order, without_waits
 from .run import TariffRun
 
 
-def nsga2_paper(run: TariffRun, *, population: Size = 50, mutation_rate: Rate = 0.5) -> None:
-    evolve(Orders(run, population), "order", 0.9, "mixed", mutation_rate)
+def nsga2_paper(
+    run: TariffRun, *, population: Size = 50, mutation_rate: Rate = 0.5, generations: Count | None = None
+) -> None:
+    evolve(Orders(run, population), "order", 0.9, "mixed", mutation_rate, generations)
 
 
-def pso_paper(run: TariffRun, *, population: Size = 30, turbulence: Rate = 0.5) -> None:
-    swarm_on_keys(Orders(run, population), 0.5, 1.2, turbulence)
+def pso_paper(
+    run: TariffRun, *, population: Size = 30, turbulence: Rate = 0.5, generations: Count | None = None
+) -> None:
+    swarm_on_keys(Orders(run, population), 0.5, 1.2, turbulence, generations)
 
 
 def snha(run: TariffRun, *, removed: Count = 3, directions: Count = 6) -> None:

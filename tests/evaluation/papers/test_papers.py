@@ -1,4 +1,5 @@
 import dataclasses
+import html
 from pathlib import Path
 
 import pandas as pd
@@ -32,8 +33,9 @@ def test_every_study_of_a_paper_runs_and_judges_its_claims(static_problem, comma
     claims, report = pd.read_csv("paper/claims.csv"), Path("paper/report.html").read_text(encoding="utf-8")
     assert len(claims) == sum(len(study.claims) for study in shrunk) == out.count("published:")
     assert not claims["verdict"].str.contains("failed").any()
-    assert set(claims["question"]) == set(QUESTIONS)
-    assert all(question in out for question in QUESTIONS.values())
+    assert {"paper", "best"} <= set(claims["question"])
+    for question, words in QUESTIONS.items():
+        assert (words in out) == (words in html.unescape(report)) == (question in set(claims["question"]))
     names = [exhibit.name for study in shrunk for exhibit in study.exhibits]
     assert len(list(Path("paper/exhibits").iterdir())) == 3 * len(names) == 3 * report.count("<img") > 0
 

@@ -124,3 +124,12 @@ def test_new_weights_are_drawn_once_a_period_on_a_large_shop(period):
         drawn = shopgym.generate("jobshop", jobs=100)
         shopgym.solve(drawn, "hptsa", evaluations=10_000, population=10, period=period)
     assert 1 < draws.call_count == -(-iterations.call_count // period)
+
+
+def test_from_our_rules_it_is_no_worse_than_any_of_them():
+    drawn, settings = shopgym.generate("jobshop", "medium"), {"objectives": "makespan", "evaluations": 200}
+    found = {
+        solver: shopgym.solve(drawn, solver, **settings).best().objectives["makespan"]
+        for solver in ("hptsa", "hptsa[starts=rules]", *(f"rule:{rule}" for rule in PROBLEM.rules))
+    }
+    assert found["hptsa"] > found["hptsa[starts=rules]"] == min(found.values())

@@ -94,3 +94,12 @@ def test_a_selection_that_learns_comes_to_prefer_the_one_operator_that_works(nam
 def test_each_selection_is_a_search_of_its_own():
     fronts = [shopgym.solve(SHOP, "rlbso", evaluations=60_000, population=2, selection=name) for name in SELECTIONS]
     assert len({points(result).tobytes() for result in fronts}) == 3
+
+
+@pytest.mark.parametrize(("objectives", "size", "other"), [("makespan", 1, 10), ("makespan,energy", 10, 1)])
+def test_the_population_is_one_for_the_makespan_alone(objectives, size, other):
+    default, same, different = (
+        shopgym.solve(SHOP, "rlbso", objectives=objectives, evaluations=20_000, population=population).solutions
+        for population in (None, size, other)
+    )
+    assert default[0].schedule == same[0].schedule != different[0].schedule

@@ -49,3 +49,18 @@ def test_the_papers_solvers_never_wait_for_a_cheap_hour(solver):
     result = shopgym.solve(drawn, solver, evaluations=2000)
     assert [each.objectives["makespan"] for each in result.solutions] == [drawn.time.sum()]
     assert len(shopgym.solve(drawn, "nsga2", evaluations=2000).solutions) > 1
+
+
+@pytest.mark.parametrize("solver", ["nsga2-paper", "pso-paper"])
+def test_a_rival_stops_after_its_generations(solver):
+    result = shopgym.solve(shopgym.generate("tariff", "small"), solver, evaluations=5000, population=10, generations=7)
+    assert result.evaluations == 10 + 7 * 10
+
+
+def test_a_generation_of_caa_costs_an_insertion_beside_its_children():
+    with mock.patch.object(caa, "_insert", wraps=caa._insert) as insert:
+        result = shopgym.solve(
+            shopgym.generate("tariff", "small"), "caa", evaluations=5000, population=10, generations=7
+        )
+    assert insert.call_count == 7
+    assert 10 + 7 * 10 < result.evaluations < 5000
