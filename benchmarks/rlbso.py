@@ -11,7 +11,7 @@ from common import gap, header, line, makespan
 from scipy import stats
 
 import shopgym
-from shopgym.agents.online.rlbso_selection import SELECTIONS, Selection
+from shopgym.agents.online.rlbso_selection import SELECTIONS, Selection, new_selection
 
 EVALUATIONS = 200_000
 TUNING = 40  # instances
@@ -39,17 +39,16 @@ def against_ig(count: int) -> None:
     report(makespans(instances(count), ["rlbso", "rlbso[population=10]", "ig"], seconds=1), "ig")
 
 
-class FixedOrder(Selection):
-    def __init__(self, order: tuple[int, ...], *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self.order = order
-
-    def choose(self, untried: np.ndarray) -> int:
-        return next(operator for operator in self.order if untried[operator])
+def fixed(order: tuple[int, ...], *_: Any) -> Selection:
+    """A table that is always obeyed and never changed."""
+    selection = new_selection("q-learning", len(order), 0)
+    selection.epsilon = selection.rate = 0
+    selection.values[:, order] = np.arange(len(order), 0, -1)
+    return selection
 
 
 def in_order(order: tuple[int, ...], shops: list[shopgym.Instance]) -> np.ndarray:
-    with mock.patch.dict(SELECTIONS, scores=partial(FixedOrder, order)):
+    with mock.patch("shopgym.solvers.nowait.rlbso.new_selection", partial(fixed, order)):
         return np.array([makespan(shop, "rlbso", evaluations=EVALUATIONS) for shop in shops])
 
 

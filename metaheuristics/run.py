@@ -195,9 +195,11 @@ class Run(Generic[OwnInstance, OwnSimulator]):
         if len(self.objectives) == 1:
             self.ignores("with a single objective", *parameters)
 
-    def count_use(self, operator: str, evaluations: int) -> None:
-        """Note that the solver chose an operator, for a comparison's report."""
-        self.operator_use.setdefault(operator, [0] * 10)[min(int(10 * self.clock.progress - 1e-9), 9)] += evaluations
+    def count_use(self, operator: str, evaluations: int, tenth: int | None = None) -> None:
+        """Note that the solver chose an operator, for a comparison's report. By default it did so just now."""
+        if tenth is None:
+            tenth = min(int(10 * self.clock.progress - 1e-9), 9)
+        self.operator_use.setdefault(operator, [0] * 10)[tenth] += evaluations
 
     def front(self) -> np.ndarray:
         """[solution, objective] The values of the solutions so far."""

@@ -1,91 +1,93 @@
-"""How RLBSO picks one of its sequence operators. None picks one that has already failed on the same sequence."""
+"""How RLBSO picks one of its sequence operators. It never picks one that has already failed on the same sequence."""
 
+import math
 from collections.abc import Sequence
 from itertools import compress
 
-import numpy as np
+from ...kernels import Flags, Reals, Reals2, Record, Rng, kernel, roulette, uniform, zeros
+from ...kernels.arrays import total
 
-from ...kernels import Flags
-
+# The first is the paper's Q-table, which has no states: in each generation a score grows by its operator's success
+# ratio. The second learns nothing. The third is Watkins's rule, where a state is the set of operators not yet tried,
+# and a success earns 1 and ends the episode.
+SELECTIONS = ("scores", "uniform", "q-learning")
+SCORES, UNIFORM, Q_LEARNING = range(len(SELECTIONS))
 _LEAST_SHARE = 0.01  # of all the scores: the chance that is left to an operator which has never succeeded
-# Customary values, not tuned.
-_EPSILON, _RATE, _DISCOUNT = 0.1, 0.1, 0.9
 
 
-class Selection:
-    """Uniform choice, which learns nothing."""
+class Selection(Record):
+    kind: int
+    operators: int
+    states: int
+    warm_up: int  # the generations that are left in which the choice is uniform
+    # Customary values, not tuned.
+    epsilon: float = 0.1
+    rate: float = 0.1
+    discount: float = 0.9
 
-    def __init__(self, operators: int, warm_up: int, generator: np.random.Generator) -> None:
-        self.generator, self.warm_up = generator, warm_up
+    scores: Reals = zeros("operators")
+    uses: Reals = zeros("operators")  # in this generation
+    successes: Reals = zeros("operators")
+    values: Reals2 = zeros("states", "operators")  # a state has a bit for each untried operator
+    odds: Reals = zeros("operators")  # scratch
 
-    def choose(self, untried: Flags) -> int:
-        return self._draw(untried)
 
-    def update(self, untried: Flags, operator: int, succeeded: bool) -> None:
-        """`untried` is as it was when the operator was chosen."""
+def new_selection(name: str, operators: int, warm_up: int) -> Selection:
+    return Selection(kind=SELECTIONS.index(name), operators=operators, states=2**operators, warm_up=warm_up)
 
-    def end_generation(self) -> None:
-        self.warm_up -= 1
 
-    def action_values(self, operators: Sequence[str]) -> dict[str, dict[str, float]]:
-        """What it has learned, by state and operator."""
+@kernel
+def choose(selection: Selection, untried: Flags, rng: Rng) -> int:
+    odds, values, scores = selection.odds, selection.values[_state(untried)], total(selection.scores)
+    by_scores = selection.warm_up <= 0 and selection.kind == SCORES and scores > 0
+    is_greedy = selection.warm_up <= 0 and selection.kind == Q_LEARNING and uniform(rng) >= selection.epsilon
+    best = -math.inf
+    for operator in range(len(odds)):
+        best = max(best, values[operator] if untried[operator] else -math.inf)
+    for operator in range(len(odds)):
+        odds[operator] = untried[operator] and (not is_greedy or values[operator] == best)
+        if by_scores:
+            odds[operator] *= selection.scores[operator] + _LEAST_SHARE * scores
+    return roulette(rng, odds)
+
+
+@kernel
+def _state(untried: Flags) -> int:
+    state = 0
+    for operator in range(len(untried)):
+        state += untried[operator] * 2**operator
+    return state
+
+
+@kernel
+def update(selection: Selection, untried: Flags, operator: int, succeeded: bool) -> None:
+    """`untried` is as it was when the operator was chosen."""
+    selection.uses[operator] += 1
+    selection.successes[operator] += succeeded
+    state, following = _state(untried), 0.0
+    for value in selection.values[state - 2**operator]:
+        following = max(following, value)
+    target = 1.0 if succeeded else selection.discount * following
+    selection.values[state, operator] += selection.rate * (target - selection.values[state, operator])
+
+
+@kernel
+def end_generation(selection: Selection) -> None:
+    selection.warm_up -= 1
+    for operator in range(selection.operators):
+        selection.scores[operator] += selection.successes[operator] / max(selection.uses[operator], 1)  # Eq. 26 and 27
+        selection.uses[operator] = selection.successes[operator] = 0
+
+
+def action_values(selection: Selection, operators: Sequence[str]) -> dict[str, dict[str, float]]:
+    """What it has learned, by state and operator."""
+    if selection.kind == UNIFORM:
         return {}
-
-    def _draw(self, odds: np.ndarray) -> int:
-        totals = odds.cumsum()
-        return int(totals.searchsorted(self.generator.random() * totals[-1], side="right"))
-
-
-class Scores(Selection):
-    """The paper's Q-table, which has no states: in each generation a score grows by its operator's success ratio."""
-
-    def __init__(self, operators: int, warm_up: int, generator: np.random.Generator) -> None:
-        super().__init__(operators, warm_up, generator)
-        self.scores, self.uses, self.successes = np.zeros((3, operators))
-
-    def choose(self, untried: Flags) -> int:
-        if self.warm_up > 0 or not self.scores.any():
-            return self._draw(untried)
-        return self._draw(untried * (self.scores + _LEAST_SHARE * self.scores.sum()))
-
-    def update(self, untried: Flags, operator: int, succeeded: bool) -> None:
-        self.uses[operator] += 1
-        self.successes[operator] += succeeded
-
-    def end_generation(self) -> None:
-        super().end_generation()
-        self.scores += self.successes / np.maximum(self.uses, 1)  # Eq. 26 and 27
-        self.uses[:] = self.successes[:] = 0
-
-    def action_values(self, operators: Sequence[str]) -> dict[str, dict[str, float]]:
-        return {"any": dict(zip(operators, self.scores.round(6).tolist(), strict=True))}
-
-
-class QLearning(Selection):
-    """Watkins's rule. A state is the set of operators not yet tried. A success earns 1, and ends the episode."""
-
-    def __init__(self, operators: int, warm_up: int, generator: np.random.Generator) -> None:
-        super().__init__(operators, warm_up, generator)
-        self.values, self._bits = np.zeros((2**operators, operators)), 2 ** np.arange(operators)
-
-    def choose(self, untried: Flags) -> int:
-        if self.warm_up > 0 or self.generator.random() < _EPSILON:
-            return self._draw(untried)
-        values = np.where(untried, self.values[self._bits @ untried], -np.inf)
-        return self._draw(values == values.max())
-
-    def update(self, untried: Flags, operator: int, succeeded: bool) -> None:
-        state = self._bits @ untried
-        target = 1.0 if succeeded else _DISCOUNT * self.values[state - self._bits[operator]].max()
-        self.values[state, operator] += _RATE * (target - self.values[state, operator])
-
-    def action_values(self, operators: Sequence[str]) -> dict[str, dict[str, float]]:
-        table = {}
-        for state in range(len(self.values) - 1, 0, -1):
-            entries = zip(operators, self.values[state].round(6).tolist(), strict=True)
-            untried = dict(compress(entries, state & self._bits))
-            table[f"failed: {', '.join(name for name in operators if name not in untried) or 'none'}"] = untried
-        return table
-
-
-SELECTIONS: dict[str, type[Selection]] = {"scores": Scores, "uniform": Selection, "q-learning": QLearning}
+    if selection.kind == SCORES:
+        return {"any": dict(zip(operators, selection.scores.round(6).tolist(), strict=True))}
+    table = {}
+    for state in range(selection.states - 1, 0, -1):
+        entries = zip(operators, selection.values[state].round(6).tolist(), strict=True)
+        untried = dict(compress(entries, (state >> bit & 1 for bit in range(len(operators)))))
+        table[f"failed: {', '.join(name for name in operators if name not in untried) or 'none'}"] = untried
+    return table

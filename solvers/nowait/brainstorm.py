@@ -47,52 +47,28 @@ def initialise(run: NoWaitRun, shop: NoWaitSimulator, levels: tuple[np.ndarray, 
     record(shop, run.search)
 
 
-def critical_products(shop: NoWaitSimulator) -> np.ndarray:
-    return np.flatnonzero(shop.factory == critical_factory(shop))
-
-
-def order_jobs(run: NoWaitRun, shop: NoWaitSimulator, products: np.ndarray) -> None:
-    """Each job of those products in turn goes to its best place in its product."""
-    chosen = np.zeros(len(shop.order), np.bool_)
-    chosen[products] = True
-    sweep = Sweep(items=np.flatnonzero((chosen & (np.diff(shop.bounds) > 1))[shop.product_of_job]))
-    while sweep.next < len(sweep.items) and run.proceed():
-        _move_jobs(shop, run.search, sweep)
-
-
 @kernel
-def _move_jobs(shop: NoWaitSimulator, search: Search, sweep: Sweep) -> None:
-    while sweep.next < len(sweep.items) and search.meter.spent < search.meter.pause:
-        job, before = sweep.items[sweep.next], potential(shop)
-        sweep.next += 1
-        reinsert_job(shop, search, shop.product_of_job[job], job)
-        if potential(shop) < before:
-            offer(search.archive, shop)
-
-
-def reorder(run: NoWaitRun, shop: NoWaitSimulator, operator: int) -> None:
-    """Section 4.3: each product of the critical factory in turn makes its best move, if that shortens the makespan."""
-    sweep = Sweep(items=run.generator.permutation(critical_products(shop)))
-    while sweep.next < len(sweep.items) and run.proceed():
-        _move_products(shop, run.search, sweep, operator)
-
-
-@kernel
-def _move_products(shop: NoWaitSimulator, search: Search, sweep: Sweep, operator: int) -> None:
-    meter = search.meter
-    while sweep.next < len(sweep.items) and meter.spent < meter.pause:
-        product = sweep.items[sweep.next]
-        sweep.next += 1
-        home, makespan = shop.factory[product], shop.scores[MAKESPAN]
-        if operator == CI:
-            meter.spent += reinsert(shop, product, home, allowance(meter), search.rng)
-        elif operator == CIO:
-            meter.spent += insert_anywhere(shop, product, home, allowance(meter), search.rng)
-        else:
-            swap_products(shop, product, _best_partner(shop, search, product, operator == CS))
-        rescore(shop)
+def order_job(shop: NoWaitSimulator, search: Search, job: int) -> None:
+    """The job goes to its best place in its product."""
+    before = potential(shop)
+    reinsert_job(shop, search, shop.product_of_job[job], job)
+    if potential(shop) < before:
         offer(search.archive, shop)
-        settle_shop(shop, shop.scores[MAKESPAN] < makespan)
+
+
+@kernel
+def move_product(shop: NoWaitSimulator, search: Search, product: int, operator: int) -> None:
+    """Section 4.3: the product makes its best move of that kind, if that shortens the makespan."""
+    meter, home, makespan = search.meter, shop.factory[product], shop.scores[MAKESPAN]
+    if operator == CI:
+        meter.spent += reinsert(shop, product, home, allowance(meter), search.rng)
+    elif operator == CIO:
+        meter.spent += insert_anywhere(shop, product, home, allowance(meter), search.rng)
+    else:
+        swap_products(shop, product, _best_partner(shop, search, product, operator == CS))
+    rescore(shop)
+    offer(search.archive, shop)
+    settle_shop(shop, shop.scores[MAKESPAN] < makespan)
 
 
 @kernel

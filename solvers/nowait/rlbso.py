@@ -4,17 +4,16 @@ docs/problems/nowait.md says how the gaps in the paper's description are settled
 """
 
 import itertools
-import math
 from typing import Annotated, Literal
 
 import numpy as np
 
-from ...agents.online.rlbso_selection import SELECTIONS, Selection
-from ...metaheuristics.search import Sweep
-from ...problems.nowait.simulator import MAKESPAN
+from ...agents.online.rlbso_selection import Selection, action_values, new_selection
+from ...kernels import Records
 from ...tools.parameters import Between, Count
 from . import brainstorm
 from .run import NoWaitRun
+from .sequencing import Individual, Turn, begin_first_turn, go_on, new_individual, new_turn, take_turns
 from .speeds import Start, random_speeds, speed_profiles
 
 
@@ -49,83 +48,47 @@ def rlbso(
     if not distributed:
         run.ignores("in a single factory", "balancing")
     operators = (4 if distributed else 2) if learning else 0
-    chooser = SELECTIONS[selection](operators, population, run.generator)
+    chooser, turn = new_selection(selection, operators, population), new_turn(shop, operators)
     if speeds == "random":
         run.ignores("with random speeds", "profiles")
     starts = random_speeds(run, population) if speeds == "random" else speed_profiles(run, profiles)
-    people = []
     every: list[Start] = [*run.start_genes(), *itertools.islice(itertools.cycle(starts), population)]
-    for start in every[:population]:
-        if run.proceed():
-            people.append(_Individual(run, start, initialisation, operators))
-    while run.proceed():
-        for person in people:
-            if run.proceed():
-                spent = run.clock.meter.spent
-                person.sequence(chooser)
-                person.refine(run.clock.meter.spent - spent, energy_saving and can_save, balancing and distributed)
-        chooser.end_generation()
+    people = Records(_individual(run, start, initialisation, chooser, turn) for start in every[:population])
+    names = [each.name for each in run.problem.operators[:operators]]
+    refinements = energy_saving and can_save, balancing and distributed
+    for tenth in range(10):
+        while run.proceed((tenth + 1) / 10):
+            if (number := take_turns(shop, run.search, people, chooser, turn, *refinements)) >= 0:
+                _refine(run, people[number], run.clock.meter.spent - turn.began, *refinements)
+        for name, evaluations in zip(names, turn.evaluations.tolist(), strict=True):
+            run.count_use(name, evaluations, tenth)
+        turn.evaluations[:] = 0
     if learning:
-        run.action_values = chooser.action_values([each.name for each in run.problem.operators[:operators]])
+        run.action_values = action_values(chooser, names)
 
 
-class _Individual:
-    """It shortens the makespan at fixed speeds. Saving energy and balancing work on a copy of its best sequence.
-
-    Procedure 2 does those after the search. In the sequence itself they would use up the slack that it needs to move.
-    """
-
-    def __init__(self, run: NoWaitRun, start: Start, clustered: bool, operators: int) -> None:
-        self.run, self.shop = run, run.simulator
+def _individual(run: NoWaitRun, start: Start, clustered: bool, chooser: Selection, turn: Turn) -> Individual:
+    shop, person = run.simulator, new_individual(run.simulator, chooser.operators)
+    if run.proceed():
         if isinstance(start, np.ndarray):
-            self.shop.load(start)
+            shop.load(start)
         else:
-            brainstorm.initialise(run, self.shop, start, clustered)
-        brainstorm.order_jobs(run, self.shop, self.shop.order)
-        self.genes, self.best_makespan = self.shop.genes.copy(), math.inf
-        self.untried = np.ones(operators, np.bool_)  # since the sequence last changed
-        self._keep_if_best()
+            brainstorm.initialise(run, shop, start, clustered)
+        begin_first_turn(shop, turn)
+        while run.proceed() and not go_on(shop, run.search, person, chooser, turn):
+            pass
+    return person
 
-    def sequence(self, chooser: Selection) -> None:
-        """Apply one operator or, if all have failed, go back to the best sequence and disrupt it."""
-        run, shop = self.run, self.shop
-        if self.untried.any():
-            shop.load(self.genes)
-            operator, before, spent = chooser.choose(self.untried), shop.scores[MAKESPAN], run.clock.meter.spent
-            brainstorm.reorder(run, shop, operator)
-            run.count_use(run.problem.operators[operator].name, run.clock.meter.spent - spent)
-            succeeded = bool(shop.scores[MAKESPAN] < before)
-            chooser.update(self.untried, operator, succeeded)
-            self.untried[operator] = False
-            if not succeeded:
-                return
-        else:
-            shop.load(self.best)
-            brainstorm.order_jobs(run, shop, np.array([brainstorm.disrupt(shop, run.search)]))
-        brainstorm.order_jobs(run, shop, brainstorm.critical_products(shop))
-        self.genes[:], self.untried[:] = shop.genes, True
-        self._keep_if_best()
 
-    def _keep_if_best(self) -> None:
-        makespan = self.shop.scores[MAKESPAN]
-        if makespan < self.best_makespan:
-            self.refined = self.genes.copy()
-            self.unrefined = Sweep(items=self.run.generator.permutation(len(self.shop.times)))
-            self.is_balanced = False
-        if makespan <= self.best_makespan:
-            self.best, self.best_makespan = self.genes.copy(), makespan
-
-    def refine(self, evaluations: int, saves_energy: bool, balances: bool) -> None:
-        """Saving energy gets as many evaluations as the sequence has just had."""
-        run, shop = self.run, self.shop
-        if not (saves_energy or (balances and not self.is_balanced)):
-            return
-        shop.load(self.refined)
-        if saves_energy:
-            if self.unrefined.next == len(self.unrefined.items):
-                self.unrefined.next = 0
-            brainstorm.save_energy(run, shop, self.unrefined, evaluations)
-        if balances and run.proceed():
-            brainstorm.balance(shop, run.search)
-        self.is_balanced = np.array_equal(self.refined, shop.genes)
-        self.refined[:] = shop.genes
+def _refine(run: NoWaitRun, person: Individual, evaluations: int, saves_energy: bool, balances: bool) -> None:
+    """Saving energy gets as many evaluations as the sequence has just had."""
+    shop = run.simulator
+    shop.load(person.refined)
+    if saves_energy:
+        if person.unrefined.next == len(person.unrefined.items):
+            person.unrefined.next = 0
+        brainstorm.save_energy(run, shop, person.unrefined, evaluations)
+    if balances and run.proceed():
+        brainstorm.balance(shop, run.search)
+    person.is_balanced = np.array_equal(person.refined, shop.genes)
+    person.refined[:] = shop.genes

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import shopgym
-from shopgym.agents.online.rlbso_selection import SELECTIONS
+from shopgym.agents.online.rlbso_selection import SELECTIONS, choose, end_generation, new_selection, update
 from shopgym.evaluation.indicators import points
+from shopgym.kernels import new_rng
 from shopgym.problems.checking import check_result
 from strategies import instance
 from support import hypervolumes
@@ -78,16 +79,16 @@ def test_the_sequence_operators_keep_a_fair_share_of_the_evaluations():
 
 @pytest.mark.parametrize(("name", "least", "most"), [("uniform", 0.2, 0.3), ("scores", 0.9, 1), ("q-learning", 0.9, 1)])
 def test_a_selection_that_learns_comes_to_prefer_the_one_operator_that_works(name, least, most):
-    chooser, firsts = SELECTIONS[name](4, 3, np.random.default_rng(0)), []
+    chooser, rng, firsts = new_selection(name, 4, 3), new_rng(np.random.default_rng(0)), []
     for _ in range(1000):
         untried, order = np.ones(4, bool), []
         while 2 not in order:
-            order.append(chooser.choose(untried))
+            order.append(choose(chooser, untried, rng))
             assert untried[order[-1]]
-            chooser.update(untried, order[-1], order[-1] == 2)
+            update(chooser, untried, order[-1], order[-1] == 2)
             untried[order[-1]] = False
         firsts.append(order[0])
-        chooser.end_generation()
+        end_generation(chooser)
     assert least < np.mean(np.equal(firsts, 2)) <= most
 
 
