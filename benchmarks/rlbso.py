@@ -7,7 +7,7 @@ from typing import Any
 from unittest import mock
 
 import numpy as np
-from common import gap, header, line, makespan
+from common import gap, header, in_parallel, line, makespan
 from scipy import stats
 
 import shopgym
@@ -21,8 +21,12 @@ def instances(count: int) -> list[shopgym.Instance]:
     return [shopgym.generate("nowait", "small", seed) for seed in range(count)]
 
 
+def by_each(solvers: list[str], budget: dict[str, float], shop: shopgym.Instance) -> list[float]:
+    return [makespan(shop, solver, **budget) for solver in solvers]
+
+
 def makespans(shops: list[shopgym.Instance], solvers: list[str], **budget: float) -> dict[str, np.ndarray]:
-    found = np.array([[makespan(shop, solver, **budget) for solver in solvers] for shop in shops])
+    found = np.array(in_parallel(partial(by_each, solvers, budget), shops))
     return dict(zip(solvers, found.T, strict=True))
 
 

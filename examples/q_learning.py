@@ -1,7 +1,8 @@
 """Does Q-learning choose the operators of a search better than chance? An experiment on the no-wait flow shop.
 
 It trains a Q-table, DQN and PPO from three seeds each, and sets them against the other ways to choose operators, RLBSO
-and the classical solvers. Run it in an empty folder. It writes `curves.png`, and a report with the Q-tables.
+and the classical solvers. Run it in an empty folder. In about twenty minutes on two cores, it writes `curves.png`
+and a report with the Q-tables.
 """
 
 import shopgym

@@ -81,7 +81,7 @@ def _by_iterations(instances: list[Instance], seeds: int) -> dict[str, Any]:
 def _ablations(protocol: Protocol) -> list[Study]:
     """The large cases are judged apart, since the paper's autoencoder is meant for high dimensions."""
     small = _ablation(protocol, "ablation", "small", [*_SMALL] * protocol.pick(1, 4, 10))
-    large = _ablation(protocol, "ablation-large", "large", protocol.pick([9] * 6, [*_LARGE] * 3, [*_LARGE] * 10))
+    large = _ablation(protocol, "ablation-large", "large", protocol.pick([9] * 6, [*_LARGE] * 2, [*_LARGE] * 10))
     return [small, large]
 
 

@@ -45,8 +45,14 @@ class Turn(Record):
 
 
 def new_individual(shop: NoWaitSimulator, operators: int) -> Individual:
-    copies = {name: shop.genes.copy() for name in ("genes", "best", "refined")}
-    return Individual(**copies, untried=np.ones(operators, np.bool_), unrefined=Sweep(items=np.arange(len(shop.times))))
+    genes, best, refined = (shop.genes.copy() for _ in range(3))
+    return Individual(
+        genes=genes,
+        best=best,
+        refined=refined,
+        untried=np.ones(operators, np.bool_),
+        unrefined=Sweep(items=np.arange(len(shop.times))),
+    )
 
 
 def new_turn(shop: NoWaitSimulator, operators: int) -> Turn:
