@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from .evaluation.methods.train import train
     from .evaluation.plots import plot_front, plot_gantt
     from .evaluation.solving import check, solve
+    from .problems.graphs import disjunctive_graph
     from .problems.instance import Instance
-    from .problems.jobshop.graph import disjunctive_graph
     from .problems.loading.sources import generate, load
     from .problems.result import Result, Solution, load_result
     from .tools.errors import CheckError, InputError
@@ -49,7 +49,7 @@ _HOMES = {
     "evaluation.solving": ("check", "solve"),
     "tools.errors": ("CheckError", "InputError"),
     "problems.instance": ("Instance",),
-    "problems.jobshop.graph": ("disjunctive_graph",),
+    "problems.graphs": ("disjunctive_graph",),
     "problems.loading.sources": ("generate", "load"),
     "problems.result": ("Result", "Solution", "load_result"),
 }

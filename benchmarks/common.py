@@ -16,10 +16,11 @@ DATA = Path(os.environ.get("SHOPGYM_DATA", Path(__file__).parent.parent.parent /
 
 
 def bounds(problem: str) -> dict[str, dict[str, str]]:
-    if not (DATA / "bounds.csv").exists():
-        sys.exit(f"{DATA / 'bounds.csv'} is missing; set SHOPGYM_DATA to the folder of public benchmark files")
-    with (DATA / "bounds.csv").open() as file:
-        return {row["name"]: row for row in csv.DictReader(file) if row["problem"] == problem}
+    path = DATA / "general" / "best_known.csv" if problem == "general" else DATA / "bounds.csv"
+    if not path.exists():
+        sys.exit(f"{path} is missing; set SHOPGYM_DATA to the folder of public benchmark files")
+    with path.open() as file:
+        return {row["name"]: row for row in csv.DictReader(file) if row.get("problem", problem) == problem}
 
 
 def makespan(instance: Any, solver: Any, **settings: Any) -> float:

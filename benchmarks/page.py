@@ -43,6 +43,8 @@ SOLVERS = {
     ],
     "taillard": ["nowait auto", "nowait ig", "nowait rlbso"],
     "brandimarte": ["jobshop tabu"],
+    "general-plain": ["general auto", "jobshop tabu"],
+    "general-witness": ["general exact"],
     "proofs": ["batching exact", "batching auto", "batching nima"],
     "pymoo": ["batching nsga2"],
     "waiting": ["tariff auto", "tariff caa", "tariff snha"],

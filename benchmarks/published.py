@@ -1,5 +1,6 @@
 """Writes each problem's `best_known.csv` from the public files and their table of bounds."""
 
+import csv
 import re
 
 from common import DATA, bounds
@@ -14,6 +15,9 @@ CREDIT = {
         "Instances: Fisher and Thompson (1963), Lawrence (1984), Brandimarte (1993), Taillard (1993),",
         "Hurink, Jurisch and Thole (1994), and Kacem, Hammadi and Borne (2002).",
         "The makespans are the work of many authors. ScheduleOpt/benchmarks lists them with their sources.",
+    ],
+    "general": [
+        "Instances: Oddi et al. (2011), Birgin et al. (2014), and Hutter et al. (FJSSP-W). Each value has its source.",
     ],
     "tariff": ["Instances and makespans: Carlier and Néron (2000), and Naderi, Ruiz and Roshanaei (2023)."],
 }
@@ -30,6 +34,9 @@ SETS = {
     r"(?:ft|orb)\d+_(.data)": r"\1 ft and orb",
     r"j\d+c\d+[a-z]\d": "Carlier and Néron",
     r"hfs\d+": "Naderi",
+    r"oddla\d+": "SDST-HUdata",
+    r"(YFJS|DAFJS)\d+": r"\1",
+    r"BrandimarteMk\d+": "FJSSP-W Mk",
 }
 
 
@@ -37,12 +44,26 @@ def set_of(name: str) -> str:
     return next(match.expand(title) for pattern, title in SETS.items() if (match := re.fullmatch(pattern, name)))
 
 
+def write(problem: str) -> None:
+    published, rows = get_problem(problem).published, []
+    for name, row in bounds(problem).items():
+        instance, short = shopgym.load(DATA / row["file"], problem), name.removesuffix("_jsp")
+        marks = {
+            "total_time": f"{published.total_time(instance):.0f}",
+            "fingerprint": fingerprint(published.content(instance)),
+        }
+        rows.append(
+            {"name": short, "set": set_of(short), "size": size_of(instance), **marks, "best_known": row["best_known"]}
+        )
+        if problem == "general":  # its values are from several places, and some are at second hand
+            rows[-1]["source"] = row["source"]
+    with published.table.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(f"# {line}\n" for line in CREDIT[problem])
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+
+
 if __name__ == "__main__":
-    for problem, credit in CREDIT.items():
-        published, lines = get_problem(problem).published, ["name,set,size,total_time,fingerprint,best_known"]
-        for name, row in bounds(problem).items():
-            instance = shopgym.load(DATA / row["file"], problem)
-            marks = f"{published.total_time(instance):.0f},{fingerprint(published.content(instance))}"
-            short = name.removesuffix("_jsp")
-            lines.append(f"{short},{set_of(short)},{size_of(instance)},{marks},{row['best_known']}")
-        published.table.write_text("".join(f"# {line}\n" for line in credit) + "\n".join(lines) + "\n", "utf-8")
+    for each in CREDIT:
+        write(each)

@@ -35,6 +35,8 @@ Genes = Annotated[NDArray[np.int32], np.int32, 1]
 Genes2 = Annotated[NDArray[np.int32], np.int32, 2]
 # Unsigned, so that a kernel that indexes with them need not test for a negative index.
 Indices = Annotated[NDArray[np.uint32], np.uint32, 1]
+Indices2 = Annotated[NDArray[np.uint32], np.uint32, 2]
+Index = int | np.integer[Any]  # a kernel may be given an index with a sign or without
 Flags = Annotated[NDArray[np.bool_], np.bool_, 1]
 Flags2 = Annotated[NDArray[np.bool_], np.bool_, 2]
 

@@ -110,4 +110,5 @@ register_problem("jobshop", "JobShop", "shopgym.problems.jobshop", "shopgym.solv
 register_problem("batching", "Batching", "shopgym.problems.batching", "shopgym.solvers.batching")
 register_problem("tariff", "Tariff", "shopgym.problems.tariff", "shopgym.solvers.tariff")
 register_problem("planning", "Planning", "shopgym.problems.planning", "shopgym.solvers.planning")
+register_problem("general", "GeneralShop", "shopgym.problems.general", "shopgym.solvers.general")
 register_problem("dynamic", "Dynamic", "shopgym.problems.dynamic", "shopgym.solvers.dynamic", kinds=["Dispatch"])

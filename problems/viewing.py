@@ -61,6 +61,13 @@ class View(Record):
     action_mask: Flags
 
 
+class Edges(NamedTuple):
+    """How a full view gives its disjunctive graph."""
+
+    reads: tuple[str, ...]  # the arrays that `edges` takes, by name
+    edges: Callable[..., list[np.ndarray]]  # for each type of edge: [(source, target), edge]
+
+
 @dataclass(frozen=True, kw_only=True)
 class FullView(Generic[OwnInstance]):
     """What the full view of a problem shows, and how its actions are numbered.
@@ -76,6 +83,7 @@ class FullView(Generic[OwnInstance]):
         record: The subclass of `View` that holds the arrays of `made`.
         decisions: Optional. Given an instance, a view and an array of legal actions, it says what those would do, in
             the terms of `Problem.decisions`.
+        graph: Optional. What `disjunctive_graph` makes of an observation.
     """
 
     sizes: Mapping[str, Callable[[OwnInstance], Any]]
@@ -85,6 +93,7 @@ class FullView(Generic[OwnInstance]):
     made: Mapping[str, Array]
     record: type[View]
     decisions: Callable[[OwnInstance, Any, np.ndarray], Decisions] | None = None
+    graph: Edges | None = None
 
     def sizes_of(self, instance: OwnInstance) -> dict[str, int]:
         return {name: int(size(instance)) for name, size in self.sizes.items()}
@@ -138,3 +147,22 @@ def by_owner(first: np.ndarray, values: np.ndarray, empty: float = 0) -> np.ndar
     table = np.full(real.shape + values.shape[1:], empty, values.dtype)
     table[real] = values
     return table
+
+
+def resource_edges(
+    order: np.ndarray, resource: np.ndarray, usable: np.ndarray, is_ordered: np.ndarray
+) -> list[np.ndarray]:
+    """The settled and the open edges of a disjunctive graph, for one kind of resource.
+
+    `order` and `resource` are by node, and are -1 until it is placed. `usable` is [node, resource], for the nodes that
+    are not. `is_ordered` is [node, node], for the pairs whose order is settled by precedence.
+    """
+    placed = np.flatnonzero(resource >= 0)
+    placed = placed[np.lexsort((order[placed], resource[placed]))]  # resource by resource, in order
+    is_last = np.diff(resource[placed], append=-1) != 0
+    lasts, followers = usable[:, resource[placed[is_last]]].T.nonzero()
+    shares = usable.astype(np.float32) @ usable.T.astype(np.float32) > 0
+    return [
+        np.hstack([[placed[~is_last], placed[1:][~is_last[:-1]]], [placed[is_last][lasts], followers]]),
+        np.stack((shares & ~is_ordered).nonzero()),
+    ]

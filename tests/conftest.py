@@ -34,7 +34,7 @@ def problem(request):
 
 @pytest.fixture(params=[name for name in problem_names() if "Operators" in registration(name).kinds])
 def static_problem(request):
-    """One that is known in advance, and so has operators, the general searches and a paper."""
+    """One that is known in advance, and so has operators and the general searches."""
     return request.param
 
 

@@ -175,11 +175,72 @@ def dynamic(draw, most_jobs=7):
     return instance("dynamic", machines=machines, jobs=jobs, breakdowns=breakdowns, warm_up=warm_up, measured=measured)
 
 
+@st.composite
+def calendar(draw, times):
+    """A machine's shifts and breaks, which may touch, overlap and pass the period's end. One shift lasts 9 or more."""
+    fields, stretch = {}, st.tuples(st.integers(0, 11), times).map(lambda pair: [pair[0], round(sum(pair), 6)])
+    if draw(st.booleans()):
+        period, opens = draw(st.sampled_from([12, 20, 24.5])), draw(st.integers(0, 3))
+        others = [[start, min(end, period)] for start, end in draw(st.lists(stretch, max_size=2))]
+        last = [[period - 2, period]] if draw(st.booleans()) else []
+        fields["shifts"] = {"period": period, "open": [*others, [opens, opens + 9], *last]}
+    return fields | {
+        "breaks": [[3 * start, round(2 * start + end, 6)] for start, end in draw(st.lists(stretch, max_size=3))]
+    }
+
+
+@st.composite
+def general_fields(draw, most_jobs=4, most_operations=4, times=None, waits=TIMES):
+    """Any mix of the parts, with precedences between jobs and against the order in which operations are listed."""
+    times = st.integers(1, 9) | st.sampled_from([0.1, 0.7, 2.5]) if times is None else times
+    count, families, workers = draw(st.integers(1, 3)), draw(st.integers(1, 3)), draw(st.integers(0, 2))
+    powers, machines = st.sampled_from([0, 0.5, 1, 4]), []
+    for _ in range(count):
+        machines.append({"power": draw(powers), "idle_power": draw(powers)})
+        if draw(st.booleans()):
+            machines[-1] |= draw(calendar(times))
+        if draw(st.booleans()):
+            setups = draw(lists(lists(waits, families), families + 1))
+            machines[-1] |= {"setups": setups[1:], "first_setups": setups[0]}
+    crew = st.tuples(st.integers(0, count - 1), st.integers(-1, workers - 1))
+    sizes = draw(st.lists(st.integers(1, most_operations), min_size=1, max_size=most_jobs))
+    listed = [[job, step] for job, size in enumerate(sizes) for step in range(size)]
+    order = draw(st.permutations(listed)) if draw(st.booleans()) else None
+
+    def operation(job, step):
+        crews = draw(st.lists(crew, min_size=1, max_size=3, unique=True))
+        options = [[machine, draw(times), *([worker] if worker >= 0 else [])] for machine, worker in crews]
+        fields = {"options": options, "family": draw(st.integers(0, families - 1))}
+        if order:
+            earlier = order[: order.index([job, step])]
+            fields["after"] = draw(st.lists(st.sampled_from(earlier), max_size=2)) if earlier else []
+        return fields | {"setup": draw(st.just(0) | waits), "lag": draw(st.just(0) | waits)}
+
+    jobs = [
+        {"operations": [operation(job, step) for step in range(size)], "release": draw(st.just(0) | waits)}
+        | {"due": draw(st.none() | st.integers(0, 40)), "weight": draw(powers)}
+        for job, size in enumerate(sizes)
+    ]
+    transport = draw(st.none() | lists(lists(waits, count), count))
+    return {
+        "machines": machines,
+        "workers": workers,
+        "transport": transport,
+        "resumable": draw(st.booleans()),
+        "jobs": jobs,
+    }
+
+
+def general(**limits):
+    return general_fields(**limits).map(lambda fields: instance("general", **fields))
+
+
 INSTANCES = {
     "nowait": nowait(),
     "jobshop": jobshop(),
     "batching": batching(),
     "tariff": tariff(),
     "planning": planning(),
+    "general": general(),
     "dynamic": dynamic(),
 }

@@ -21,7 +21,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SHORT = {"--steps": lambda steps: str(int(steps) // 50), "--seconds": lambda _: "0.01"}
 BRIEF = {"STEPS": "1", "TRIALS": "2", "SHOPS": '"ta01..ta02"'}
 LONG = re.compile(rf"^({'|'.join(BRIEF)}) = .+$", re.MULTILINE)
-SLOW = ("comparing", "control", "own-method", "own-operators", "training")  # they train or compare
+SLOW = ("comparing", "control", "own-method", "own-operators", "training", "tutorial")  # they train or compare
 
 
 @pytest.mark.parametrize(

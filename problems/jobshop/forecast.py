@@ -1,20 +1,15 @@
 """The work that each machine can expect, before any decision has been made."""
 
-import math
-
 import numpy as np
 
 from ...kernels import Reals, Reals2, Record, inlined, kernel
 from ...kernels.arrays import fill, highest
 from ..instance import once_per_instance
+from ..pricing import ROUNDS, reprice, share_out
 from .instance import JobShopInstance
 from .tables import Tables, options_of, tables
 
 # These were tuned by hand, on generated instances. They are part of Dispatch-v0, so a change needs a new id.
-_ROUNDS = 10
-_PRICE_OFFSET, _PRICE_STEP = 0.2, 0.4  # a round multiplies a price by (its share of the top backlog + offset) ** step
-_LEAST_PRICE = 0.1
-_CHOOSINESS = 6  # the power by which a cheaper machine is preferred
 _FADING = 0.7  # what is left of a bottleneck's weight for each operation that comes before it
 _BOTTLENECK_POWER = 4  # the higher, the less any but the busiest machines count
 
@@ -52,32 +47,20 @@ def _balance(forecast: Forecast) -> None:
     _share_out(forecast)
     if len(tables.time) <= len(tables.job_of) * tables.factories:
         return
-    for _ in range(_ROUNDS - 1):
-        per_backlog = 1 / (backlog[highest(backlog)] + 1e-9)
-        for machine in range(len(price)):
-            price[machine] *= (backlog[machine] * per_backlog + _PRICE_OFFSET) ** _PRICE_STEP
-        top = price[highest(price)]
-        for machine in range(len(price)):
-            price[machine] = max(price[machine] / top, _LEAST_PRICE)
+    for _ in range(ROUNDS - 1):
+        reprice(price, backlog)
         _share_out(forecast)
 
 
 @kernel
 def _share_out(forecast: Forecast) -> None:
     """Within a factory, an operation is expected on its cheap machines far more often than on its dear ones."""
-    tables, share = forecast.tables, forecast.share
+    tables = forecast.tables
     for index in range(len(tables.first_option) - 1):
         first, stop = tables.first_option[index], tables.first_option[index + 1]
-        total, least = 0.0, math.inf
         for option in range(first, stop):
-            cost = forecast.extra_cost[option] = forecast.price[tables.machine[option]] * tables.time[option] + 1e-9
-            least = min(least, cost)
-        for option in range(first, stop):
-            share[option] = (least / forecast.extra_cost[option]) ** _CHOOSINESS
-            forecast.extra_cost[option] -= least
-            total += share[option]
-        for option in range(first, stop):
-            share[option] *= tables.time[option] / total
+            forecast.extra_cost[option] = forecast.price[tables.machine[option]] * tables.time[option] + 1e-9
+        share_out(forecast.extra_cost, tables.time, forecast.share, first, stop)
     fill(forecast.backlog, 0.0)
     fill(forecast.queue, 0.0)
     for job in range(len(tables.release)):

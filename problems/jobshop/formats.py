@@ -28,7 +28,7 @@ def read_routes(tokens: Tokens) -> tuple[int, list[list[tuple[int, float]]]]:
     tokens.end_row("the header")
     routes = []
     for job in range(jobs):
-        routes.append([_pair(tokens, f"job {job}, operation {step}", machines, 0) for step in range(machines)])
+        routes.append([read_pair(tokens, f"job {job}, operation {step}", machines, 0) for step in range(machines)])
         tokens.end_row(f"job {job}")
     return machines, routes
 
@@ -90,13 +90,13 @@ def _flexible(tokens: Tokens, jobs: int, machines: int, first: int) -> dict[str,
         for step in range(tokens.count(f"operations of job {job}")):
             name = f"job {job}, operation {step}"
             count = tokens.whole(f"the number of machines for {name}", 1, machines)
-            operations.append({"options": [_pair(tokens, name, machines, first) for _ in range(count)]})
+            operations.append({"options": [read_pair(tokens, name, machines, first) for _ in range(count)]})
         tokens.end_row(f"job {job}")
         read.append({"operations": operations})
     return {"factory_of_machine": [0] * machines, "jobs": read}
 
 
-def _pair(tokens: Tokens, name: str, machines: int, first: int) -> tuple[int, float]:
+def read_pair(tokens: Tokens, name: str, machines: int, first: int) -> tuple[int, float]:
     machine = tokens.whole(f"a machine for {name}")
     if not first <= machine < first + machines:
         raise tokens.error(

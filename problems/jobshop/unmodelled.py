@@ -7,8 +7,11 @@ from ...tools.files.tokens import Tokens
 from .formats import LAYOUTS
 
 _OPEN_SHOP = "is an open shop, whose operations have no order; shopgym does not model that"
-_SETUPS = "has setup times, which the job shop does not model"
-_ASSEMBLY = "has precedence between the operations of different jobs, as in assembly, which the job shop does not model"
+_SETUPS = "has setup times, which the job shop does not model; the problem general does, as JSON or fjsp-setups"
+_ASSEMBLY = (
+    "has precedence between the operations of different jobs, as in assembly, which the job shop does not model; "
+    "the problem general does, as JSON or fjsp-assembly"
+)
 
 
 def unmodelled(tokens: Tokens) -> str | None:

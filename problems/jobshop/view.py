@@ -9,6 +9,7 @@ from ...kernels.arrays import copy_into
 from ..dispatching import take
 from ..guiding import Decisions
 from ..viewing import COUNT, FLAG, INDEX, REAL, Array, FullView, View, allow, by_owner, carry_out, show
+from .graph import GRAPH
 from .instance import JobShopInstance
 from .state import JobShopDispatch
 from .tables import options_of
@@ -116,4 +117,5 @@ FULL_VIEW = FullView[JobShopInstance](
     made=MADE,
     record=JobShopView,
     decisions=_decisions,
+    graph=GRAPH,
 )

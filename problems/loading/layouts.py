@@ -1,6 +1,7 @@
 """Telling which text layout a file has."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping
 
 from ...tools.errors import InputError, warn
@@ -30,7 +31,9 @@ def read_layouts(tokens: Tokens, name: str, problems: list[Problem], wanted: str
         return next(iter(readings.values()))
     for problem in problems:
         tokens.rewind()
-        if feature := problem.unmodelled(tokens):
+        wider = (reader.reach[other.name] for other in problems if problem.name in other.converts)
+        # If a problem that has more than this one read further, the file is one of its own with a fault.
+        if reader.reach[problem.name] >= max(wider, default=0) and (feature := problem.unmodelled(tokens)):
             raise InputError(feature)
     raise NoLayout(max(reader.failures, key=lambda failure: failure[0])[1])
 
@@ -39,6 +42,7 @@ class _Reader:
     def __init__(self, tokens: Tokens, name: str, wanted: str | None) -> None:
         self._tokens, self._name, self._wanted = tokens, name, wanted
         self.failures = [(-1, "")]  # how far each reader got, and why no further
+        self.reach: Counter[str] = Counter()  # by problem: how far its readers got
 
     def readings(self, problem: Problem, layouts: Mapping[str, Layout]) -> dict[str, Instance]:
         tokens, readings = self._tokens, {}
@@ -51,6 +55,7 @@ class _Reader:
                 tokens.end()
                 readings[layout] = problem.parse(Node(fields), self._name)
             except InputError as error:
+                self.reach[problem.name] = max(self.reach[problem.name], tokens.position)
                 if self._wanted or tokens.has_read_a_number():
                     self.failures.append((tokens.position, f"{error} (read as the {layout} layout)"))
         return readings

@@ -39,7 +39,7 @@ def load(
     Args:
         source: A file's path, a built-in name such as "ta001", a dictionary in the JSON format, or an `Instance`.
         problem: The problem to read it as. A job shop that is loaded as "dynamic" becomes a scenario of the dynamic
-            shop.
+            shop, and one that is loaded as "general" becomes a general shop.
         format: The name of the file's layout.
         pick: The name, or the number from 1, of one instance in a file that holds several.
         column: The unusual headings of a table, as in `{"time": "Dauer"}`.
@@ -152,8 +152,8 @@ def generate(problem: str, size: Size = "small", seed: int = 0, **parameters: An
     """Make a random instance. Each problem's page lists its sizes and parameters.
 
     Args:
-        problem: The problem's name: "nowait", "jobshop", "batching", "tariff", "planning", "dynamic", or one that you
-            have registered.
+        problem: The problem's name: "nowait", "jobshop", "batching", "tariff", "planning", "general", "dynamic", or
+            one that you have registered.
         size: The name of a size, or a dictionary of parameters that change the size "small".
         seed: The seed of the random numbers. The same arguments give the same instance.
         **parameters: Parameters of the generator, such as `jobs=40`, which replace those of the size.

@@ -7,7 +7,7 @@ import math
 from collections import Counter
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate, pairwise, permutations, product
+from itertools import accumulate, pairwise, permutations, product, takewhile
 
 ON_TIME = Fraction(1, 10**6)  # how far past its due time a job may end, for rounding
 
@@ -109,6 +109,98 @@ def jobshop(shop):
             "total_workload": sum(loads),
             "max_workload": max(loads),
         }
+
+
+def general(shop):
+    """Every order and choice of options, each placed as early as it can go by walking through the open stretches."""
+    jobs, machines = shop["jobs"], shop["machines"]
+    operations = {(job, step): each for job, own in enumerate(jobs) for step, each in enumerate(own["operations"])}
+
+    def placements(done, last, crew):
+        """`done` has each placed operation's end, machine, time and setup, and `last` each machine's last operation."""
+        for (job, step), operation in operations.items():
+            after = [tuple(each) for each in operation.get("after", [[job, step - 1]] if step else [])]
+            if (job, step) in done or not all(each in done for each in after):
+                continue
+            for machine, time, *worker in operation["options"]:
+                ready = [jobs[job]["release"], *(crew.get(each, 0) for each in worker)]
+                for each in after:
+                    travel = shop["transport"][done[each][1]][machine] if shop["transport"] else 0
+                    ready.append(done[each][0] + operations[each]["lag"] + travel)
+                own, previous = machines[machine], last.get(machine)
+                row = own.get("setups") and (
+                    own["setups"][operations[previous]["family"]] if previous else own["first_setups"]
+                )
+                setup = operation["setup"] + (row[operation["family"]] if row else 0)
+                set_up = _work_through(own, done[previous][0] if previous else 0, setup, True)
+                end = _work_through(own, max(*ready, set_up), time, shop["resumable"])
+                placed = done | {(job, step): (end, machine, time, setup)}
+                yield placed, last | {machine: (job, step)}, crew | dict.fromkeys(worker, end)
+
+    states = [({}, {}, {})]
+    for _ in operations:
+        following = (each for state in states for each in placements(*state))
+        states = {tuple(tuple(sorted(part.items())) for part in each): each for each in following}.values()
+    for done, _, _ in states:
+        ends = [max(end for (own, _), (end, *_) in done.items() if own == job) for job in range(len(jobs))]
+        late = [
+            (job["weight"], end - job["due"]) for job, end in zip(jobs, ends, strict=True) if job["due"] is not None
+        ]
+        energy = 0
+        for number, machine in enumerate(machines):
+            busy = sum(time for _, own, time, _ in done.values() if own == number)
+            stretches = takewhile(lambda stretch, ends=ends: stretch[0] < max(ends), _open_stretches(machine, 0))
+            is_open = sum(min(last, max(ends)) - first for first, last in stretches)
+            energy += machine["power"] * busy + machine["idle_power"] * (is_open - busy)
+        yield {
+            "makespan": max(ends),
+            "tardiness": sum(weight * max(time, 0) for weight, time in late),
+            "tardy_jobs": sum(time > ON_TIME for _, time in late),
+            "flow_time": sum(end - job["release"] for job, end in zip(jobs, ends, strict=True)),
+            "setup_time": sum(setup for *_, setup in done.values()),
+            "energy": energy,
+        }
+
+
+def _open_stretches(machine, since):
+    """From that time on, in order. A machine that stays open gives one that ends at infinity."""
+    shifts, breaks = machine.get("shifts"), machine.get("breaks", [])
+    settled = max([since, *(end for _, end in breaks)]) + 2 * (shifts["period"] if shifts else 0)
+
+    def is_open(time):
+        in_shift = not shifts or any(start <= time % shifts["period"] < end for start, end in shifts["open"])
+        return in_shift and not any(start <= time < end for start, end in breaks)
+
+    def next_edge(time):
+        edges = [edge for pause in breaks for edge in pause]
+        if shifts:
+            lap = time // shifts["period"] * shifts["period"]
+            edges += [lap + edge for shift in shifts["open"] for edge in (*shift, shifts["period"])]
+        return min((edge for edge in edges if edge > time), default=math.inf)
+
+    while True:
+        while not is_open(since):
+            since = next_edge(since)
+        end = next_edge(since)
+        while end < math.inf and is_open(end):
+            end = (
+                next_edge(end)
+                if end < max(since, settled) + 2 * (shifts["period"] if shifts else math.inf)
+                else math.inf
+            )
+        yield since, end
+        if end == math.inf:
+            return
+        since = end
+
+
+def _work_through(machine, start, time, may_pause):
+    """When work of that length ends, if it starts as soon as it can."""
+    for first, last in _open_stretches(machine, start) if time else ():
+        if time <= last - first:
+            return first + time
+        time -= last - first if may_pause else 0
+    return start
 
 
 def _with(values, place, value):

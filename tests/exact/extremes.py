@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hypothesis import strategies as st
 
-from strategies import lists
+from strategies import general_fields, lists
 
 LARGEST = 10**9
 PLAIN = st.integers(0, 9) | st.sampled_from([0, 2.5, 13])
@@ -93,6 +93,19 @@ def jobshop(draw):
                 "tardiness_weight": draw(weight),
             }
     return Case({"factory_of_machine": factory_of, "jobs": jobs}, is_plain)
+
+
+@st.composite
+def general(draw):
+    """Brute force walks through the shifts one by one, so a shop with large numbers has breaks alone."""
+    is_plain = plainness(draw)
+    waits, sizes = numbers(draw, is_plain, unrounded=False), draw(st.sampled_from([(2, 2), (4, 1), (1, 4)]))
+    if is_plain or draw(st.booleans()):
+        return Case(draw(general_fields(*sizes)), is_plain)
+    fields = draw(general_fields(*sizes, waits.filter(lambda time: 0 < time <= LARGEST - 40), waits))
+    for machine in fields["machines"]:
+        machine.pop("shifts", None)
+    return Case(fields, is_plain)
 
 
 @st.composite

@@ -150,6 +150,14 @@ def test_jobshop(case, names, effort):
         assert_proved_if_plain(result, case, effort)
 
 
+@cases
+@given(extremes.general(), objectives("general"), efforts([1, 300]))
+def test_general(case, names, effort):
+    if result := solve("general", "exact", case, names, effort):
+        assert_true_claims(result, brute_force.general(brute_force.as_written(case.fields)))
+        assert_proved_if_plain(result, case, effort)
+
+
 @pytest.mark.parametrize(
     ("solver", "most_labels"),
     [("exact", labels._MOST_LABELS), ("exact", 0), ("milp", 0)],

@@ -248,6 +248,7 @@ print(env.reset(seed=0)[0].sum(), env.step(1)[1], "shopgym.kernels.callees" in s
 """
 
 
+@pytest.mark.slow
 def test_a_numba_that_we_have_not_tested_is_left_as_it_is_and_gives_the_same_numbers(tmp_path):
     env = gym.make("shopgym/BatchingDispatch-v0", size="tiny")
     expected = [str(env.reset(seed=0)[0].sum()), str(env.step(1)[1]), "False"]

@@ -142,6 +142,7 @@ def test_the_checker_confirms_the_examples(name):
 def test_the_checker_refuses_rows_that_are_not_rows(problem):
     instance = tiny(problem)
     rows = shopgym.solve(instance, "rule:shortlist").solutions[0].schedule
+    rows[0].pop("setup", None)  # a general shop's row need not show it
     for name, value in rows[0].items():
         without = {key: each for key, each in rows[0].items() if key != name}
         for first in (without, *(rows[0] | {name: bad} for bad in ("1", float("nan"), [value], -3, True))):

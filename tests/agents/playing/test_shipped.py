@@ -5,16 +5,17 @@ import numpy as np
 import pytest
 
 import shopgym
-from shopgym.agents.playing.shipped import FOLDER, shipped_agent
+from shopgym.agents.playing.shipped import FOLDER, shipped_agent, shipped_solvers
 from shopgym.agents.training.settings import Settings
 from shopgym.evaluation.methods.train import new_training
 from shopgym.metaheuristics.annealing import anneal
-from shopgym.problems.registry import env_id, get_problem
+from shopgym.problems.registry import env_id, get_problem, problem_names
 from shopgym.solvers import steered
 from shopgym.solvers.planning import auto as planning_auto
 from support import DATA, bounds, hypervolumes, needs_data, null_action, python
 
 SAME = ("algo", "teacher", "network", "network_options", "wrapper")
+with_agents = pytest.mark.parametrize("name", [name for name in problem_names() if "control" in shipped_solvers(name)])
 
 
 @pytest.mark.parametrize("folder", sorted(FOLDER.iterdir()), ids=lambda folder: folder.name)
@@ -48,10 +49,11 @@ def quality(problem, size, count, **solvers):
 
 
 @pytest.mark.slow
-def test_the_dispatch_agent_beats_its_own_row_0(static_problem):
-    samples = 16 if len(get_problem(static_problem).default_objectives) > 1 else 1
+@with_agents
+def test_the_dispatch_agent_beats_its_own_row_0(name):
+    samples = 16 if len(get_problem(name).default_objectives) > 1 else 1
     found = quality(
-        static_problem,
+        name,
         "mixed",
         30,
         agent={"solver": "ppo-dispatch", "samples": samples},
@@ -61,15 +63,17 @@ def test_the_dispatch_agent_beats_its_own_row_0(static_problem):
 
 
 @pytest.mark.slow
-def test_the_operator_agent_beats_uniform_choice(static_problem):
-    solvers = {name: {"solver": name, "evaluations": 2000} for name in ("ppo-operators", "uniform")}
-    found = quality(static_problem, "mixed", 30, **solvers)
+@with_agents
+def test_the_operator_agent_beats_uniform_choice(name):
+    solvers = {solver: {"solver": solver, "evaluations": 2000} for solver in ("ppo-operators", "uniform")}
+    found = quality(name, "mixed", 30, **solvers)
     assert found["ppo-operators"] > found["uniform"]
 
 
 @pytest.mark.slow
-def test_the_controller_beats_the_hand_set_search_in_equal_work(static_problem):
-    env = gym.make(env_id(static_problem, "Control"), size="medium", work=20_000)
+@with_agents
+def test_the_controller_beats_the_hand_set_search_in_equal_work(name):
+    env = gym.make(env_id(name, "Control"), size="medium", work=20_000)
 
     def quality(act, seed):
         table, done = env.reset(seed=seed)[0], False
@@ -77,7 +81,7 @@ def test_the_controller_beats_the_hand_set_search_in_equal_work(static_problem):
             table, _, done, _, info = env.step(act(table))
         return info["hypervolume"]
 
-    agent = shipped_agent(static_problem, "control")
+    agent = shipped_agent(name, "control")
     assert sum(quality(agent, seed) - quality(lambda table: null_action(env), seed) for seed in range(40)) > 0
 
 

@@ -16,19 +16,21 @@ from shopgym.evaluation.papers.findings import Findings
 from shopgym.evaluation.papers.study import QUESTIONS, Protocol, Study, named
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
+each_paper = pytest.mark.parametrize("paper", reproducing.PAPERS)
 
 
 @pytest.mark.slow
-def test_every_study_of_a_paper_runs_and_judges_its_claims(static_problem, command, monkeypatch):
+@each_paper
+def test_every_study_of_a_paper_runs_and_judges_its_claims(paper, command, monkeypatch):
     shrunk = [
         dataclasses.replace(
             study, instances=study.instances[:1], seeds=1, seconds=None, evaluations=150, cost=lambda _: 1
         )
-        for study in reproducing.studies_of(static_problem, Protocol.QUICK)
+        for study in reproducing.studies_of(paper, Protocol.QUICK)
     ]
-    monkeypatch.setattr(reproducing, "studies_of", lambda paper, protocol: shrunk)
+    monkeypatch.setattr(reproducing, "studies_of", lambda *_: shrunk)
     monkeypatch.setattr("shopgym.evaluation.comparing.experiment.write_report", lambda *_: None)  # tested elsewhere
-    status, out, errors = command("reproduce", static_problem, "--quick", "--jobs", 0, "--out", "paper")
+    status, out, errors = command("reproduce", paper, "--quick", "--jobs", 0, "--out", "paper")
     assert (status, errors) == (0, [])
     claims, report = pd.read_csv("paper/claims.csv"), Path("paper/report.html").read_text(encoding="utf-8")
     assert len(claims) == sum(len(study.claims) for study in shrunk) == out.count("published:")
@@ -40,9 +42,10 @@ def test_every_study_of_a_paper_runs_and_judges_its_claims(static_problem, comma
     assert len(list(Path("paper/exhibits").iterdir())) == 3 * len(names) == 3 * report.count("<img") > 0
 
 
+@each_paper
 @pytest.mark.parametrize("protocol", ["standard", "full"])
-def test_the_longer_protocols_are_sound(static_problem, protocol):
-    for study in reproducing.studies_of(static_problem, Protocol(protocol)):
+def test_the_longer_protocols_are_sound(paper, protocol):
+    for study in reproducing.studies_of(paper, Protocol(protocol)):
         solvers = set(dataclasses.replace(study, instances=study.instances[:1]).experiment().design.solvers)
         assert len({instance.name for instance in study.instances}) == len(study.instances)
         for claim in (claim for claim in study.claims if isinstance(claim, Beats)):

@@ -97,10 +97,8 @@ OPEN_SHOP = "number of jobs, number of machines\n2 2 1 2 9 8\nprocessing times :
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ((LAYOUTS / "fjsp_setups.fjs").read_text(), "has setup times, which the job shop does not model"),
         ("2 1\n0 5\n0 6\nSSD\nM0\n0 3\n4 0\n", "has setup times"),
         (FLEXIBLE + "1\n0 1\n", "has precedence between the operations of different jobs"),
-        ("3 2 2\n0 2\n1 2\n1 0 5\n2 0 3 1 4\n1 1 6\n", "has precedence between"),
         (OPEN_SHOP, "is an open shop"),
     ],
 )
@@ -108,6 +106,26 @@ def test_what_is_not_modelled_is_told_just_that(read, text, message):
     with pytest.raises(shopgym.InputError, match=f"shop.txt: {message}") as raised:
         read(text)
     assert "layout" not in str(raised.value).partition("shop.txt")[2]
+
+
+@pytest.mark.parametrize(
+    ("text", "part", "fault", "message"),
+    [
+        ((LAYOUTS / "fjsp_setups.fjs").read_text(), "setups", lambda text: f"{text.rstrip()}x", "must be a number"),
+        (
+            "3 2 2\n0 2\n1 2\n1 0 5\n2 0 3 1 4\n1 1 6\n",
+            "assembly",
+            lambda text: text.replace("1 2\n", "2 0\n"),
+            "cycle",
+        ),
+    ],
+)
+def test_what_only_the_general_shop_models_is_read_as_that(read, text, part, fault, message):
+    assert part in read(text).parts()
+    with pytest.raises(shopgym.InputError, match="the job shop does not model; the problem general does"):
+        read(text, problem="jobshop")
+    with pytest.raises(shopgym.InputError, match=message):
+        read(fault(text))
 
 
 @pytest.mark.parametrize("text", ["Dear all,\nthe meeting is at nine.\n", "7 7 7\n1 2\n", '{"colour": 1}'])

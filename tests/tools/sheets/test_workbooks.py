@@ -15,8 +15,14 @@ from hypothesis import strategies as st
 
 import shopgym
 from shopgym.evaluation.starts import read_start
-from shopgym.problems.registry import get_problem
+from shopgym.problems.registry import get_problem, problem_names
 from support import EXAMPLES, named, tiny
+
+
+@pytest.fixture(params=[name for name in problem_names() if get_problem(name).sheets])
+def problem(request):
+    """One that has a workbook."""
+    return request.param
 
 
 @pytest.mark.filterwarnings("error")

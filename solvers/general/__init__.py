@@ -1,0 +1,13 @@
+"""The solvers of the general shop, beside those for every problem."""
+
+from ..entry import Entry, SolverFunction, SolverTable, sharing
+from . import auto, tabu
+
+
+def _exact() -> SolverFunction:
+    from .exact import exact
+
+    return exact
+
+
+SOLVERS: SolverTable = {"auto": sharing(auto.auto), "tabu": sharing(tabu.tabu), "exact": Entry(_exact, exact=True)}
