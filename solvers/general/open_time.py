@@ -22,7 +22,6 @@ class OpenTime:
         self._breaks = [(start, end) for start, end in breaks if start < min(end, self._in_shifts(horizon))]
         self._readings: dict[int, Any] = {}
         self.is_always_open = not self._period and not self._breaks
-        self.pieces = len(self._shifts) + len(self._breaks)
 
     def _in_shifts(self, time: int) -> int:
         if not self._period:
