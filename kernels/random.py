@@ -70,3 +70,16 @@ def roulette(rng: Rng, weights: Reals) -> int:
             if left < 0:
                 break
     return drawn
+
+
+@kernel
+def one_of_highest(values: Reals, rng: Rng) -> int:
+    """The index of a random one of the greatest values. Those within 1e-9 of each other are tied."""
+    best, ties = 0, 0
+    for index in range(len(values)):
+        if values[index] > values[best] + 1e-9:
+            best, ties = index, 1
+        elif values[index] >= values[best] - 1e-9:
+            ties += 1
+            best = index if below(rng, ties) == 0 else best
+    return best

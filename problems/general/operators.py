@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...kernels import Rng, below, kernel, uniform
+from ...kernels.random import one_of_highest
 from ..contract import Operator
-from ..jobshop.analysis import latest_job
 from ..simulation import Goal, propose
 from .analysis import MACHINE, WORKER, begin_move, move_past, some_neighbour, trace_path
 from .instance import NO_WORKER, GeneralInstance
@@ -116,7 +116,7 @@ def _troubled_job(shop: GeneralSimulator, goal: Goal, rng: Rng) -> int:
             job = below(rng, shop.jobs)
             if draw < flow or ends[job] > shop.tables.due[job]:
                 return job
-    return latest_job(ends, rng)
+    return one_of_highest(ends, rng)
 
 
 @kernel

@@ -11,6 +11,7 @@ from .state import GeneralDispatch
 RULES = ("shortlist", "fifo", "spt", "mwkr", "mor", "edd", "sst", "mod", "atcs")
 SHORTLIST, FIFO, SPT, MWKR, MOR, EDD, SST, MOD, ATCS = range(len(RULES))
 _TIE_BREAK = 1e-7  # the weight of a classic rule's value beside a time
+_NEVER = 100  # horizons: a classic rule's due date for a job that has none
 _SLACK_SCALE, _SETUP_SCALE = 3.0, 0.7  # the two look-ahead parameters of ATCS, at usual values
 
 # These were tuned on generated instances. They are part of Dispatch-v0, so a change needs a new id.
@@ -72,7 +73,7 @@ def classic_key(state: GeneralDispatch, operation: Index, option: Index) -> floa
 def _priority(state: GeneralDispatch, operation: Index, option: Index, now: float) -> float:
     tables, forecast = state.simulator.tables, state.forecast
     job, setup, time = tables.job_of[operation], state.setup[option], tables.time[option]
-    deadline = min(forecast.deadline[operation], 100 * tables.horizon)
+    deadline = min(forecast.deadline[operation], _NEVER * tables.horizon)
     if state.rule == FIFO:
         return state.arrival[option]
     if state.rule == SPT:
@@ -82,7 +83,7 @@ def _priority(state: GeneralDispatch, operation: Index, option: Index, now: floa
     if state.rule == MOR:
         return -state.steps_left[job] * tables.mean_time
     if state.rule == EDD:
-        return min(tables.due[job], 100 * tables.horizon)
+        return min(tables.due[job], _NEVER * tables.horizon)
     if state.rule == SST:
         return setup - 1e-2 * forecast.tail[operation]
     if state.rule == MOD:
@@ -100,5 +101,5 @@ def opening_key(state: GeneralDispatch, operation: Index) -> float:
     if state.rule == SHORTLIST:
         return tables.release[job] + urgency(state, operation)
     if state.rule in (EDD, MOD, ATCS):
-        return tables.release[job] + _TIE_BREAK * min(state.forecast.deadline[operation], 100 * tables.horizon)
+        return tables.release[job] + _TIE_BREAK * min(state.forecast.deadline[operation], _NEVER * tables.horizon)
     return tables.release[job] - _TIE_BREAK * state.work_left[job]

@@ -1,6 +1,6 @@
 """What moves need to know about the kept schedule, and how they reorder it."""
 
-from ...kernels import Flags, Genes, Ints, Reals, Rng, below, kernel, uniform
+from ...kernels import Flags, Genes, Ints, Rng, kernel, uniform
 from ...kernels.arrays import copy_into, fill, sort_by
 from .simulator import JobShopSimulator
 
@@ -55,19 +55,6 @@ def ready_time(shop: JobShopSimulator, operation: int) -> float:
     if operation == tables.first_operation[job]:
         return tables.release[job]
     return end_of(shop, operation - 1) + tables.transfer[operation - 1]
-
-
-@kernel
-def latest_job(ends: Reals, rng: Rng) -> int:
-    """One of the jobs that end last, at random."""
-    latest, ties = 0, 0
-    for job in range(len(ends)):
-        if ends[job] > ends[latest] + TIE:
-            latest, ties = job, 1
-        elif ends[job] >= ends[latest] - TIE:
-            ties += 1
-            latest = job if below(rng, ties) == 0 else latest
-    return latest
 
 
 @kernel

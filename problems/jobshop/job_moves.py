@@ -4,8 +4,9 @@ import math
 
 from ...kernels import Rng, below, kernel, uniform
 from ...kernels.arrays import highest
+from ...kernels.random import one_of_highest
 from ..simulation import Goal
-from .analysis import JOB_DRAWS, end_of, latest_job, machine_of, neighbour, trace_path
+from .analysis import JOB_DRAWS, end_of, machine_of, neighbour, trace_path
 from .machine_moves import option_on, time_added, time_price, time_weight
 from .simulator import EARLINESS_TARDINESS, JobShopSimulator, job_penalty, set_factory, set_option
 from .tables import options_of
@@ -25,7 +26,7 @@ def troubled_job(shop: JobShopSimulator, goal: Goal, rng: Rng) -> int:
             if job_penalty(shop.tables, job, shop.kept.completion[job]) > 0:
                 return job
     if uniform(rng) < _CRITICAL:
-        return shop.tables.job_of[shop.path[below(rng, trace_path(shop, latest_job(shop.kept.end, rng), rng))]]
+        return shop.tables.job_of[shop.path[below(rng, trace_path(shop, one_of_highest(shop.kept.end, rng), rng))]]
     return below(rng, jobs)
 
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from ...kernels import Rng, below, kernel, uniform
 from ...kernels.arrays import find
+from ...kernels.random import one_of_highest
 from ..contract import Operator
 from ..simulation import Goal, propose
-from .analysis import JOB_DRAWS, begin_move, is_public, latest_job, machine_of, move_past, trace_path
+from .analysis import JOB_DRAWS, begin_move, is_public, machine_of, move_past, trace_path
 from .instance import JobShopInstance
 from .job_moves import best_partner, change_factory, rebuild_job, swap_jobs, troubled_job
 from .machine_moves import (
@@ -129,7 +130,7 @@ def _some_path(shop: JobShopSimulator, goal: Goal, rng: Rng) -> int:
             job = below(rng, len(shop.kept.end))
             if shop.kept.end[job] > shop.tables.due[job, 1]:
                 return trace_path(shop, job, rng)
-    return trace_path(shop, latest_job(shop.kept.end, rng), rng)
+    return trace_path(shop, one_of_highest(shop.kept.end, rng), rng)
 
 
 @kernel

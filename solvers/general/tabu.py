@@ -4,13 +4,13 @@ from typing import Annotated
 
 import numpy as np
 
-from ...metaheuristics.archive import offer
 from ...metaheuristics.elites import Elite, breed_elites, shake
+from ...metaheuristics.tabu import run_tabu
 from ...problems.general.operators import REBUILD_JOB, SWAP_JOBS
 from ...tools.parameters import Between, Count
-from . import tabu_walk
 from .run import GeneralRun
-from .tabu_state import Tabu, new_tabu
+from .tabu_state import Tabu
+from .tabu_walk import new_tabu
 
 # These were tuned on generated instances.
 _TENURE, _PATIENCE, _TIME_PRICE = 3, 1000, 0.3
@@ -39,14 +39,8 @@ class _Breeder:
         self.run, self.shop, self.walk = run, run.simulator, walk
 
     def search(self, until: float) -> Elite:
-        run, shop, walk = self.run, self.shop, self.walk
-        tabu_walk.start(walk)
-        try:
-            while walk.stall < walk.patience and run.proceed(until):
-                tabu_walk.iterate(walk, run.clock.meter, run.search.rng)
-        finally:
-            tabu_walk.finish(walk)
-            offer(run.archive, shop)
+        shop, walk = self.shop, self.walk
+        run_tabu(self.run, walk, until)
         return Elite(walk.best, shop.genes.copy(), shop.kept.start.copy(), shop.rank.copy())
 
     def scatter(self) -> None:

@@ -1,13 +1,12 @@
 """What a run of tabu search keeps, and which moves it bans."""
 
-import math
-
 import numpy as np
 
-from ...kernels import Flags, Genes, Index, Indices, Ints, Reals, Record, inlined, kernel, zeros
+from ...kernels import Flags, Index, Indices, Ints, Reals, inlined, kernel, zeros
+from ...metaheuristics.tabu import TabuSearch
 from ...problems.general.analysis import MACHINE, resource_of
 from ...problems.general.simulator import GeneralSimulator
-from .graph import Graph, new_graph
+from .graph import Graph
 
 JOB = 2  # beside MACHINE and WORKER: what links two operations on a path
 REACH = 12  # the neighbours on each side whose ends and tails are corrected for a lifted operation; set by hand
@@ -15,19 +14,12 @@ REACH = 12  # the neighbours on each side whose ends and tails are corrected for
 Place = tuple[Index, Index, Index, Index, Index]  # an option, and the neighbours as `move` takes them
 
 
-class Tabu(Record):
+class Tabu(TabuSearch):
     shop: GeneralSimulator
     graph: Graph
     nodes: int
     resources: int
-    tenure: int
-    patience: int  # iterations without a new best that end the run
-    time_price: float  # what a unit of added processing or setup time costs a move, in units of makespan
-    iteration: int = 0
-    stall: int = 0
     until: Ints  # [hash of a pair] the iteration until which it is banned; see `_pair`
-    best: float = math.inf
-    best_sequence: Genes
     best_option: Indices = zeros("nodes")
 
     path: Indices = zeros("nodes")  # critical, last operation first
@@ -39,25 +31,7 @@ class Tabu(Record):
     corrected: Indices = zeros(4 * REACH)
     corrections: int = 0
     cursor: Indices = zeros("resources")  # an operation of the resource, from which the next look-up starts
-    # The best move so far in this iteration, and the evaluations left for it.
-    move: Ints = zeros(6)  # the arguments of `move`
-    value: float = 0.0
-    left: int = 0
-
-
-def new_tabu(shop: GeneralSimulator, tenure: int, patience: int, time_price: float) -> Tabu:
-    pairs = shop.operations * (shop.operations + shop.resources)
-    return Tabu(
-        shop=shop,
-        graph=new_graph(shop.tables),
-        nodes=shop.operations + 1,
-        resources=shop.resources,
-        tenure=tenure,
-        patience=patience,
-        time_price=time_price,
-        until=np.zeros(2 ** min(pairs.bit_length(), 18), np.int64),
-        best_sequence=np.zeros(shop.operations, np.int32),
-    )
+    move: Ints = zeros(6)  # the best so far in this iteration, as the arguments of `move`
 
 
 @inlined

@@ -1,15 +1,15 @@
-"""One run of tabu search on the makespan. `neighbours.py` has its moves."""
+"""The general shop's part of tabu search. `neighbours.py` has its moves."""
 
-import math
+import numpy as np
 
-from ...kernels import Rng, below, kernel, threaded, uniform
+from ...kernels import Rng, below, kernel, uniform
 from ...kernels.arrays import copy_into
-from ...metaheuristics.budget import Meter
+from ...metaheuristics.tabu import finish, forget, keep_if_best, make_move, start, try_moves
 from ...problems.general.analysis import MACHINE
 from ...problems.general.placement import gap
-from ...problems.general.simulator import evaluate_shop, set_option
+from ...problems.general.simulator import GeneralSimulator, evaluate_shop, set_option
 from ...problems.general.tables import arcs_of
-from .graph import move, read_shop
+from .graph import move, new_graph, read_shop
 from .neighbours import move_cursors_off, try_operation
 from .tabu_state import JOB, Tabu, bans
 
@@ -20,13 +20,26 @@ _SHORTEST_STRETCH, _LONGEST_STRETCH = 8, 32
 _TENURE_SHARE = 0.25  # of the stretch's length, which is added to the range of a ban's length
 
 
-@kernel
-def start(tabu: Tabu) -> None:
-    """Begin a run from the simulator's solution."""
+def new_tabu(shop: GeneralSimulator, tenure: int, patience: int, time_price: float) -> Tabu:
+    pairs = shop.operations * (shop.operations + shop.resources)
+    return Tabu(
+        shop=shop,
+        graph=new_graph(shop.tables),
+        nodes=shop.operations + 1,
+        resources=shop.resources,
+        tenure=tenure,
+        patience=patience,
+        time_price=time_price,
+        until=np.zeros(2 ** min(pairs.bit_length(), 18), np.int64),
+        best_sequence=np.zeros(shop.operations, np.int32),
+    )
+
+
+@start.implement
+def _start(tabu: Tabu) -> None:
     read_shop(tabu.graph, tabu.shop)
     copy_into(tabu.cursor, tabu.graph.first)
-    tabu.iteration += 10 * tabu.tenure + tabu.nodes  # which lifts every ban
-    tabu.best = math.inf
+    forget(tabu)
     _take_stock(tabu)
 
 
@@ -35,16 +48,12 @@ def _take_stock(tabu: Tabu) -> None:
     graph = tabu.graph
     copy_into(tabu.end, graph.end)
     copy_into(tabu.tail, graph.tail)
-    tabu.stall += 1
-    if graph.makespan < tabu.best - 1e-9:
-        tabu.best, tabu.stall = graph.makespan, 0
-        copy_into(tabu.best_sequence, graph.sequence)
+    if keep_if_best(tabu, graph.makespan, graph.sequence):
         copy_into(tabu.best_option, graph.option)
 
 
-@kernel
-def finish(tabu: Tabu) -> None:
-    """Give the simulator the run's best solution."""
+@finish.implement
+def _finish(tabu: Tabu) -> None:
     shop = tabu.shop
     copy_into(shop.order, tabu.best_sequence)
     for operation in range(shop.operations):
@@ -52,24 +61,16 @@ def finish(tabu: Tabu) -> None:
     evaluate_shop(shop)
 
 
-@threaded
-def iterate(tabu: Tabu, meter: Meter, rng: Rng) -> None:
-    while meter.spent < meter.pause and tabu.stall < tabu.patience:
-        tabu.iteration += 1
-        tabu.value, tabu.left = math.inf, meter.limit - meter.spent
-        length = _trace(tabu, rng)
-        tried = min(length, _SHORTEST_STRETCH + below(rng, _LONGEST_STRETCH - _SHORTEST_STRETCH + 1))
-        first = below(rng, length)
-        for index in range(first, first + tried):
-            try_operation(tabu, index if index < length else index - length, rng)
-        for operation in tabu.path[:length]:
-            tabu.is_critical[operation] = False
-        meter.spent = max(meter.limit - tabu.left, meter.spent + 1)
-        if tabu.value < math.inf:
-            _make_move(tabu, tried, rng)
-            _take_stock(tabu)
-        else:
-            tabu.stall += tabu.patience // 10 + 1
+@try_moves.implement
+def _try_moves(tabu: Tabu, rng: Rng) -> int:
+    length = _trace(tabu, rng)
+    tried = min(length, _SHORTEST_STRETCH + below(rng, _LONGEST_STRETCH - _SHORTEST_STRETCH + 1))
+    first = below(rng, length)
+    for index in range(first, first + tried):
+        try_operation(tabu, index if index < length else index - length, rng)
+    for operation in tabu.path[:length]:
+        tabu.is_critical[operation] = False
+    return tried
 
 
 @kernel
@@ -96,11 +97,12 @@ def _trace(tabu: Tabu, rng: Rng) -> int:
     return length
 
 
-@kernel
-def _make_move(tabu: Tabu, length: int, rng: Rng) -> None:
+@make_move.implement
+def _make_move(tabu: Tabu, tried: int, rng: Rng) -> None:
     graph, operation = tabu.graph, tabu.move[0]
     option, ahead, behind, earlier, later = tabu.move[1], tabu.move[2], tabu.move[3], tabu.move[4], tabu.move[5]
-    until = tabu.iteration + tabu.tenure + below(rng, tabu.tenure + int(_TENURE_SHARE * length))
+    until = tabu.iteration + tabu.tenure + below(rng, tabu.tenure + int(_TENURE_SHARE * tried))
     bans(tabu, operation, (option, ahead, behind, earlier, later), until)
     move_cursors_off(tabu, operation)
     move(graph, operation, option, ahead, behind, earlier, later)
+    _take_stock(tabu)

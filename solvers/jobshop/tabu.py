@@ -4,12 +4,12 @@ from typing import Annotated
 
 import numpy as np
 
-from ...metaheuristics.archive import offer
 from ...metaheuristics.elites import Elite, breed_elites, shake
+from ...metaheuristics.tabu import run_tabu
 from ...problems.jobshop.operators import MOVE_JOB, REBUILD_JOB, SWAP_FACTORIES, SWAP_JOBS
 from ...tools.parameters import Between, Count
-from . import tabu_walk
 from .run import JobShopRun
+from .tabu_walk import new_tabu
 
 # These were tuned by hand, on generated instances.
 _TENURE, _PATIENCE, _TIME_PRICE = 4, 3000, 0.2
@@ -39,18 +39,12 @@ class _Breeder:
         self.is_distributed = bool((self.shop.tables.home_count > 1).any())
         if self.is_distributed:  # no tabu move changes a job's factory, so many short runs do better
             patience = max(patience // _SHORTER_RUNS, 1)
-        self.walk = tabu_walk.new_tabu(self.shop, tenure, patience, time_price)
+        self.walk = new_tabu(self.shop, tenure, patience, time_price)
         self.shakers = [REBUILD_JOB, SWAP_JOBS, *([MOVE_JOB, SWAP_FACTORIES] if self.is_distributed else [])]
 
     def search(self, until: float) -> Elite:
-        run, shop, walk = self.run, self.shop, self.walk
-        tabu_walk.start(walk)
-        try:
-            while walk.stall < walk.patience and run.proceed(until):
-                tabu_walk.iterate(walk, run.clock.meter, run.search.rng)
-        finally:
-            tabu_walk.finish(walk)
-            offer(run.archive, shop)
+        shop, walk = self.shop, self.walk
+        run_tabu(self.run, walk, until)
         return Elite(walk.best, shop.genes.copy(), shop.kept.start.copy(), shop.kept.option.copy())
 
     def scatter(self) -> None:

@@ -1,16 +1,14 @@
-"""One run of tabu search on the makespan.
+"""The job shop's moves for tabu search.
 
 Critical operations move to any eligible machine (Mastrolilli and Gambardella 2000), or to and from the ends
 of their block (Balas and Vazacopoulos 1998; Zhang, Li, Guan and Rao 2007). Heads and tails estimate each move.
 """
 
-import math
-
 import numpy as np
 
-from ...kernels import Genes, Ints, Reals, Record, Rng, below, kernel, threaded, uniform, zeros
+from ...kernels import Ints, Reals, Rng, below, kernel, uniform, zeros
 from ...kernels.arrays import copy_into, fill
-from ...metaheuristics.budget import Meter
+from ...metaheuristics.tabu import TabuSearch, finish, forget, keep_if_best, make_move, start, try_moves
 from ...problems.jobshop.simulator import JobShopSimulator, evaluate_shop, set_option
 from ...problems.jobshop.tables import options_of
 from .graph import Graph, may_reach, move, new_graph, read_shop, ready, rest
@@ -20,26 +18,16 @@ _TIE_BREAK = 0.01  # the weight of the path through a moved operation, where ano
 _REACH = 16  # the most places that a move within a block spans
 
 
-class Tabu(Record):
+class Tabu(TabuSearch):
     graph: Graph
-    tenure: int
-    patience: int  # iterations without a new best that end the run
-    time_price: float  # what a unit of added processing time costs a move, in units of makespan
-    iteration: int = 0
-    stall: int = 0
     option_until: Ints  # [option] the iteration until which an operation may not return to it
     order_until: Ints  # [hash of two operations] ... and until which the first may not go ahead of the second
-    best: float = math.inf
-    best_sequence: Genes
     best_option: Ints
 
     path: Ints  # critical, first operation first
     stretch: Ints = zeros(_REACH + 1)  # scratch: part of a block, in its new order
     starts: Reals = zeros(_REACH + 1)
-    # The best move so far in this iteration, and the evaluations left for it.
-    move: Ints = zeros(4)  # (operation, option, ahead, behind)
-    value: float = 0.0
-    left: int = 0
+    move: Ints = zeros(4)  # the best so far in this iteration: (operation, option, ahead, behind)
 
 
 def new_tabu(shop: JobShopSimulator, tenure: int, patience: int, time_price: float) -> Tabu:
@@ -57,28 +45,22 @@ def new_tabu(shop: JobShopSimulator, tenure: int, patience: int, time_price: flo
     )
 
 
-@kernel
-def start(tabu: Tabu) -> None:
-    """Begin a run from the simulator's solution."""
+@start.implement
+def _start(tabu: Tabu) -> None:
     read_shop(tabu.graph)
-    tabu.iteration += 10 * tabu.tenure + tabu.graph.none  # which lifts every ban
-    tabu.best = math.inf
+    forget(tabu)
     _note_best(tabu)
 
 
 @kernel
 def _note_best(tabu: Tabu) -> None:
-    graph = tabu.graph
-    tabu.stall += 1
-    if graph.makespan < tabu.best - 1e-9:
-        tabu.best, tabu.stall = graph.makespan, 0
-        copy_into(tabu.best_sequence, graph.sequence)
-        copy_into(tabu.best_option, graph.option)
+    if keep_if_best(tabu, tabu.graph.makespan, tabu.graph.sequence):
+        copy_into(tabu.best_option, tabu.graph.option)
 
 
-@kernel
-def finish(tabu: Tabu) -> None:
-    """Give the simulator the run's best solution, with nothing held back."""
+@finish.implement
+def _finish(tabu: Tabu) -> None:
+    """Nothing is held back."""
     shop = tabu.graph.shop
     copy_into(shop.order, tabu.best_sequence)
     for operation in range(len(shop.order)):
@@ -88,24 +70,15 @@ def finish(tabu: Tabu) -> None:
     evaluate_shop(shop)
 
 
-@threaded
-def iterate(tabu: Tabu, meter: Meter, rng: Rng) -> None:
-    while meter.spent < meter.pause and tabu.stall < tabu.patience:
-        tabu.iteration += 1
-        tabu.value, tabu.left = math.inf, meter.limit - meter.spent
-        length = _trace(tabu, rng)
-        first = 0
-        for index in range(length):
-            _try_machines(tabu, tabu.path[index], rng)
-            if index + 1 == length or tabu.graph.after[tabu.path[index]] != tabu.path[index + 1]:
-                _try_block(tabu, first, index, rng)
-                first = index + 1
-        meter.spent = max(meter.limit - tabu.left, meter.spent + 1)
-        if tabu.value < math.inf:
-            _make_move(tabu, length, rng)
-            _note_best(tabu)
-        else:
-            tabu.stall += tabu.patience // 10 + 1
+@try_moves.implement
+def _try_moves(tabu: Tabu, rng: Rng) -> int:
+    length, first = _trace(tabu, rng), 0
+    for index in range(length):
+        _try_machines(tabu, tabu.path[index], rng)
+        if index + 1 == length or tabu.graph.after[tabu.path[index]] != tabu.path[index + 1]:
+            _try_block(tabu, first, index, rng)
+            first = index + 1
+    return length
 
 
 @kernel
@@ -236,7 +209,7 @@ def _pair(tabu: Tabu, earlier: int, later: int) -> int:
     return (earlier * tabu.graph.none + later) & (len(tabu.order_until) - 1)
 
 
-@kernel
+@make_move.implement
 def _make_move(tabu: Tabu, length: int, rng: Rng) -> None:
     graph = tabu.graph
     operation, option, ahead, behind = tabu.move[0], tabu.move[1], tabu.move[2], tabu.move[3]
@@ -254,3 +227,4 @@ def _make_move(tabu: Tabu, length: int, rng: Rng) -> None:
             other = graph.before[other]
             tabu.order_until[_pair(tabu, other, operation)] = until
     move(graph, operation, option, ahead, behind)
+    _note_best(tabu)

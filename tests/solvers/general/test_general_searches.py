@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 
 import shopgym
 from shopgym.evaluation.indicators import points
+from shopgym.metaheuristics import tabu
 from shopgym.metaheuristics.budget import Budget
 from shopgym.metaheuristics.run import Run
 from shopgym.metaheuristics.variation import randomise
 from shopgym.problems.checking import check_result
 from shopgym.problems.general import offers
 from shopgym.problems.general.simulator import set_option
-from shopgym.solvers.general import tabu_walk
-from shopgym.solvers.general.tabu_state import new_tabu
+from shopgym.solvers.general.tabu_walk import new_tabu
 from strategies import general
 from support import EXAMPLES, assert_front, example
 
@@ -43,10 +43,10 @@ def test_after_each_tabu_move_the_graph_has_the_simulators_times(drawn, seed):
     randomise(run.genome, shop.genes[None], run.search.rng)
     shop.load(shop.genes)
     walk = new_tabu(shop, 4, 1000, 0.2)
-    tabu_walk.start(walk)
+    tabu.start(walk)
     for _ in range(40):
         meter.pause, graph = meter.spent + 1, walk.graph
-        tabu_walk.iterate(walk, meter, run.search.rng)
+        tabu.iterate(walk, meter, run.search.rng)
         fresh.order[:] = graph.sequence
         for operation in range(drawn.operations):
             set_option(fresh, operation, graph.option[operation])

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import shopgym
 from shopgym.evaluation.indicators import points
 from shopgym.kernels import new_rng
+from shopgym.metaheuristics import tabu
 from shopgym.metaheuristics.budget import Meter
 from shopgym.metaheuristics.variation import randomise
 from shopgym.problems.jobshop import PROBLEM
@@ -24,11 +25,11 @@ def test_the_tabu_searchs_graph_stays_in_step_with_the_simulator(instance, seed)
     shop.load(shop.genes)
     witness.load(shop.genes)
     walk, meter = tabu_walk.new_tabu(shop, 2, 1000, 0.5), Meter()
-    tabu_walk.start(walk)
+    tabu.start(walk)
     graph = walk.graph
     for _ in range(30):
         meter.pause = meter.spent + 1
-        tabu_walk.iterate(walk, meter, rng)
+        tabu.iterate(walk, meter, rng)
         witness.order[:] = graph.sequence
         for operation, option in enumerate(graph.option[:-1]):
             set_option(witness, operation, option)
