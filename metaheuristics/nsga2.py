@@ -48,6 +48,8 @@ def generations(
 
     `rank` takes scores, and returns their indices with the best first.
     """
+    if not people.complete:  # some parents have no scores to be ranked by
+        return
     people.parents[:] = people.parents[rank(people.scores[people.parents])]
     for generation in people.generations():
         if not people.breed(crossover, crossover_rate, mutation, mutation_rate):
