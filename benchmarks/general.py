@@ -17,10 +17,13 @@ from scipy import stats
 from speed import evaluation_costs, single
 
 import shopgym
+from shopgym.evaluation.indicators import points
+from shopgym.metaheuristics.hypervolume import Scale
 from shopgym.problems.registry import get_problem
 
 SETS = {"setups": "SDST-HUdata", "assembly": "YFJS and DAFJS", "workers": "FJSSP-W Mk"}
 PLAIN = {"setups": 0, "assembly": 0, "transport": 0, "shifts": 0, "workers": 0}
+SEARCHES = ["auto", "anneal", "nsga2"]
 RULES = [f"rule:{rule}" for rule in get_problem("general").rules]
 
 
@@ -36,15 +39,18 @@ def solved(solver: str, settings: dict[str, Any], shop: Any) -> float:
     return makespan(shop, solver, **settings)
 
 
-def against_peer(seconds: float) -> None:
-    """A generated shop has no best-known value, so its gap is to the better of the two."""
+def against_peer(seconds: float, every: int) -> None:
+    """A generated shop has no best-known value, so its gap is to the better of the two.
+
+    Of each set it takes one shop in `every`.
+    """
     sets = public_sets()
     for name, without in (("`large`, without setups", {"setups": 0}), ("`large`", {})):
         shops = (shopgym.generate("general", "large", seed, **without) for seed in range(3))
         sets[name] = [(pyjobshop_model.within_reach(shop), np.nan) for shop in shops]
     header("Set", "Shops", "`auto`, one core", "PyJobShop, two cores", "Shorter, equal, longer", "Below the best known")
     for name, cases in sets.items():
-        shops, known = zip(*cases, strict=True)
+        shops, known = zip(*cases[::every], strict=True)
         ours = np.array(in_parallel(partial(solved, "auto", {"seconds": seconds}), shops))
         theirs = np.array([pyjobshop_model.solve(shop, seconds=seconds).objective for shop in shops])
         best, found = np.where(np.isnan(known), np.minimum(ours, theirs), known), np.isfinite(theirs)
@@ -90,7 +96,7 @@ def greedy(shop: Any) -> list[float]:
 
 def dispatchers(count: int) -> None:
     """Percent above the best known on the public sets, and above the best rule on generated shops."""
-    header("Shops", "`policy`", "`ppo-dispatch`", "The best rule", "`policy` is shorter, longer", "p")
+    header("Shops", "`policy`", "`ppo-dispatch`", "The best rule", "The best classic rule", "`policy` wins, loses", "p")
     sets = public_sets()
     alone = {f"`medium`, {part} alone": {other: 0 for other in PLAIN if other != part} for part in PLAIN}
     for name, parts in ({"`medium`, plain": PLAIN} | alone | {"`medium`, all parts": {}}).items():
@@ -98,11 +104,39 @@ def dispatchers(count: int) -> None:
     for name, cases in sets.items():
         shops, known = zip(*cases, strict=True)
         found = np.array(in_parallel(greedy, shops))
-        rule = 2 + np.log(found[:, 2:]).mean(axis=0).argmin()
+        rule, classic = (first + np.log(found[:, first:]).mean(axis=0).argmin() for first in (2, 3))
         gaps = 100 * (found / np.where(np.isnan(known), found[:, rule], known)[:, None] - 1).mean(axis=0)
         leads = found[:, rule] - found[:, 0]
-        cells = [f"{gaps[0]:+.1f}%", f"{gaps[1]:+.1f}%", f"`{RULES[rule - 2]}` {gaps[rule]:+.1f}%"]
+        cells = [
+            f"{gaps[0]:+.1f}%",
+            f"{gaps[1]:+.1f}%",
+            *(f"`{RULES[each - 2]}` {gaps[each]:+.1f}%" for each in (rule, classic)),
+        ]
         line([name, *cells, f"{(leads > 0).sum()}, {(leads < 0).sum()}", f"{stats.wilcoxon(leads).pvalue:.0e}"])
+
+
+def searched(objectives: str, seconds: float, shop: Any) -> list[float]:
+    """Each solver's tardiness, or the hypervolume of its front."""
+    results = [shopgym.solve(shop, solver, objectives=objectives, seconds=seconds) for solver in SEARCHES]
+    if "," not in objectives:
+        return [result.best().objectives[objectives] for result in results]
+    fronts = list(map(points, results))
+    return list(map(Scale.of(fronts).hypervolume, fronts))
+
+
+def searches(count: int, seconds: float) -> None:
+    """The means, and in brackets the shops on which `auto` is better and worse, and the p-value of that."""
+    header("Objectives", "Size", *(f"`{solver}`" for solver in SEARCHES))
+    for objectives in ("makespan", "tardiness", "makespan,tardiness,energy"):
+        for size in ("small", "medium", "large"):
+            shops = [shopgym.generate("general", size, seed) for seed in range(count)]
+            found = np.array(in_parallel(partial(searched, objectives, seconds), shops))
+            is_front = "," in objectives
+            cells = [f"{mean:.3f}" if is_front else f"{mean:,.0f}" for mean in found.mean(axis=0)]
+            for rival, leads in enumerate((found[:, 1:] - found[:, :1]).T * (-1 if is_front else 1), 1):
+                p = stats.wilcoxon(leads).pvalue if leads.any() else 1
+                cells[rival] += f" ({(leads > 0).sum()}-{(leads < 0).sum()}, {p:.0e})"
+            line([", ".join(f"`{name}`" for name in objectives.split(",")), f"`{size}`", *cells])
 
 
 def speed() -> None:
@@ -127,14 +161,16 @@ def speed() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["peer", "plain", "witness", "dispatchers", "speed"])
+    parser.add_argument("part", choices=["peer", "plain", "witness", "dispatchers", "searches", "speed"])
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--instances", type=int, default=100)
+    parser.add_argument("--every", type=int, default=1)
     given = parser.parse_args()
     {
-        "peer": lambda: against_peer(given.seconds),
+        "peer": lambda: against_peer(given.seconds, given.every),
         "plain": lambda: against_jobshop(given.seconds),
         "witness": lambda: witness(given.instances),
         "dispatchers": lambda: dispatchers(given.instances),
+        "searches": lambda: searches(given.instances, given.seconds),
         "speed": speed,
     }[given.part]()

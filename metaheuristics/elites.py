@@ -1,5 +1,6 @@
 """A search for the least makespan: a small population of local optima, which are recombined and searched again."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -38,16 +39,19 @@ class Breeder(Protocol):
         """Load a child that has that share of its father. One of parents that are alike needs a shake."""
 
 
-def breed_elites(run: Run, breeder: Breeder, until: float) -> None:
+def breed_elites(
+    run: Run, breeder: Breeder, until: float, since: float = 0.0, starts: Sequence[np.ndarray] = ()
+) -> None:
     """The population grows for a share of the time, so its size suits the instance and the budget.
 
+    It has the budget between the shares `since` and `until`. The first elites grow from the genes in `starts`.
     A run that has spent that share already gets no search. On such short budgets it adds nothing to a front.
     """
-    grown = until * _GROWING
+    grown = since + (until - since) * _GROWING
     run.search.goal.weights[:] = 0
     run.search.goal.weights[run.problem.positions(["makespan"])] = 1
     rules = apply_rules(run, range(len(run.problem.rules)), 1, grown, objectives=["makespan"])
-    seeds = [*run.start_genes()[:_MOST_STARTS], *rules]
+    seeds = [*run.start_genes()[:_MOST_STARTS], *starts, *rules]
     elites: list[Elite] = []
     while seeds and run.proceed(until):
         if len(elites) < 2 or (len(elites) < _MOST_ELITES and run.proceed(grown)):

@@ -1,7 +1,7 @@
 """The solvers of the general shop, beside those for every problem."""
 
 from ..entry import Entry, SolverFunction, SolverTable, sharing
-from . import auto, tabu
+from . import auto, policy, tabu
 
 
 def _exact() -> SolverFunction:
@@ -10,4 +10,9 @@ def _exact() -> SolverFunction:
     return exact
 
 
-SOLVERS: SolverTable = {"auto": sharing(auto.auto), "tabu": sharing(tabu.tabu), "exact": Entry(_exact, exact=True)}
+SOLVERS: SolverTable = {
+    "auto": sharing(auto.auto),
+    "policy": policy.network_policy,
+    "tabu": sharing(tabu.tabu),
+    "exact": Entry(_exact, exact=True),
+}

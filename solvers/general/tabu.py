@@ -25,13 +25,12 @@ def tabu(
     time_price: Annotated[float, Between(0, 10)] = _TIME_PRICE,
 ) -> None:
     """It minimises the makespan alone, whatever the objectives."""
-    shorten(run, 1.0, tenure, patience, time_price)
+    breed_elites(run, _Breeder(run, new_tabu(run.simulator, tenure, patience, time_price)), 1.0)
 
 
-def shorten(
-    run: GeneralRun, until: float, tenure: int = _TENURE, patience: int = _PATIENCE, time_price: float = _TIME_PRICE
-) -> None:
-    breed_elites(run, _Breeder(run, new_tabu(run.simulator, tenure, patience, time_price)), until)
+def shorten(run: GeneralRun, until: float, since: float, starts: list[np.ndarray]) -> None:
+    """Between those shares of the budget, and from those genes first."""
+    breed_elites(run, _Breeder(run, new_tabu(run.simulator, _TENURE, _PATIENCE, _TIME_PRICE)), until, since, starts)
 
 
 class _Breeder:

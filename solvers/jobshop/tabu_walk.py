@@ -210,10 +210,10 @@ def _pair(tabu: Tabu, earlier: int, later: int) -> int:
 
 
 @make_move.implement
-def _make_move(tabu: Tabu, length: int, rng: Rng) -> None:
+def _make_move(tabu: Tabu, tried: int, rng: Rng) -> None:
     graph = tabu.graph
     operation, option, ahead, behind = tabu.move[0], tabu.move[1], tabu.move[2], tabu.move[3]
-    until = tabu.iteration + tabu.tenure + below(rng, tabu.tenure + length // 2)
+    until = tabu.iteration + tabu.tenure + below(rng, tabu.tenure + tried // 2)
     if option != graph.option[operation]:
         tabu.option_until[graph.option[operation]] = until
     elif ahead != graph.none and graph.place[ahead] > graph.place[operation]:

@@ -1,15 +1,13 @@
 """The solver `policy`."""
 
 from functools import cache, partial
-from typing import Annotated
 
 import numpy as np
 
-from ....agents.playing.agent import Agent
 from ....agents.playing.policy import Policy
-from ....agents.playing.rollouts import AGENTS_TEMPERATURE, roll_out, usual_rows
 from ....agents.playing.shipped import shipped_agent
-from ....tools.parameters import Between, Count
+from ....tools.parameters import Count
+from ...handing_over import ONLY_MAKESPAN, Temperature, play_or_hand_over
 from ..run import JobShopRun
 from .network import scores
 
@@ -22,23 +20,15 @@ def shipped_policy() -> Policy:
     return Policy(partial(scores, shipped_agent("jobshop", "policy").arrays), observation="full", batched=True)
 
 
-def network_policy(
-    run: JobShopRun, *, samples: Count = 1000, temperature: Annotated[float, Between(0, 100)] | None = None
-) -> None:
+def network_policy(run: JobShopRun, *, samples: Count = 1000, temperature: Temperature | None = None) -> None:
     """The network has learned the makespan in one factory. Anything else goes to the agent of `ppo-dispatch`."""
-    agent = shipped_agent(run.instance.problem, "dispatch")
-    player: Agent | Policy = shipped_policy()
-    usual = _TEMPERATURE
-    if reason := _why_unsuited(run):
-        run.remarks.append(f"the agent of ppo-dispatch played in place of policy, whose network {reason}")
-        player, usual = agent, AGENTS_TEMPERATURE
-    roll_out(run, player, samples, usual_rows(agent), usual if temperature is None else temperature)
+    play_or_hand_over(run, shipped_policy(), _TEMPERATURE, _why_unsuited(run), samples, temperature)
 
 
 def _why_unsuited(run: JobShopRun) -> str | None:
     instance = run.instance
     if run.objectives != ("makespan",):
-        return "has learned the makespan alone"
+        return ONLY_MAKESPAN
     if instance.factories > 1:
         return "has learned a single factory"
     if instance.jobs * np.diff(instance.first_operation).max() * instance.machines > _MOST_CELLS:

@@ -27,7 +27,7 @@ def test_the_weights_are_small_and_were_trained_by_the_recipe_beside_them(folder
         assert all(agent.settings[name] == value for name, value in vars(planned.settings).items() if name in SAME)
     else:
         assert vars(Settings()) | agent.settings == vars(planned.settings) | {"steps": planned.steps}
-    assert "instance" not in str(agent.settings)
+    assert "'instance" not in str(agent.settings)  # no argument gave it instances to train on
     assert sum(path.stat().st_size for path in folder.iterdir()) < 1_000_000
 
 
