@@ -39,26 +39,30 @@ def solved(solver: str, settings: dict[str, Any], shop: Any) -> float:
     return makespan(shop, solver, **settings)
 
 
-def against_peer(seconds: float, every: int) -> None:
-    """A generated shop has no best-known value, so its gap is to the better of the two.
+def by_peer(shop: Any, seconds: float) -> float:
+    """With its defaults it often finds no schedule in time. So it starts from our best rule's, and skips probing."""
+    start = shopgym.solve(shop, "rule:shortlist").best()
+    found = pyjobshop_model.solve(shop, seconds=seconds, start=start.rows(), cp_model_probing_level=0)
+    return min(found.objective, start.objectives["makespan"])
 
-    Of each set it takes one shop in `every`.
-    """
+
+def against_peer(seconds: float, every: int) -> None:
+    """Of each set it takes one shop in `every`. A generated shop's gap is to the better of the two."""
     sets = public_sets()
     for name, without in (("`large`, without setups", {"setups": 0}), ("`large`", {})):
         shops = (shopgym.generate("general", "large", seed, **without) for seed in range(3))
         sets[name] = [(pyjobshop_model.within_reach(shop), np.nan) for shop in shops]
+    every_shop = [shop for cases in sets.values() for shop, _ in cases[::every]]
+    found = iter(in_parallel(partial(solved, "auto", {"seconds": seconds}), every_shop))
     header("Set", "Shops", "`auto`, one core", "PyJobShop, two cores", "Shorter, equal, longer", "Below the best known")
     for name, cases in sets.items():
         shops, known = zip(*cases[::every], strict=True)
-        ours = np.array(in_parallel(partial(solved, "auto", {"seconds": seconds}), shops))
-        theirs = np.array([pyjobshop_model.solve(shop, seconds=seconds).objective for shop in shops])
-        best, found = np.where(np.isnan(known), np.minimum(ours, theirs), known), np.isfinite(theirs)
-        peer = f"{100 * (theirs / best - 1)[found].mean():.2f}%" if found.any() else "no schedule"
-        peer += f" on the {found.sum()} that it solved" if 0 < found.sum() < len(shops) else ""
+        ours, theirs = np.array([(next(found), by_peer(shop, seconds)) for shop in shops]).T
+        best = np.where(np.isnan(known), np.minimum(ours, theirs), known)
+        gaps = [f"{100 * (each / best - 1).mean():.2f}%" for each in (ours, theirs)]
         counts = ", ".join(str(each.sum()) for each in (ours < theirs, ours == theirs, ours > theirs))
         records = [f"{shop.name} {value:g}" for shop, value, old in zip(shops, ours, known, strict=True) if value < old]
-        line([name, len(shops), f"{100 * (ours / best - 1).mean():.2f}%", peer, counts, ", ".join(records) or "-"])
+        line([name, len(shops), *gaps, counts, ", ".join(records) or "-"])
 
 
 def against_jobshop(seconds: float) -> None:

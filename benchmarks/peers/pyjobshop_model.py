@@ -27,8 +27,10 @@ def within_reach(shop: Any) -> Any:
     return shopgym.load(fields)
 
 
-def solve(shop: Any, objective: str = "makespan", seconds: float = float("inf"), seed: int = 0) -> Any:
-    """On two cores. The time to build the model is not counted."""
+def solve(
+    shop: Any, objective: str = "makespan", seconds: float = float("inf"), start: Any = None, **parameters: Any
+) -> Any:
+    """On two cores, with CP-SAT's `parameters`, from the schedule `start`. The time to build the model is not counted."""
     import pyjobshop
 
     model = pyjobshop.Model()
@@ -54,4 +56,17 @@ def solve(shop: Any, objective: str = "makespan", seconds: float = float("inf"),
             time = int(shop.setups[machine, shop.family[one], shop.family[other]])
             model.add_setup_time(machines[machine], tasks[one], tasks[other], time)
     model.set_objective(**{WEIGHTS[objective]: 1})
-    return model.solve("ortools", time_limit=seconds, display=False, num_workers=2, random_seed=seed)
+    first = start and _as_solution(shop, model.data(), start)
+    return model.solve("ortools", seconds, display=False, num_workers=2, initial_solution=first, **parameters)
+
+
+def _as_solution(shop: Any, data: Any, schedule: list[dict[str, Any]]) -> Any:
+    import pyjobshop
+
+    tasks = []
+    for operation, row in enumerate(sorted(schedule, key=lambda row: (row["job"], row["operation"]))):
+        crews = [(machine, worker) for machine, _, worker in shop.options(operation)]
+        mode = int(shop.first_option[operation]) + crews.index((row["machine"], row.get("worker", -1)))
+        pause = row["end"] - row["start"] - data.modes[mode].duration
+        tasks.append(pyjobshop.ScheduledTask(mode, data.modes[mode].resources, row["start"], row["end"], breaks=pause))
+    return pyjobshop.Solution(data, tasks)

@@ -108,6 +108,8 @@ def test_it_beats_daniel_on_brandimartes_instances(samples, most):
         ("jobshop", "small", {"seconds": 0.2}, False),
         ("batching", "small", {"seconds": 0.2, "objectives": "late_jobs"}, False),
         ("batching", "small", {"evaluations": 2000}, False),
+        ("general", "medium", {"seconds": 0.2, "objectives": "tardiness"}, True),
+        ("general", "small", {"seconds": 0.2, "objectives": "tardiness"}, False),
     ],
 )
 @pytest.mark.usefixtures("ticking_clock")

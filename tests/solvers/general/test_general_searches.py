@@ -83,3 +83,26 @@ def test_a_shop_with_more_ready_operations_than_a_step_looks_at_is_scheduled_who
     drawn = shopgym.generate("general", jobs=offers.WINDOW + 50, stages=4)
     for rule in ("shortlist", "edd"):
         check_result(drawn, shopgym.solve(drawn, f"rule:{rule}"))
+
+
+def makespan(shop, solver, **budget):
+    return shopgym.solve(shop, solver, **budget).best().objectives["makespan"]
+
+
+def test_policy_beats_the_best_rule_and_auto_starts_from_it():
+    shops = [shopgym.generate("general", "medium", seed) for seed in range(12)]
+    rule, policy, auto = (
+        np.array([makespan(shop, solver, evaluations=evaluations) for shop in shops])
+        for solver, evaluations in (("rule:shortlist", 1), ("policy", 1), ("auto", 2))
+    )
+    assert policy.sum() < 0.98 * rule.sum()
+    assert auto.tolist() == np.minimum(rule, policy).tolist()
+
+
+def test_policy_leaves_other_objectives_to_the_dispatch_agent():
+    shop = shopgym.generate("general", "small")
+    policy, agent = (
+        shopgym.solve(shop, each, objectives="flow_time", samples=1) for each in ("policy", "ppo-dispatch")
+    )
+    assert policy.solutions == agent.solutions
+    assert "has learned the makespan alone" in policy.note
