@@ -30,7 +30,7 @@ def within_reach(shop: Any) -> Any:
 def solve(
     shop: Any, objective: str = "makespan", seconds: float = float("inf"), start: Any = None, **parameters: Any
 ) -> Any:
-    """On two cores, with CP-SAT's `parameters`, from the schedule `start`. The time to build the model is not counted."""
+    """On two cores, with CP-SAT's `parameters`, from the schedule `start`. Building the model is not timed."""
     import pyjobshop
 
     model = pyjobshop.Model()
