@@ -43,6 +43,11 @@ if __name__ == "__main__":
         header("File", "`shopgym.load` (s)", "pandas (s)")
         line(["CSV", seconds(lambda: shopgym.load(text)), seconds(lambda: pd.read_csv(text, sep=";", decimal=","))])
         line(["Workbook", seconds(lambda: shopgym.load(book)), seconds(lambda: pd.read_excel(book, engine="openpyxl"))])
+        plant, extras = Path(folder, "plant.xlsx"), generator.integers(30, size=(2, count))
+        table.assign(Setup=extras[0], Operator=[f"worker {each}" for each in extras[1]]).to_excel(plant, index=False)
+        assert shopgym.load(plant).parts() == ["setups", "workers", "due dates"]
+        cells = seconds(lambda: shopgym.load(plant)), seconds(lambda: pd.read_excel(plant, engine="openpyxl"))
+        line(["Workbook with setups and workers", *cells])
         with zipfile.ZipFile(book, "a", zipfile.ZIP_DEFLATED) as archive, archive.open("xl/more.xml", "w") as part:
             part.writelines(bytes(2**20) for _ in range(1000))
         line(["Refusing a workbook that unpacks to 1 GB", seconds(lambda: refuse(book)), ""])

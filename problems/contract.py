@@ -86,6 +86,8 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
         parse: Checks the JSON fields and builds an instance, given the document as a `Node` and the instance's name.
         layouts: Optional. By name, the functions that read a benchmark's text into the JSON fields.
         bare_layouts: Optional. The same for layouts that are mere matrices, which give way to any other.
+        spare_layouts: Optional. The same for layouts that are read only if nothing else fits, and the user has named
+            the problem or the layout.
         unmodelled: Optional. For a text file that nothing reads, it gives a message if the cause is something that the
             problem does not model, and otherwise None.
         dialects: Optional. By name, the readers of other tools' JSON.
@@ -135,6 +137,7 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
     parse: Callable[[Node, str], OwnInstance]
     layouts: Mapping[str, Layout] = field(default_factory=dict)
     bare_layouts: Mapping[str, Layout] = field(default_factory=dict)
+    spare_layouts: Mapping[str, Layout] = field(default_factory=dict)
     unmodelled: Callable[[Tokens], str | None] = lambda tokens: None
     dialects: Mapping[str, Dialect] = field(default_factory=dict)
     sheets: Forms[OwnInstance] | None = None
@@ -178,7 +181,7 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
     @property
     def formats(self) -> list[str]:
         """The names of all the formats of file that can be read, beside the library's own JSON."""
-        return [*self.layouts, *self.bare_layouts, *self.dialects, *self.table_formats]
+        return [*self.layouts, *self.bare_layouts, *self.spare_layouts, *self.dialects, *self.table_formats]
 
     def save(self, instance: OwnInstance, path: PathLike) -> None:
         """Write an instance as tables if the file's name asks for them, and otherwise as JSON.

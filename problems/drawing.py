@@ -4,11 +4,11 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from ..tools.charts.figures import Window, literal, new_figure
+from ..tools.charts.figures import Window, literal, mark_dates, new_figure
 from ..tools.charts.fonts import add_fonts, cover
 from ..tools.errors import warn
 from .instance import Instance
-from .names import NamedInstance, with_row_names
+from .names import NamedInstance, timescale_of, with_row_names
 from .registry import get_problem
 from .result import Row
 
@@ -24,8 +24,12 @@ def schedule_figure(instance: Instance, schedule: Sequence[Row], title: str, win
 
 def drawn(instance: Instance, schedule: Sequence[Row], window: Window | None) -> Any:
     figure = new_figure()
-    figure.time_window = window
+    figure.time_window, figure.timescale = window, None
     get_problem(instance.problem).draw(instance, with_row_names(instance, list(schedule)), figure)
+    for axes in figure.axes:
+        if axes.get_xlabel() == "time" and (scale := timescale_of(instance)):  # periods and slots keep their numbers
+            figure.timescale = scale
+            mark_dates(axes, scale)
     return figure
 
 

@@ -19,7 +19,7 @@ from ..tools.sheets.grid import Rows, Sheet, as_label, tidied
 from ..tools.sheets.text import write_rows
 from ..tools.sheets.writing import names_workbook, write_workbook
 from .instance import Instance
-from .names import NamedInstance, is_name
+from .names import NamedInstance, is_name, timescale_of, with_timescale
 
 _HEADER = ["kind", "label", "exact name"]
 
@@ -35,6 +35,7 @@ def save_tables(path: PathLike, instance: Instance, forms: Forms, parse: Callabl
     for labelled, explained in _stand_ins(instance):
         sheets, settings = forms.write(labelled)
         settings = {"problem": instance.problem, "name": instance.name} | settings
+        settings |= scale.fields() if (scale := timescale_of(instance)) else {}
         sheets[SETTINGS] = as_rows([{"setting": name, "value": value} for name, value in settings.items()])
         if _read_back(sheets | explained, instance.problem, forms, parse) == [instance]:
             write_workbook(path, sheets | explained)
@@ -51,8 +52,8 @@ def _read_back(
     try:
         with warnings.catch_warnings(action="ignore"):
             book = Book([Sheet(name, [list(map(as_read, row)) for row in rows]) for name, rows in sheets.items()])
-            fit = fitting_form(book, {problem: forms}, None)
-            return [with_exact_names(parse(read()), book) for read in fit.readers.values()] if fit else []
+            fit = fitting_form(book, {problem: forms})
+            return [completed(parse(fit.read(book, sheet)[1]), book) for sheet in fit.sheets] if fit else []
     except InputError:
         return []
 
@@ -61,7 +62,7 @@ def _stand_ins(instance: Instance) -> Iterator[tuple[Instance, dict[str, Rows]]]
     """The instance with labels for names, and the sheet that explains them. The nearest to the names come first."""
     yield instance, {}
     if isinstance(instance, NamedInstance) and instance.names:
-        for form in ("{name}", "{number}: {name}"):
+        for form in ("{name}", "{number}: {name}", "no. {number}"):
             labels = {
                 kind: tuple(tidied(form.format(number=number, name=name[:200])) for number, name in enumerate(names, 1))
                 for kind, names in instance.names.items()
@@ -75,7 +76,12 @@ def _stand_ins(instance: Instance) -> Iterator[tuple[Instance, dict[str, Rows]]]
             yield dataclasses.replace(instance, names=labels), {EXACT_NAMES: [_HEADER, *rows]}
 
 
-def with_exact_names(instance: Instance, book: Book) -> Instance:
+def completed(instance: Instance, book: Book) -> Instance:
+    """With what any problem's workbook may add to its tables."""
+    return with_timescale(_with_exact_names(instance, book), book.times.timescale())
+
+
+def _with_exact_names(instance: Instance, book: Book) -> Instance:
     """A label that the sheet does not list, as that of a job which a planner has added, is the name itself."""
     sheet = book.exact_names
     if sheet is None or not isinstance(instance, NamedInstance):

@@ -30,6 +30,11 @@ _READING = {
         list[str] | None,
         Option(metavar="NAME=HEADING", help="A table's own heading, as in time=Dauer. May be repeated."),
     ],
+    "lists": Annotated[
+        str | None, Option(metavar="choice|route|names", help="What several machines in one cell mean, if it is open.")
+    ],
+    "origin": Annotated[str | None, Option(metavar="DATE_TIME", help="When time 0 is. Schedules then show dates.")],
+    "time_unit": Annotated[str | None, Option(metavar="s|min|h|d", help="What a plain number means.")],
     "factories": Annotated[int | None, Option(metavar="N", help="Change the number of factories.")],
     "prices": Annotated[str | None, Option(metavar="FILE", help="Take electricity prices from an export or a tariff.")],
     "price_column": Annotated[str | None, Option(metavar="NAME", help="Its column: a name, part of one, or a number.")],
@@ -37,8 +42,9 @@ _READING = {
     "price_where": Annotated[
         list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these of its rows. May be repeated.")
     ],
+    "price_dates": Annotated[str | None, Option(metavar="FROM..TO", help="Use only these of its days.")],
     "date_order": Annotated[
-        str | None, Option(metavar="dmy|mdy", help="Its order of day and month, if the rows leave it open.")
+        str | None, Option(metavar="dmy|mdy", help="The order of day and month, if a file leaves it open.")
     ],
 }
 

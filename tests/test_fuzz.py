@@ -55,6 +55,7 @@ TEXTS = {
     "fjsp0": "2 2\n2 1 0 3 2 0 4 1 5\n1 1 1 7\n",
     "jsp": "2 2\n0 3 1 4\n1 1 0 2\n",
     "taillard-jsp": "Nb of jobs\n2 2 1 2 9 9\nTimes\n3 4\n1 2\nMachines\n1 2\n2 1\n",
+    "jsp-reentrant": "2 2\n0 3 1 2 0 4 -1 -1\n1 1 -1 -1\n",
     "two-matrices": "2 2\n3 4\n1 2\n1 2\n2 1\n",
     "matrix": "3 2\n1 2\n3 4\n5 6\n",
     "matrix-distributed": "3 2 2\n1 2\n3 4\n5 6\n",

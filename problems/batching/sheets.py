@@ -65,11 +65,12 @@ def _job_names(table: Table, members: list[list[int]]) -> dict[int, dict[str, st
 
 
 def _setups(book: Book, table: Table) -> tuple[Numbering, dict[str, Any]]:
-    sheet = next(filter(None, map(book.sheet, _SETUP_SHEETS)), None)
+    sheet = book.sheet(*_SETUP_SHEETS)
     if sheet is None:
         return _setups_by_family(table)
-    matrix = find_matrix(sheet)._replace(is_turned=False)
-    sources, targets, numbers = matrix.labels(True), matrix.labels(False), matrix.numbers()
+    matrix = find_matrix(sheet, book.chosen)._replace(is_turned=False)
+    sources, targets, read = matrix.labels(True), matrix.labels(False), matrix.time_reader(book.times, "setup")
+    book.used.append(sheet)
     if sources is None or targets is None:
         raise sheet.error("needs the families as labels: down the side the one before, and along the top the one after")
     rows = {}
@@ -80,7 +81,7 @@ def _setups(book: Book, table: Table) -> tuple[Numbering, dict[str, Any]]:
         rows[_START if is_start else source] = [
             0
             if source == target and not as_label(sheet.cell(*place)).strip("-")
-            else numbers.read(*place, "setup", most=0 if source == target else 1e9)
+            else read(place, most=0 if source == target else 1e9)
             for target, place in zip(targets, places, strict=True)
         ]
     for family in targets:

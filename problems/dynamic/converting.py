@@ -42,6 +42,7 @@ def from_job_shop(instance: JobShopInstance) -> Scenario:
         names={
             kind: tuple(names[job] for job in jobs) if kind == "job" else names
             for kind, names in instance.names.items()
+            if kind != "operation"
         },
     )
 

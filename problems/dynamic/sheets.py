@@ -4,37 +4,37 @@ from typing import Any
 
 from ...tools.sheets.book import Book, Forms, Readers, as_rows
 from ...tools.sheets.grid import Rows
-from ...tools.sheets.headings import DUE, JOB, MACHINE, NUMBER, RELEASE, STEP, TIME, WEIGHT
-from ...tools.sheets.operations import UNMODELLED, jobs_and_steps, machines_of, options_reader, records_of
+from ...tools.sheets.headings import MACHINE, NUMBER, TERMS, Column
+from ...tools.sheets.operations import GENERAL, ROUTES, UNMODELLED, Order, Shop, each_operations_table
 from ...tools.sheets.table import Table
 from .instance import Scenario
 
-_COLUMNS = {"job": JOB, "step": STEP, "machine": MACHINE, "time": TIME, "release": RELEASE, "due": DUE}
+_MOMENT = Column("moment")
+_COLUMNS = ROUTES | TERMS | {"factor": NUMBER.optional} | GENERAL
 
 
 def _find(book: Book) -> Readers:
     """Unless the workbook says that it is a scenario, it is read as a job shop, which can then be converted."""
-    is_stated = book.text_setting("problem") == "dynamic"
-    return book.each_table(_COLUMNS | {"weight": WEIGHT, "factor": NUMBER.optional}, _read) if is_stated else {}
+    return each_operations_table(book, _COLUMNS, _read) if book.text_setting("problem") == "dynamic" else {}
 
 
 def _read(book: Book, table: Table) -> dict[str, Any]:
     table.refuse(UNMODELLED, "the dynamic shop")
-    jobs, routes = jobs_and_steps(book, table)
-    machines = machines_of(book, table, routes)[0]
-    options, fields = options_reader(table, machines), []
-    for name, route in zip(jobs.name_fields(), routes, strict=True):
-        terms = {"release": 0} | table.shared(records_of(route), "release", "due", "weight")
+    table.drop("worker")
+    shop, fields = Shop(book, table, TERMS, {}, Order()), []
+    routes, machines = shop.routes, shop.machines
+    for job, name in enumerate(routes.jobs.name_fields()):
+        terms = {"release": 0} | routes.terms(job, "release", "due", "weight")
         if "due" not in terms:
-            raise table.error(route[0][0], "due", "due: every job of a dynamic shop needs one")
-        operations = [{"options": options(step)} | table.shared(step, "factor") for step in route]
+            raise table.error(routes.records(job)[0], "due", "due: every job of a dynamic shop needs one")
+        operations = [{"options": shop.options(step)} | table.shared(step, "factor") for step in routes.steps[job]]
         fields.append(name | terms | {"operations": operations})
     breakdowns = []
-    if stops := book.side_table("breakdowns", {"machine": MACHINE, "start": NUMBER, "end": NUMBER}):
-        for record, machine in enumerate(machines.look_up(stops)):
+    if stops := book.side_table("breakdowns", {"machine": MACHINE, "start": _MOMENT, "end": _MOMENT}):
+        for record, kind in enumerate(machines.kinds.look_up(stops)):
             start, end = stops.number(record, "start"), stops.number(record, "end")
-            breakdowns.append({"machine": machine, "start": start, "end": end})
-    found = {"machines": len(machines), **machines.field("machine_names"), "jobs": fields, "breakdowns": breakdowns}
+            breakdowns += [{"machine": machine, "start": start, "end": end} for machine in machines.members[kind]]
+    found = {"machines": len(machines), **machines.field(), "jobs": fields, "breakdowns": breakdowns}
     return found | book.settings("warm_up", "measured")
 
 
@@ -48,7 +48,7 @@ def write(instance: Scenario) -> tuple[dict[str, Rows], dict[str, Any]]:
                 records.append(own | {"machine": label("machine", machine), "time": time})
     breakdowns = [stop | {"machine": label("machine", stop["machine"])} for stop in fields["breakdowns"]]
     sheets = {
-        "operations": as_rows(records, *_COLUMNS),
+        "operations": as_rows(records, *ROUTES, "release", "due"),
         "machines": [["machine"], *([label("machine", machine)] for machine in range(instance.machines))],
         "breakdowns": as_rows(breakdowns, "machine", "start", "end"),
     }

@@ -14,9 +14,7 @@ def from_job_shop(shop: JobShopInstance) -> GeneralInstance:
     if shop.factories > 1:
         raise InputError(f"{shop.name} has {shop.factories} factories, and a general shop has one")
     if not shop.option_time.all():
-        operation = int(shop.first_option.searchsorted(shop.option_time.argmin(), "right")) - 1
-        job = int(shop.first_operation.searchsorted(operation, "right")) - 1
-        place = f"job {shop.label('job', job)}, operation {operation - shop.first_operation[job]}"
+        place = shop.mention(int(shop.first_option.searchsorted(shop.option_time.argmin(), "right")) - 1)
         raise InputError(f"{shop.name}: {place} has a time of 0, and a general shop's times must be more than 0")
     if np.any(shop.due[:, 0] * shop.earliness_weight):
         warn(f"{shop.name} has due windows. A general shop has no cost for earliness, so only their closes are kept")

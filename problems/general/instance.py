@@ -2,21 +2,20 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ...tools.files.spelling import neat
 from ..instance import plain
-from ..names import NamedInstance
+from ..names import RoutedInstance
 
 NO_WORKER = -1
 ON_TIME = 1e-6  # a job may end so much after its due date, for the rounding of times that are not whole
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class GeneralInstance(NamedInstance):
+class GeneralInstance(RoutedInstance):
     """Operations are numbered across all jobs, and options across all operations."""
 
     problem: ClassVar[str] = "general"
@@ -80,20 +79,6 @@ class GeneralInstance(NamedInstance):
 
     def breaks_of(self, machine: int) -> np.ndarray:
         return self.breaks[slice(*self.first_break[machine : machine + 2])]
-
-    def job_and_step(self, operation: int) -> tuple[int, int]:
-        job = int(self.first_operation.searchsorted(operation, "right")) - 1
-        return job, operation - int(self.first_operation[job])
-
-    def mention(self, operation: int) -> str:
-        """The operation, for a message."""
-        job, step = self.job_and_step(operation)
-        own = self.label("operation", operation) if "operation" in self.names else step
-        return f"job {self.label('job', job)}, operation {own}"
-
-    def things(self, row: Mapping[str, Any]) -> dict[str, tuple[str, int]]:
-        operation = int(self.first_operation[int(row["job"])] + row["operation"])
-        return super().things(row) | {"operation": ("operation", operation)}
 
     def parts(self) -> list[str]:
         """What it has beyond a plain flexible job shop."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...tools.errors import InputError
 from ...tools.files.fields import Node
-from ...tools.limits import MAX_OPERATIONS
-from ..names import listed, read_names
+from ...tools.limits import MAX_NUMBER, MAX_OPERATIONS
+from ..names import UNNAMED, listed, read_names
 from .instance import NO_WORKER, GeneralInstance, bounds
 from .soundness import require_sound
 
@@ -27,6 +27,7 @@ _LEFT_OUT = {
 }
 _MACHINE = {"name": None, "power": 0, "idle_power": 0, "setups": None, "first_setups": None, "shifts": None}
 _OPERATION = {"name": None, "after": None, "family": 0, "setup": 0, "lag": 0}
+_OPERATION_FIELDS = {"options", *_OPERATION}
 
 Fields = dict[str, Node]
 
@@ -39,7 +40,7 @@ def parse(document: Node, name: str) -> GeneralInstance:
     routes = [job["operations"].items() for job in jobs]
     first_operation, workers = bounds(list(map(len, routes))), _workers(found["workers"])
     require_size(int(first_operation[-1]))
-    operations = [_fields(node, "options", **_OPERATION) for route in routes for node in route]
+    operations = [_checked(node) for route in routes for node in route]
     changeovers = _changeovers(machines)
     family = _families(operations, changeovers["first_setups"].shape[1])
     families = changeovers["first_setups"].shape[1] or int(family.max()) + 1
@@ -55,12 +56,13 @@ def parse(document: Node, name: str) -> GeneralInstance:
         due=np.array([math.inf if job["due"].value is None else job["due"].real() for job in jobs]),
         first_operation=first_operation,
         family=family,
-        **_reals(operations, "setup", "lag"),
+        setup=np.array([_time(operation, "setup") for operation in operations], np.float64),
+        lag=np.array([_time(operation, "lag") for operation in operations], np.float64),
         **_precedences(operations, first_operation.tolist()),
         **_options(operations, len(machines), workers),
         names=read_names(
             job=[job["name"] for job in jobs],
-            operation=[operation["name"] for operation in operations],
+            operation=[_member(each, "name") if "name" in each.value else UNNAMED for each in operations],
             machine=[machine["name"] for machine in machines],
             worker=listed(found["worker_names"], workers, "worker"),
             family=listed(found["family_names"], families, "family"),
@@ -86,6 +88,30 @@ def _fields(node: Node, *required: str, **defaults: Any) -> Fields:
             if part := next((part for word, part in _LEFT_OUT.items() if word in str(name)), None):
                 raise node.error(f"has the field {name!r}, but the general shop does not model {part}") from None
         raise
+
+
+# There may be very many operations. So a field of one gets a node only if it is unusual, for an error to name it.
+def _checked(operation: Node) -> Node:
+    fields = operation.value
+    if type(fields) is not dict or "options" not in fields or not fields.keys() <= _OPERATION_FIELDS:
+        _fields(operation, "options", **_OPERATION)
+    return operation
+
+
+def _member(operation: Node, name: str) -> Node:
+    return Node(operation.value.get(name, _OPERATION.get(name)), f"{operation.place}.{name}")
+
+
+def _is_index(value: Any, count: int) -> bool:
+    return type(value) is int and 0 <= value < count
+
+
+def _is_time(value: Any) -> bool:
+    return type(value) in (int, float) and 0 <= value <= MAX_NUMBER
+
+
+def _time(operation: Node, name: str) -> float:
+    return value if _is_time(value := operation.value.get(name, 0)) else _member(operation, name).real()
 
 
 def _reals(things: list[Fields], *names: str) -> dict[str, Any]:
@@ -123,8 +149,12 @@ def _changeovers(machines: list[Fields]) -> dict[str, Any]:
     return {"setups": setups, "first_setups": first_setups}
 
 
-def _families(operations: list[Fields], families: int) -> np.ndarray:
-    return np.array([each["family"].index(families or MAX_FAMILIES, "family") for each in operations], np.int64)
+def _families(operations: list[Node], families: int) -> np.ndarray:
+    count, given = families or MAX_FAMILIES, [(each.value.get("family", 0), each) for each in operations]
+    found = [
+        value if _is_index(value, count) else _member(each, "family").index(count, "family") for value, each in given
+    ]
+    return np.array(found, np.int64)
 
 
 def _calendars(machines: list[Fields]) -> dict[str, Any]:
@@ -163,7 +193,7 @@ def _stretches(node: Node) -> np.ndarray:
     return np.array(stretches, np.float64).reshape(-1, 2)
 
 
-def _precedences(operations: list[Fields], firsts: list[int]) -> dict[str, Any]:
+def _precedences(operations: list[Node], firsts: list[int]) -> dict[str, Any]:
     def operation_of(job: int, node: Node) -> int:
         if isinstance(node.value, list | tuple):
             other, node = node.items(2)
@@ -173,28 +203,23 @@ def _precedences(operations: list[Fields], firsts: list[int]) -> dict[str, Any]:
     lists = []
     for job, first in enumerate(firsts[:-1]):
         for operation in range(first, firsts[job + 1]):
-            after = operations[operation]["after"]
-            if after.value is None:
+            if operations[operation].value.get("after") is None:
                 lists.append([operation - 1] if operation > first else [])
             else:
-                lists.append(list(dict.fromkeys(operation_of(job, node) for node in after.items(empty=True))))
+                after = _member(operations[operation], "after").items(empty=True)
+                lists.append(list(dict.fromkeys(operation_of(job, node) for node in after)))
     first_predecessor = bounds(list(map(len, lists)))
     require_size(0, precedences=int(first_predecessor[-1]))
     predecessors = np.array([each for own in lists for each in own], np.int64)
     return {"first_predecessor": first_predecessor, "predecessors": predecessors}
 
 
-def _options(operations: list[Fields], machines: int, workers: int) -> dict[str, Any]:
+def _options(operations: list[Node], machines: int, workers: int) -> dict[str, Any]:
     options, counts = [], []
     for operation in operations:
-        times: dict[tuple[int, int], float] = {}
-        for node in operation["options"].items():
-            machine, time, worker = _option(node, machines, workers)
-            if (machine, worker) in times:
-                crew = "" if worker == NO_WORKER else f" with worker {worker}"
-                raise node.error(f"machine {machine}{crew} is listed twice")
-            times[machine, worker] = time
-            options.append((machine, time, worker))
+        times = _plain_options(operation.value["options"], machines, workers)
+        times = times or _read_options(_member(operation, "options"), machines, workers)
+        options += [(machine, time, worker) for (machine, worker), time in times.items()]
         counts.append(len(times))
     require_size(0, options=len(options))
     machine_of, time_of, worker_of = np.array(options, np.float64).T
@@ -204,6 +229,30 @@ def _options(operations: list[Fields], machines: int, workers: int) -> dict[str,
         "option_time": time_of.copy(),
         "option_worker": worker_of.astype(np.int64),
     }
+
+
+def _plain_options(options: Any, machines: int, workers: int) -> dict[tuple[int, int], float]:
+    """The time for each machine and worker. It is empty if anything is unusual."""
+    times = {}
+    for option in options if type(options) is list else []:
+        if type(option) is not list or len(option) not in (2, 3):
+            return {}
+        machine, time, *crew = option
+        if not (_is_index(machine, machines) and _is_time(time) and time) or (crew and not _is_index(crew[0], workers)):
+            return {}
+        times[machine, crew[0] if crew else NO_WORKER] = time
+    return times if times and len(times) == len(options) else {}
+
+
+def _read_options(options: Node, machines: int, workers: int) -> dict[tuple[int, int], float]:
+    times = {}
+    for node in options.items():
+        machine, time, worker = _option(node, machines, workers)
+        if (machine, worker) in times:
+            crew = "" if worker == NO_WORKER else f" with worker {worker}"
+            raise node.error(f"machine {machine}{crew} is listed twice")
+        times[machine, worker] = time
+    return times
 
 
 def _option(node: Node, machines: int, workers: int) -> tuple[int, float, int]:

@@ -32,6 +32,7 @@ PROBLEM = Problem(
     layouts=formats.LAYOUTS,
     adapt=instance.adapt,
     bare_layouts=formats.BARE_LAYOUTS,
+    spare_layouts=formats.SPARE_LAYOUTS,
     unmodelled=unmodelled.unmodelled,
     dialects=dialects.DIALECTS,
     sheets=sheets.FORMS,

@@ -7,17 +7,33 @@ from ...tools.files.fields import Node
 from ..contract import Dialect
 from .formats import MAX_MACHINES
 
+_DATES = {"release_dates_matrix": ("release", 0), "due_dates_matrix": ("due", -1)}  # our field, and whose date it is
+
 
 def read_jobshoplib(document: Node) -> dict[str, Any]:
     """A matrix of durations and one of machines, where an operation may have a list of machines."""
     found = document.members()
-    _refuse_extras(found, "name", "metadata", "duration_matrix", "machines_matrix")
+    _refuse_extras(found, "name", "metadata", "duration_matrix", "machines_matrix", *_DATES)
     durations, jobs = found["duration_matrix"].items(), []
     for times, route in zip(durations, found["machines_matrix"].items(len(durations), "job"), strict=True):
         steps = zip(times.items(), route.items(len(times.items()), "duration"), strict=True)
         jobs.append([[(machine, time) for machine in _listed(machines)] for time, machines in steps])
     used = (machine.whole(0, MAX_MACHINES - 1) for job in jobs for options in job for machine, _ in options)
-    return _shop(max(used) + 1, jobs)
+    shop = _shop(max(used) + 1, jobs)
+    for name, (field, step) in _DATES.items():
+        if name in found and _is_filled(found[name]):
+            for job, times in zip(shop["jobs"], found[name].items(len(jobs), "job"), strict=True):
+                job |= _date_of_job(times.items(len(job["operations"]), "duration"), field, step)
+    return shop
+
+
+def _date_of_job(times: list[Node], field: str, step: int) -> dict[str, float]:
+    """JobShopLib has one for each operation. The others may only repeat that of this step."""
+    for time in times:
+        if time.value not in (None, 0, times[step].value):
+            which = "first" if step == 0 else "last"
+            raise time.error(f"a job has one {field} time here, which is that of its {which} operation")
+    return {} if times[step].value is None else {field: times[step].real()}
 
 
 def _listed(node: Node) -> list[Node]:
@@ -44,10 +60,14 @@ def _shop(machines: int, jobs: list[list[list[tuple[Node, Node]]]]) -> dict[str,
     return {"factory_of_machine": [0] * machines, "jobs": [{"operations": list(map(operation, job))} for job in jobs]}
 
 
+def _is_filled(node: Node) -> bool:
+    return bool(repr(node.value).replace("None", "").strip("[]{}0., "))
+
+
 def _refuse_extras(found: dict[str, Node], *known: str) -> None:
-    """Any other field must be empty, or hold only zeros and nulls, as JobShopLib's matrices of dates usually do."""
+    """Any other field must be empty, or hold only zeros and nulls."""
     for name, node in found.items():
-        if name not in known and repr(node.value).replace("None", "").strip("[]{}0., "):
+        if name not in known and _is_filled(node):
             raise InputError(f"has the field {name!r}, which shopgym does not read from this layout")
 
 

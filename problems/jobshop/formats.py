@@ -1,10 +1,13 @@
 """The text layouts of job shop benchmarks, each read into the JSON fields."""
 
 from collections.abc import Iterable
+from functools import partial
+from itertools import accumulate, pairwise
 from typing import Any
 
 from ...tools.errors import InputError
 from ...tools.files.tokens import Tokens
+from .instance import MAX_OPTIONS
 
 MAX_MACHINES = 100_000
 
@@ -41,6 +44,56 @@ def rigid_shop(machines: int, routes: Iterable[Iterable[tuple[int, float]]]) -> 
 
 def read_jsp(tokens: Tokens) -> dict[str, Any]:
     return rigid_shop(*read_routes(tokens))
+
+
+def read_reentrant(tokens: Tokens) -> dict[str, Any]:
+    """As `jsp`, but a job has any number of pairs, and then `-1 -1` (Da Col and Teppan 2022)."""
+    jobs, machines = _size(tokens)
+    tokens.end_row("the header")
+    if not tokens.ends_in("-1", "-1"):
+        raise InputError("the last job does not end in -1 -1")
+    routes: list[list[tuple[int, float]]] = []
+    for job in range(jobs):
+        routes.append([])
+        while not tokens.is_next("-1"):
+            routes[job].append(read_pair(tokens, f"job {job}, operation {len(routes[job])}", machines, 0))
+        tokens.keyword("-1")
+        tokens.keyword("-1")
+        tokens.end_row(f"job {job}")
+    return rigid_shop(machines, routes)
+
+
+def read_stages(tokens: Tokens, by_job: bool) -> tuple[list[int], list[list[float]]]:
+    """A hybrid flow shop: `jobs stages`, the machines of each stage, then a line of times for each job or stage.
+
+    Gives the machines of each stage, and the times of each job.
+    """
+    jobs, stages = tokens.count("jobs"), tokens.count("stages")
+    tokens.end_row("the header")
+    machines = [tokens.whole(f"the number of machines at stage {stage}", 1, MAX_MACHINES) for stage in range(stages)]
+    tokens.end_row("the line of machines")
+    if by_job:
+        return machines, tokens.matrix("job", jobs, "stage", stages, whole=True)
+    return machines, [
+        list(times) for times in zip(*tokens.matrix("stage", stages, "job", jobs, whole=True), strict=True)
+    ]
+
+
+def read_hybrid(tokens: Tokens, by_job: bool) -> dict[str, Any]:
+    """An operation may use any machine of its stage. A job skips a stage that takes it no time."""
+    counts, times = read_stages(tokens, by_job)
+    if sum(counts) > MAX_MACHINES or sum(counts) * len(times) > MAX_OPTIONS:
+        raise InputError(f"{sum(counts):,} machines for {len(times):,} jobs are over the limits")
+    stages = [range(first, stop) for first, stop in pairwise(accumulate(counts, initial=0))]
+    jobs = [
+        {
+            "operations": [
+                {"options": [[each, time] for each in stage]} for stage, time in zip(stages, own, strict=True) if time
+            ]
+        }
+        for own in times
+    ]
+    return {"factory_of_machine": [0] * sum(counts), "jobs": jobs}
 
 
 def read_taillard(tokens: Tokens) -> dict[str, Any]:
@@ -105,5 +158,15 @@ def read_pair(tokens: Tokens, name: str, machines: int, first: int) -> tuple[int
     return machine - first, tokens.real(f"a time for {name}")
 
 
-LAYOUTS = {"fjsp": read_fjsp, "fjsp0": read_fjsp0, "jsp": read_jsp, "taillard-jsp": read_taillard}
+LAYOUTS = {
+    "fjsp": read_fjsp,
+    "fjsp0": read_fjsp0,
+    "jsp": read_jsp,
+    "taillard-jsp": read_taillard,
+    "jsp-reentrant": read_reentrant,
+}
 BARE_LAYOUTS = {"two-matrices": read_two_matrices}
+SPARE_LAYOUTS = {
+    "hybrid-by-stage": partial(read_hybrid, by_job=False),
+    "hybrid-by-job": partial(read_hybrid, by_job=True),
+}

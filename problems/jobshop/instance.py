@@ -12,14 +12,14 @@ from ...tools.files.fields import Node
 from ...tools.files.spelling import neat
 from ...tools.limits import MAX_FACTORIES, MAX_OPERATIONS
 from ...tools.parameters import Factories
-from ..names import NamedInstance, listed, read_names
+from ..names import UNNAMED, RoutedInstance, listed, read_names
 from ..options import plain_options, read_options
 
 MAX_OPTIONS = 10 * MAX_OPERATIONS  # also bounds operations x factories
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class JobShopInstance(NamedInstance):
+class JobShopInstance(RoutedInstance):
     """Operations are numbered across all jobs, and options across all operations."""
 
     problem: ClassVar[str] = "jobshop"
@@ -72,7 +72,8 @@ class JobShopInstance(NamedInstance):
             fields["earliness_weight"] = neat(self.earliness_weight[job])
             fields["tardiness_weight"] = neat(self.tardiness_weight[job])
         fields["operations"] = [
-            {"options": [[machine, neat(time)] for machine, time in self.options(operation)]}
+            self.name_field("operation", operation)
+            | {"options": [[machine, neat(time)] for machine, time in self.options(operation)]}
             | ({"transfer": neat(self.transfer[operation])} if self.transfer[operation] else {})
             for operation in range(*self.first_operation[job : job + 2])
         ]
@@ -87,14 +88,15 @@ def parse(document: Node, name: str) -> JobShopInstance:
     factory_of = [machine.whole(0, MAX_FACTORIES - 1) for machine in found["factory_of_machine"].items()]
     if empty := set(range(max(factory_of))) - set(factory_of):
         raise found["factory_of_machine"].error(f"factory {min(empty)} has no machine")
-    jobs, operations, names = [], [], []
+    jobs, operations, names, step_names = [], [], [], []
     options: list[tuple[int, float]] = []
     for number, node in enumerate(found["jobs"].items()):
         job = node.fields("operations", release=0, due=None, earliness_weight=1, tardiness_weight=1, name=None)
         names.append(job["name"])
         fits = set(factory_of)
         for step, each in enumerate(job["operations"].items()):
-            own, transfer = _operation(each, len(factory_of))
+            own, transfer, step_name = _operation(each, len(factory_of))
+            step_names.append(step_name)
             fits &= {factory_of[machine] for machine in own}
             if not fits:
                 raise node.error(f"job {number} fits no factory: none has machines for all its operations 0 to {step}")
@@ -116,17 +118,19 @@ def parse(document: Node, name: str) -> JobShopInstance:
         due=by_job[:, 2:4].copy(),
         earliness_weight=by_job[:, 4].copy(),
         tardiness_weight=by_job[:, 5].copy(),
-        names=read_names(job=names, machine=listed(found["machine_names"], len(factory_of), "machine")),
+        names=read_names(
+            job=names, operation=step_names, machine=listed(found["machine_names"], len(factory_of), "machine")
+        ),
     )
 
 
-def _operation(node: Node, machines: int) -> tuple[dict[int, float], float]:
-    """Its options and its transfer time. Most have only options, and there may be very many."""
+def _operation(node: Node, machines: int) -> tuple[dict[int, float], float, Node]:
+    """Its options, its transfer time and its name. Most have only options, and there may be very many."""
     fields = node.value
     if type(fields) is dict and len(fields) == 1 and (options := plain_options(fields.get("options"), machines)):
-        return options, 0.0
-    found = node.fields("options", transfer=0)
-    return read_options(found["options"], machines), found["transfer"].real()
+        return options, 0.0, UNNAMED
+    found = node.fields("options", transfer=0, name=None)
+    return read_options(found["options"], machines), found["transfer"].real(), found["name"]
 
 
 def _window(node: Node, job: int) -> tuple[float, float]:

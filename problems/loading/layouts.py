@@ -1,8 +1,8 @@
 """Telling which text layout a file has."""
 
-import json
 from collections import Counter
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from ...tools.errors import InputError, warn
 from ...tools.files.fields import Node
@@ -15,20 +15,37 @@ class NoLayout(InputError):
     """The message is what the nearest layout found wrong, or empty if none came near."""
 
 
-def read_layouts(tokens: Tokens, name: str, problems: list[Problem], wanted: str | None) -> Instance:
-    """The first problem that can read the file takes it. A bare layout, which many files could fit, comes after."""
+class Reading(NamedTuple):
+    instance: Instance
+    layout: str
+    others: list[str]  # the spare layouts that would read the file differently
+
+
+def read_layouts(tokens: Tokens, name: str, problems: list[Problem], wanted: str | None, is_asked: bool) -> Reading:
+    """The first problem that can read the file takes it. A bare layout, which many files could fit, comes after.
+
+    `is_asked` is whether the user has named the problem or the layout.
+    """
     reader = _Reader(tokens, name, wanted)
     first = next(filter(None, (reader.readings(problem, problem.layouts) for problem in problems)), {})
     bare = {
         layout: each for problem in problems for layout, each in reader.readings(problem, problem.bare_layouts).items()
     }
     readings = first or bare
-    if len({json.dumps(instance.fields()) for instance in readings.values()}) > 1:
-        raise InputError(f"fits the layouts {' and '.join(readings)}; choose one with --format")
+    if not readings and is_asked:
+        readings = next(filter(None, (reader.readings(problem, problem.spare_layouts) for problem in problems)), {})
+    if any(each != next(iter(readings.values())) for each in list(readings.values())[1:]):
+        both = " and ".join(f"{layout} ({each.summary()})" for layout, each in readings.items())
+        raise InputError(f"fits the layouts {' and '.join(readings)}; choose one with --format. They give {both}")
     if first and bare:
         warn(f"{name} is read as {next(iter(first))}, but also fits {' and '.join(bare)}; choose with --format")
     if readings:
-        return next(iter(readings.values()))
+        layout, instance = next(iter(readings.items()))
+        problem = next(each for each in problems if each.name == instance.problem)
+        spare = reader.readings(problem, problem.spare_layouts)
+        return Reading(
+            instance, layout, [f"{other} ({each.summary()})" for other, each in spare.items() if each != instance]
+        )
     for problem in problems:
         tokens.rewind()
         wider = (reader.reach[other.name] for other in problems if problem.name in other.converts)

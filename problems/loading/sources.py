@@ -2,8 +2,10 @@
 
 import contextlib
 import gc
+import inspect
 import os
 from collections.abc import Callable, Iterator, Mapping
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -12,11 +14,14 @@ from ...tools.errors import InputError, counted, ignored, located, unknown
 from ...tools.files.fields import Node
 from ...tools.files.paths import PathLike
 from ...tools.parameters import check_parameters, check_seed
+from ...tools.sheets.book import Hints
 from ..contract import Problem
 from ..instance import Instance
+from ..names import timescale_of, with_timescale
 from ..published import where_published
 from ..registry import get_problem, problem_names
-from .opening import Found, Wishes, in_document, open_file
+from .hints import dated, take_hints
+from .opening import Found, ignore_table_hints, in_document, open_file
 
 Source = Instance | PathLike | Mapping[str, Any]
 Size = str | Mapping[str, Any]
@@ -30,11 +35,15 @@ def load(
     format: str | None = None,
     pick: str | int | None = None,
     column: Mapping[str, str] | None = None,
+    lists: str | None = None,
+    origin: str | date | None = None,
+    time_unit: str | None = None,
     **options: Any,
 ) -> Instance:
     """Read an instance.
 
-    A file's layout is recognised for you. `problem` and `format` settle it where more than one fits.
+    A file's layout is recognised for you. `problem` and `format` settle it where more than one fits. What was read, and
+    what was left out, goes to the logger "shopgym". What probably changes the answer is a warning too.
 
     Args:
         source: A file's path, a built-in name such as "ta001", a dictionary in the JSON format, or an `Instance`.
@@ -43,8 +52,14 @@ def load(
         format: The name of the file's layout.
         pick: The name, or the number from 1, of one instance in a file that holds several.
         column: The unusual headings of a table, as in `{"time": "Dauer"}`.
+        lists: What several machines in a table's cell mean, where the table leaves that open: "choice", "route", or
+            "names" for cells that each name one machine.
+        origin: The date and time of time 0, as in "2031-03-10 06:00". With it, a table may hold dates, and schedules
+            show dates.
+        time_unit: What a plain number means: "s", "min", "h" or "d". Times in other units are converted to it.
         **options: Changes to make once the instance is read, such as `factories=3` or `prices="export.csv"`. Each
-            problem has its own, and those that are None are ignored.
+            problem has its own, and those that are None are ignored. `date_order`, which is "dmy" or "mdy", holds for
+            the dates of a table too.
 
     Returns:
         The checked instance.
@@ -53,30 +68,19 @@ def load(
         InputError: If the source cannot be read or is not a valid instance, if it holds several and `pick` chooses
             none, or if an option cannot be used.
     """
-    return load_each(source, problem, False, format=format, pick=pick, column=column, **options)[0]
+    hints = {"format": format, "column": column, "lists": lists, "origin": origin, "time_unit": time_unit}
+    return load_each(source, problem, False, pick=pick, **hints, **options)[0]
 
 
 def load_each(
-    source: Source,
-    problem: str | None,
-    several: bool,
-    /,
-    *,
-    format: str | None = None,
-    pick: str | int | None = None,
-    column: Mapping[str, str] | None = None,
-    **options: Any,
+    source: Source, problem: str | None, several: bool, /, *, pick: str | int | None = None, **options: Any
 ) -> list[Instance]:
     """With `several`, a file may give more than one."""
-    if problem is not None:
-        get_problem(problem)
-    if format is not None:
-        Node(format, "format").text()
-    headings = {name: node.text() for name, node in Node(column or {}, "column").members().items()}
-    wishes, is_path = Wishes(problem, format, headings), isinstance(source, str | os.PathLike)
+    hints, is_path = take_hints(problem, options), isinstance(source, str | os.PathLike)
     with located(source or "''") if is_path else contextlib.nullcontext(), _collector_paused():
-        instances = [found.read() for found in _picked(_find(source, wishes), pick, several)]
-    return [_adapted(each, source if is_path else each.name, problem, options) for each in instances]
+        found = _picked(_find(source, hints), pick, several)
+        instances = [each.read() if each.is_dated else dated(each.read(), hints) for each in found]
+    return [_adapted(each, source if is_path else each.name, hints, options) for each in instances]
 
 
 @contextlib.contextmanager
@@ -95,22 +99,21 @@ def _collector_paused() -> Iterator[None]:
         gc.enable()
 
 
-def _find(source: Source, wishes: Wishes) -> list[Found]:
+def _find(source: Source, hints: Hints) -> list[Found]:
     if not isinstance(source, str | os.PathLike | Mapping | Instance):
         raise Node(source, "instance").expected("an instance, a path or a built-in name")
-    builtin = builtin_named(source, wishes.problem)
+    builtin = builtin_named(source, hints.problem)
     if builtin is None and isinstance(source, str | os.PathLike):
         if not os.path.lexists(source) and (hint := where_published(str(source))):
             raise InputError(f"no such file. {hint}")
-        return open_file(source, wishes)
+        return open_file(source, hints)
     reason = f"on the built-in instance {source}" if builtin else "on an instance that is not read from a file"
-    if wishes.layout is not None and (builtin or wishes.layout != "json"):
+    if hints.format is not None and (builtin or hints.format != "json"):
         ignored("format", reason)
-    if wishes.column:
-        ignored("column", reason)
+    ignore_table_hints(hints, reason)
     if isinstance(source, Instance):
         return [Found(source.name, lambda: source)]
-    return [Found(str(source), builtin)] if builtin else in_document(source, "instance", Wishes())
+    return [Found(str(source), builtin)] if builtin else in_document(source, "instance", Hints())
 
 
 def builtin_named(name: Any, problem: str | None) -> Callable[[], Instance] | None:
@@ -138,14 +141,17 @@ def _picked(found: list[Found], pick: Any, several: bool) -> list[Found]:
     raise InputError(f"{cause}; choose with --pick from: {listing}{more}")
 
 
-def _adapted(instance: Instance, place: Any, problem: str | None, options: Mapping[str, Any]) -> Instance:
+def _adapted(instance: Instance, place: Any, hints: Hints, options: Mapping[str, Any]) -> Instance:
+    problem, scale = hints.problem, timescale_of(instance)
     if problem is not None and (convert := get_problem(problem).converts.get(instance.problem)):
         instance = convert(instance)
     if problem not in (None, instance.problem):
         raise InputError(f"{place}: this is a {instance.problem} instance, not a {problem} one")
     adapt = get_problem(instance.problem).adapt
     given = {name: value for name, value in options.items() if value is not None}
-    return adapt(instance, **check_parameters(adapt, given, f"{instance.problem} option"))
+    if hints.date_order and "date_order" in inspect.signature(adapt).parameters:  # for the dates of its prices
+        given["date_order"] = hints.date_order
+    return with_timescale(adapt(instance, **check_parameters(adapt, given, f"{instance.problem} option")), scale)
 
 
 def generate(problem: str, size: Size = "small", seed: int = 0, **parameters: Any) -> Instance:

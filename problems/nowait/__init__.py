@@ -31,6 +31,7 @@ PROBLEM = Problem(
     layouts=formats.LAYOUTS,
     adapt=instance.adapt,
     bare_layouts=formats.BARE_LAYOUTS,
+    spare_layouts=formats.SPARE_LAYOUTS,
     sheets=sheets.FORMS,
     builtins=public.BUILTINS,
     published=public.PUBLISHED,

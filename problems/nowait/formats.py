@@ -104,6 +104,13 @@ def read_matrix_by_machine(tokens: Tokens) -> dict[str, Any]:
     return flow_shop([list(times) for times in zip(*tokens.matrix("machine", machines, "job", jobs), strict=True)])
 
 
+def read_machines_first(tokens: Tokens) -> dict[str, Any]:
+    """`machines jobs`, then a line of times for each machine. Every such file fits the layout `matrix` too."""
+    machines, jobs = tokens.count("machines"), tokens.count("jobs")
+    tokens.end_row("the header")
+    return flow_shop([list(times) for times in zip(*tokens.matrix("machine", machines, "job", jobs), strict=True)])
+
+
 def _pairs(tokens: Tokens, jobs: int, machines: int) -> list[list[float]]:
     tokens.end_row("the header")
     times: list[list[float]] = []
@@ -123,3 +130,4 @@ BARE_LAYOUTS = {
     "matrix-distributed": read_matrix_distributed,
     "matrix-by-machine": read_matrix_by_machine,
 }
+SPARE_LAYOUTS = {"matrix-machines-first": read_machines_first}

@@ -4,24 +4,39 @@ from functools import partial
 from typing import Any
 
 from ...tools.sheets.book import Book, Forms, Readers, as_rows
-from ...tools.sheets.grid import Rows, Sheet, words
+from ...tools.sheets.extras import COUNTS, OF_A_GENERAL_SHOP, refuse_sheets
+from ...tools.sheets.grid import Rows, Sheet
 from ...tools.sheets.headings import LABEL, NUMBER, Column
-from ...tools.sheets.matrix import matrix_sheets, read_times
 from ...tools.sheets.numbering import Numbering
+from ...tools.sheets.table import Unmodelled
+from ...tools.sheets.time_matrix import TimeMatrix, read_time_matrix, time_matrices
 from .formats import flow_shop
 from .instance import NoWaitInstance
 
-_SIDE_SHEETS = ("jobs", "products", "speeds")
+_UNMODELLED = {"release": "release times", "due": "due dates", "weight": "weights"}
 
 
 def _find(book: Book) -> Readers:
-    sheets = matrix_sheets(book)
-    main = [sheet for sheet in sheets if words(sheet.name) not in _SIDE_SHEETS] or sheets
-    return {sheet.name: partial(_read, book, sheet) for sheet in main}
+    return {sheet.name: partial(_read, book, sheet) for sheet in time_matrices(book)}
+
+
+def _times(book: Book, matrix: TimeMatrix) -> list[list[float]]:
+    table = matrix.table
+    table.refuse(_UNMODELLED, "the no-wait shop")
+    refuse_sheets(book, "the no-wait shop", (*OF_A_GENERAL_SHOP, COUNTS))
+    if matrix.first_gap:
+        advice = "in a no-wait shop every job visits every machine. With --problem jobshop it may skip one"
+        raise Unmodelled(f"{matrix.first_gap}time: the cell is empty, and {advice}")
+    matrix.doubt_gaps_and_zeros(book, skips_zeros=False)
+    quantities = (table.shared([job], "quantity").get("quantity", 1) for job in range(len(table)))
+    return [
+        [quantity * (time or 0) for time in times] for quantity, times in zip(quantities, matrix.times, strict=True)
+    ]
 
 
 def _read(book: Book, sheet: Sheet) -> dict[str, Any]:
-    times, job_labels, machines = read_times(book, sheet)
+    matrix = read_time_matrix(book, sheet)
+    times, job_labels, machines = _times(book, matrix), matrix.jobs, matrix.machines
     jobs = Numbering.given("job", job_labels or map(str, range(len(times))))
     fields = flow_shop(times) | book.settings("factories", "standby_power") | _products(book, jobs)
     if speeds := book.side_table("speeds", {"speed": NUMBER, "power": NUMBER}):

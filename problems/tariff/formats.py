@@ -1,11 +1,12 @@
 """Job shop and hybrid flow shop benchmarks as chains. They have no powers, prices or deadline of their own."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from ...tools.files.tokens import Tokens
-from ..jobshop.formats import read_routes
-from .instance import MAX_MACHINES
+from ..contract import Layout
+from ..jobshop.formats import read_routes, read_stages
 
 POWER, STANDBY_POWER = 10, 1  # kW
 
@@ -16,25 +17,9 @@ def read_jsp(tokens: Tokens) -> dict[str, Any]:
     return _fields([1] * machines, routes)
 
 
-def read_by_stage(tokens: Tokens) -> dict[str, Any]:
-    """`jobs stages`, the machines of each stage, then a line of times for each stage."""
-    jobs, machines = _header(tokens)
-    rows = tokens.matrix("stage", len(machines), "job", jobs, whole=True)
-    return _fields(machines, map(enumerate, zip(*rows, strict=True)))
-
-
-def read_by_job(tokens: Tokens) -> dict[str, Any]:
-    """`jobs stages`, the machines of each stage, then a line of times for each job."""
-    jobs, machines = _header(tokens)
-    return _fields(machines, map(enumerate, tokens.matrix("job", jobs, "stage", len(machines), whole=True)))
-
-
-def _header(tokens: Tokens) -> tuple[int, list[int]]:
-    jobs, stages = tokens.count("jobs"), tokens.count("stages")
-    tokens.end_row("the header")
-    machines = [tokens.whole(f"the number of machines at stage {stage}", 1, MAX_MACHINES) for stage in range(stages)]
-    tokens.end_row("the line of machines")
-    return jobs, machines
+def read_hybrid(tokens: Tokens, by_job: bool) -> dict[str, Any]:
+    machines, times = read_stages(tokens, by_job)
+    return _fields(machines, map(enumerate, times))
 
 
 def _fields(machines: list[int], routes: Iterable[Iterable[tuple[int, float]]]) -> dict[str, Any]:
@@ -45,4 +30,8 @@ def _fields(machines: list[int], routes: Iterable[Iterable[tuple[int, float]]]) 
     }
 
 
-LAYOUTS = {"jsp": read_jsp, "hybrid-by-stage": read_by_stage, "hybrid-by-job": read_by_job}
+LAYOUTS: dict[str, Layout] = {
+    "jsp": read_jsp,
+    "hybrid-by-stage": partial(read_hybrid, by_job=False),
+    "hybrid-by-job": partial(read_hybrid, by_job=True),
+}

@@ -3,17 +3,20 @@
 import dataclasses
 import logging
 import os
-from collections.abc import Mapping
-from typing import Any, Literal
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
 
 import numpy as np
 
 from ...tools.errors import InputError, located, warn
+from ...tools.files.dates import DateOrder
 from ...tools.files.fields import Node
 from ...tools.files.paths import PathLike
-from ...tools.files.reading import read_text
-from ...tools.prices.export import read_export
+from ...tools.files.reading import read_bytes
+from ...tools.prices.export import Choices, read_price_file
 from ...tools.prices.units import PriceUnit
+from ...tools.timescale import read_moment
 from .instance import TariffInstance, require_size
 
 _log = logging.getLogger("shopgym")
@@ -27,19 +30,23 @@ def adapt(
     price_column: str | int | None = None,
     price_unit: PriceUnit | None = None,
     price_where: Mapping[str, str | int] | None = None,
-    date_order: Literal["dmy", "mdy"] | None = None,
+    price_dates: str | Sequence[str | date] | None = None,
+    date_order: DateOrder | None = None,
 ) -> TariffInstance:
     """Take the prices of a file. What was read is logged to the logger "shopgym", and what was guessed is a warning."""
     if prices is None:
-        if any(option is not None for option in (price_column, price_unit, price_where, date_order)):
-            raise InputError("--price-column, --price-unit, --price-where and --date-order need --prices")
+        if any(option is not None for option in (price_column, price_unit, price_where, price_dates, date_order)):
+            raise InputError(
+                "--price-column, --price-unit, --price-where, --price-dates and --date-order need --prices"
+            )
         return instance
     if not isinstance(prices, str | os.PathLike):
         raise Node(prices, "prices").expected("the path of a price file")
     column = None if price_column is None else _as_text(price_column, "price_column")
     where = {} if price_where is None else _conditions(price_where)
+    dates = None if price_dates is None else _days(price_dates, date_order)
     with located(prices):
-        export = read_export(read_text(prices), column, price_unit, where, date_order)
+        export = read_price_file(read_bytes(prices), Choices(column, price_unit, where, date_order, dates))
     values, hours, notes = export.prices, export.minutes / 60, export.notes
     if instance.slots_stated and not np.isclose(hours, instance.slot_hours):
         days = _days_of_whole_slots(instance.slot_hours) if export.is_daily else 1
@@ -67,6 +74,17 @@ def _conditions(where: Any) -> dict[str, str]:
         _as_text(name, "price_where"): str(value) if isinstance(value, bool) else _as_text(value, "price_where")
         for name, value in where.items()
     }
+
+
+def _days(given: Any, date_order: str | None) -> tuple[date, date]:
+    """From "FROM..TO", a pair, or one day."""
+    ends = given.split("..") if isinstance(given, str) else given if isinstance(given, list | tuple) else [given]
+    if len(ends) not in (1, 2):
+        raise Node(given, "price_dates").expected("one day, or two as FROM..TO")
+    first, last = (read_moment(Node(each, "price_dates"), date_order).date() for each in (ends[0], ends[-1]))
+    if last < first:
+        raise InputError(f"price_dates: {last} is before {first}")
+    return first, last
 
 
 def _days_of_whole_slots(slot_hours: float) -> int:

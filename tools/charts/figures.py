@@ -1,5 +1,6 @@
 """Making figures and saving them as pictures."""
 
+from datetime import time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ from ..errors import InputError
 from ..files.fields import Node
 from ..files.paths import PathLike, require_writable
 from ..files.writing import saving
+from ..timescale import Timescale, spell
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 WIDTH = 12  # inches
@@ -31,6 +33,21 @@ def literal(name: str, longest: int = 120) -> str:
 def time_window(axes: Any) -> Window | None:
     """The times to which the chart is cut. It travels on the figure, so that a problem's `draw` need not know of it."""
     return getattr(axes.figure, "time_window", None)
+
+
+def mark_dates(axes: Any, scale: Timescale) -> None:
+    """Put the ticks of a time axis on round dates."""
+    from matplotlib.dates import AutoDateLocator, num2date
+
+    first, last = map(scale.date_of, axes.get_xlim())
+    if last - first < timedelta(seconds=10) or not 1900 < first.year <= last.year < 9000:
+        return
+    numbers = AutoDateLocator(minticks=6, maxticks=14).tick_values(first, last)
+    dates = [each for number in numbers if first <= (each := num2date(number).replace(tzinfo=None)) <= last]
+    clock = "%H:%M:%S" if any(each.second for each in dates) else "%H:%M"
+    pattern = f"%a %d %b\n{clock}" if any(each.time() != time() for each in dates) else "%a %d %b\n%Y"
+    axes.set_xticks(list(map(scale.time_of, dates)), [each.strftime(pattern) for each in dates], fontsize=8)
+    axes.set_xlabel(f"from {spell(scale.origin)}")
 
 
 def check_window(window: Any) -> Window | None:

@@ -65,14 +65,21 @@ def draw_lanes(axes: Any, groups: Sequence[tuple[str, Sequence[str]]], bars: Seq
     shown = [bar._replace(start=max(bar.start, first), end=min(bar.end, last)) for bar in shown]
     _draw_bars(axes, shown)
     for bar in shown:
-        if bar.label and (bar.end - bar.start) / (last - first) * WIDTH * 64 > size * 0.7 * len(bar.label):
-            axes.text((bar.start + bar.end) / 2, bar.lane, bar.label, ha="center", va="center", fontsize=size)
+        room = (bar.end - bar.start) / (last - first) * WIDTH * 64 / (size * 0.7)  # in letters
+        if label := next((each for each in (long_label(bar), bar.label) if len(each) < room), ""):
+            axes.text((bar.start + bar.end) / 2, bar.lane, label, ha="center", va="center", fontsize=size)
     if len(groups) > 1:
         _name_groups(axes, groups)
     axes.set_yticks(range(len(lanes)), lanes, fontsize=size + 1)
     axes.set(xlim=(first, last), ylim=(len(lanes) - 0.5, -0.5), xlabel="time")
     axes.set_title(note, loc="right", fontsize=8, color="0.3")
     axes.figure.set_size_inches(WIDTH, float(np.clip(1.6 + 0.24 * len(lanes), 3, 16)))
+
+
+def long_label(bar: Bar) -> str:
+    """With the name of its operation, if it has one."""
+    step = (bar.row or {}).get("operation_name")
+    return f"{bar.label} · {step}" if bar.label and step else bar.label
 
 
 def _draw_bars(axes: Any, bars: Sequence[Bar]) -> None:

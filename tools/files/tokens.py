@@ -49,6 +49,9 @@ class Tokens:
     def is_next(self, word: str) -> bool:
         return self.left > 0 and self._words[self.position].lower() == word.lower()
 
+    def ends_in(self, *words: str) -> bool:
+        return tuple(self._words[-len(words) :]) == words
+
     def line_lengths(self) -> list[int]:
         """The number of words in each line that is left."""
         return list(Counter(self._lines[self.position :]).values())

@@ -1,11 +1,15 @@
 """The steps from the text of a price file to prices per kWh at even steps."""
 
 from collections.abc import Mapping
+from datetime import date
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import ignored
+from ..files.reading import decoded
+from ..sheets.workbook import is_workbook, read_workbook
 from .columns import choose_column, numeric_columns
 from .daily import arrange_day, read_bands
 from .layouts import read_table
@@ -15,6 +19,7 @@ from .rows import choose_rows
 from .stamps import read_stamps
 from .timeline import arrange
 from .units import PriceUnit, choose_unit
+from .workbooks import read_one_sheet
 
 
 class Export(NamedTuple):
@@ -25,15 +30,35 @@ class Export(NamedTuple):
     warnings: list[str]  # what had to be guessed
 
 
-def read_export(
-    text: str, column: str | None, given_unit: PriceUnit | None, where: Mapping[str, str], date_order: str | None
-) -> Export:
+class Choices(NamedTuple):
+    """What the user has said about a price file."""
+
+    column: str | None = None
+    unit: PriceUnit | None = None
+    where: Mapping[str, str] = {}
+    date_order: str | None = None
+    days: tuple[date, date] | None = None  # the first and the last
+
+
+def read_price_file(data: bytes, choices: Choices) -> Export:
+    if not is_workbook(data):
+        return read_export(decoded(data), choices)
+    where = dict(choices.where)
+    wanted, read = where.pop("sheet", None), partial(read_export, choices=choices._replace(where=where))
+    export, notes = read_one_sheet(read_workbook(data), wanted, read)
+    return export._replace(notes=export.notes + notes)
+
+
+def read_export(text: str, choices: Choices) -> Export:
+    column, given_unit, where, date_order, days = choices
     market, table = recognise(read_table(text))
     table, row_notes = choose_rows(table, where, market)
     if table.has_dates:
         readings, time_columns = read_stamps(table, date_order, market)
-        in_time_order = partial(arrange, readings, market)
+        in_time_order = partial(arrange, readings, market, days)
     else:
+        if days:
+            ignored("price_dates", "on a tariff that is the same every day")
         bands, time_columns = read_bands(table)
         in_time_order = partial(arrange_day, bands)
     numeric = numeric_columns(table, time_columns)
@@ -48,4 +73,4 @@ def read_export(
         *series.notes,
     ]
     prices = np.array(series.prices) * unit.factor
-    return Export(prices, series.minutes, not table.has_dates, notes, warnings + doubts)
+    return Export(prices, series.minutes, not table.has_dates, notes, warnings + doubts + series.doubts)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from ..files.dates import date_column, find_date, read_clock, require_no_damaged_date
 from ..files.delimited import Record
-from .dates import date_column, find_date, read_clock, require_no_damaged_date
 from .numbers import is_missing, is_number
 from .table import Table
 from .times_of_day import DAY, Spelling, Time, clock_text, names_time, read_time

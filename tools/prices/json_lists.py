@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from .dates import date_column
+from ..files.dates import date_column
 from .table import Table, tidy
 from .times_of_day import read_time
 

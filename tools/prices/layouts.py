@@ -5,9 +5,9 @@ from collections import Counter
 from typing import TypeVar
 
 from ..errors import InputError
+from ..files.dates import date_column, find_date, require_no_damaged_date
 from ..files.delimited import SAMPLE_LINES, Record, read_records
 from ..files.reading import is_json, parse_json
-from .dates import date_column, find_date, require_no_damaged_date
 from .hours_across import has_hours_across, read_hours_across
 from .json_lists import read_json_lists
 from .numbers import is_number

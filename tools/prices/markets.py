@@ -40,6 +40,8 @@ _ERCOT = Market(
 )
 _GME = Market("GME", price="pun(index)?(gme)?|price", zone="Europe/Rome", date_order="dmy")
 _OMIE = Market("OMIE", zone="Europe/Madrid", date_order="dmy")
+_NORD_POOL = Market("Nord Pool", zone="Europe/Berlin", date_order="dmy")
+_NORDIC_AREA = "(se[1-4]|no[1-5]|dk[12])(price)?(eur|sek|nok|dkk)?"
 _MARKETS = (
     Market(
         "AEMO",
@@ -74,6 +76,8 @@ _MARKETS = (
     replace(_OMIE, title=r"\bOM(IE|EL) - Mercado"),
     replace(_GME, signs=("(data|date)+(yyyymmdd)?", "(ora|hour)+", "pun(index)?(gme)?|nord|cnor|csud|sici|sard")),
     replace(_GME, signs=("flowdate", "hour", "zone", "price")),
+    replace(_NORD_POOL, signs=("sys|system(price)?", _NORDIC_AREA)),
+    replace(_NORD_POOL, signs=("hours|deliverystart(cet)?", _NORDIC_AREA)),
     Market(
         "NYISO",
         signs=(".*timestamp|easterndatehour", ".*lbmp.*"),

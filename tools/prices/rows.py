@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from ..errors import InputError
-from .dates import find_date
+from ..files.dates import find_date
 from .markets import Market, columns_like
 from .numbers import is_numeric
 from .table import Table, listed, tidy

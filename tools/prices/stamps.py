@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..files.dates import Clock, Date, find_date, read_clock
 from .clock_changes import clock_changes
-from .dates import Clock, Date, find_date, read_clock
 from .markets import Market, columns_like
 from .table import Table
 from .times_of_day import DAY, names_end, names_start, names_time, periods_per_hour
@@ -90,11 +90,10 @@ def _is_steady(offsets: list[int]) -> bool:
 
 
 def _day(table: Table, row: int, found: Date, order: str) -> date:
-    day, month = (found.second, found.first) if (found.order or order) == "mdy" else (found.first, found.second)
     try:
-        return date(found.year, month, day)
-    except ValueError:
-        raise table.error(row, f"there is no day {day} in month {month} of {found.year}") from None
+        return found.day(order)
+    except ValueError as error:
+        raise table.error(row, str(error)) from None
 
 
 def _own_clocks(table: Table, dates: list[Date]) -> list[Clock] | None:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ..errors import InputError
+from ..files.dates import date_column, find_date
 from ..files.delimited import Record
-from .dates import date_column, find_date
 
 _MOST_LISTED = 30
 _Value = TypeVar("_Value")

@@ -1,7 +1,7 @@
 """Putting prices in time order, and making sure that none is missing."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 
@@ -15,6 +15,8 @@ from .table import Table
 _HOUR = timedelta(hours=1)
 _STEPS = [timedelta(minutes=minutes) for minutes in (5, 10, 15, 20, 30, 60)]
 
+Days = tuple[date, date] | None  # the first and the last to read
+
 
 @dataclass(frozen=True)
 class Series:
@@ -22,14 +24,17 @@ class Series:
     minutes: float  # from one price to the next
     span: str  # from when to when, for the user
     notes: list[str]
+    doubts: list[str] = field(default_factory=list)
 
 
-def arrange(readings: dict[str, Reading], market: Market, prices: list[float | None], table: Table) -> Series:
+def arrange(
+    readings: dict[str, Reading], market: Market, days: Days, prices: list[float | None], table: Table
+) -> Series:
     """Where the dates allow two orders of day and month, the one that leaves no gap is the right one."""
     arranged, failures = {}, []
     for order, reading in readings.items():
         try:
-            arranged[order] = _Timeline(reading, market, prices, table).series()
+            arranged[order] = _Timeline(reading, market, prices, table).series(days)
         except InputError as error:
             failures.append((max(reading.times) - min(reading.times), error))
     if not arranged:
@@ -59,9 +64,21 @@ class _Timeline:
         """Whether a clock change repeats, or else skips, the hour of this moment."""
         return self.offsets is None and (moment.hour, repeats) in clock_changes(moment.date(), self.zone)
 
-    def _order(self) -> list[int]:
+    def _rows_on(self, days: Days) -> list[int]:
+        rows = range(len(self.times))
+        if days is None:
+            return list(rows)
+        present = set(map(self._day, rows))
+        for day in days:
+            if day not in present:
+                raise InputError(
+                    f"--price-dates: there is no price on {day}; they run from {min(present)} to {max(present)}"
+                )
+        return [row for row in rows if days[0] <= self._day(row) <= days[1]]
+
+    def _order(self, rows: list[int]) -> list[int]:
         """The rows in time order. Of an hour that comes twice, a mark or the file's direction tells which is first."""
-        times, rows = self.times, list(range(len(self.times)))
+        times = self.times
         if sum((later < earlier) - (later > earlier) for earlier, later in pairwise(times)) > 0:
             rows.reverse()
         rows.sort(key=self.repeats.__getitem__)
@@ -84,11 +101,11 @@ class _Timeline:
         """That of the row's interval. One that ends at midnight lies in the day before."""
         return (self._local(row) - timedelta(seconds=self.are_ends)).date()
 
-    def series(self) -> Series:
+    def series(self, days: Days) -> Series:
         # A file may list the hour that the clocks skip: with no price or, if it names its zone, with any.
         rows = [
             row
-            for row in self._order()
+            for row in self._order(self._rows_on(days))
             if not (self._changes(self.times[row], False) and (self.named_zone or self.prices[row] is None))
         ]
         priced = [index for index, row in enumerate(rows) if self.prices[row] is not None]
@@ -118,7 +135,26 @@ class _Timeline:
         span = f"{first:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
         if self.is_utc:
             span += " UTC"
-        return Series(prices, finest / timedelta(minutes=1), span, list(self.notes))
+        return Series(prices, finest / timedelta(minutes=1), span, list(self.notes), self._missing_hours(rows))
+
+    def _missing_hours(self, rows: list[int]) -> list[str]:
+        """An hour that the clocks repeat may be listed only once, which leaves no gap to be seen."""
+        if self.offsets is not None:
+            return []
+        starts = Counter(self.times[row] - timedelta(seconds=self.are_ends) for row in rows)
+        doubled = {time.date() for time, count in starts.items() if count > 1}
+        days = {time.date() for time in starts} - doubled
+        hours = {(time.date(), time.hour) for time in starts}
+        missing = [
+            day
+            for day in sorted(days)
+            if any(back and (day, hour) in hours for hour, back in clock_changes(day, self.zone))
+        ]
+        lead = "the clocks went back" if self.zone else "if its times are local ones, and the clocks went back there"
+        return [
+            f"{lead} on {day}: the hour that came twice is listed once, so later prices are an hour early"
+            for day in missing
+        ]
 
     def _steps(self, rows: list[int]) -> list[timedelta]:
         """Each row's. A market may go over to shorter steps from one day to the next, so each day has its own."""
@@ -149,7 +185,7 @@ class _Timeline:
             if self.are_ends:
                 start, end = start - step, end - step
             gap = f"no price from {start:%Y-%m-%d %H:%M} until {end:%Y-%m-%d %H:%M}"
-            raise self.table.error(following, f"there is a gap: {gap}")
+            raise self.table.error(following, f"there is a gap: {gap}. To use other days, give --price-dates FROM..TO")
         elif found != expected:
             cause = f"does not fit the step of {step / timedelta(minutes=1):g} minutes"
             raise self.table.error(following, f"{self._local(following):%Y-%m-%d %H:%M} {cause}")

@@ -17,7 +17,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060"))
 _TOTAL = re.compile(r"(grand |sub ?)?totals?( time)?|sum|summe|gesamt|average|mean|σ|合计|合計")  # noqa: RUF001
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
     name: str  # "" for a text file
     rows: Rows  # of any lengths

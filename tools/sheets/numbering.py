@@ -82,9 +82,23 @@ class Numbering:
         keys = keys_in(table, name, self.within)
         for record, (owner, label) in enumerate(keys):
             if (owner, label) not in self._numbers:
-                known = [each for its_owner, each in self.keys if its_owner == owner]
-                raise table.error(record, name, f"{unknown(self.kind, label, known[:200])!s:.400}")
+                raise table.error(record, name, self.unknown(label, owner))
         return [self._numbers[key] for key in keys]
+
+    def __contains__(self, label: str) -> bool:
+        return ("", label) in self._numbers
+
+    def number_in(self, table: Table, record: int, name: str) -> int:
+        """Of the one in that cell."""
+        label = table.label(record, name)
+        if label not in self:
+            raise table.error(record, name, self.unknown(label))
+        return self["", label]
+
+    def unknown(self, label: str, owner: str = "") -> str:
+        """The cause of an error."""
+        known = [each for its_owner, each in self.keys if its_owner == owner]
+        return f"{unknown(self.kind, label, known[:200])!s:.400}"
 
 
 def keys_in(table: Table, name: str, within: str = "") -> list[Key]:

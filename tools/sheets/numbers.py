@@ -3,8 +3,9 @@
 import datetime
 import reprlib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
+from typing import Any
 
 from ..errors import InputError
 from ..files.fields import Node
@@ -24,29 +25,27 @@ def is_number(cell: Cell) -> bool:
     return type(cell) in (int, float) or (isinstance(cell, str) and looks_numeric(_plain(cell)))
 
 
+def within(value: float, least: float = 0, most: float = MAX_NUMBER, whole: bool = False) -> float:
+    if not least <= value <= most or (whole and value % 1):
+        Node(value).whole(least, most)  # raises, and tests the bounds first
+    return value
+
+
 class Numbers:
     """Reads cells of a sheet with one decimal mark, which is the one that `cells` show."""
 
     def __init__(self, sheet: Sheet, cells: Iterable[Cell]) -> None:
-        texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdecimal()}
-        self._sheet, self._mark = sheet, shown_mark(_plain(text) for text in texts if is_number(text))
+        texts = {_plain(cell) for cell in {*cells} if isinstance(cell, str) and not cell.isdecimal()}
+        numbers = (text for text in texts if any(read_number(text, mark) is not None for mark in ".,"))
+        self._sheet, self._mark = sheet, shown_mark(numbers)
         self._parse = cache(self._value_of)  # most columns repeat a few texts
 
-    def read(
-        self, row: int, column: int, what: str, least: float = 0, most: float = MAX_NUMBER, whole: bool = False
-    ) -> float:
-        cell = self._sheet.cell(row, column)
-        try:
-            value = cell if type(cell) in (int, float) else self._parse(cell)
-            if not least <= value <= most or (whole and value % 1):
-                Node(value).whole(least, most)  # raises, and tests the bounds first
-        except InputError as error:
-            raise self._sheet.error(f"{what}: {error}", row, column) from None
-        return value
+    def value(self, cell: Cell) -> float:
+        return cell if type(cell) in (int, float) else self._parse(cell)
 
     def _value_of(self, cell: Cell) -> float:
         if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
-            raise InputError(f"{cell} is a date or a time of day; give a plain number, in the unit of the other times")
+            raise InputError(f"expected a number, found the date or the time of day {cell}")
         if cell == "":
             raise InputError("the cell is empty")
         if cell == UNCOMPUTED:
@@ -64,3 +63,11 @@ class Numbers:
         if self._mark is None and text.count("," if mark == "." else ".") == 1:
             raise InputError(in_doubt(text))
         return value
+
+
+def read_cell(sheet: Sheet, row: int, column: int, what: str, reader: Callable[[Cell], float], **limits: Any) -> float:
+    """With an error that names the place."""
+    try:
+        return within(reader(sheet.cell(row, column)), **limits)
+    except InputError as error:
+        raise sheet.error(f"{what}: {error}", row, column) from None

@@ -4,10 +4,12 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from ..errors import InputError
+from ..files.dates import moments_in
 from ..files.spelling import neat
+from ..timescale import DATE_FIELDS
 from .book import as_rows
 from .grid import Rows, Sheet, as_label, words
-from .numbers import Numbers
+from .numbers import Numbers, read_cell
 
 Row = dict[str, Any]
 _MOST_ROWS = 100_000  # of a front's other schedules. More would take minutes to write
@@ -37,9 +39,13 @@ def for_a_planner(
 
 
 def _in_order(schedule: list[Row]) -> list[Row]:
-    """By time, with the names in front and each row's duration."""
+    """By time, with the names and then the dates in front, and each row's duration."""
     return [
-        {name: row[name] for name in sorted(row, key=lambda name: not name.endswith("_name"))}
+        {
+            name: row[name]
+            for name in sorted(row, key=lambda name: (not name.endswith("_name"), name not in DATE_FIELDS))
+        }
+        | {name: moment for name in DATE_FIELDS for moment in moments_in(row.get(name)).values()}
         | ({"duration": round(row["end"] - row["start"], 9)} if {"start", "end"} <= row.keys() else {})
         for row in sorted(schedule, key=lambda row: (row.get("start", 0), row.get("end", 0)))
     ]
@@ -53,7 +59,8 @@ def read_schedules(sheets: list[Sheet], objectives: Collection[str]) -> list[lis
     if sheet is None or not ({"start", "end"} <= set(header) or "kind" in header):
         expected = "a result, or a sheet 'schedule' with the fields of its rows on top"
         raise InputError(f"holds no schedule: expected {expected}")
-    numbers = Numbers(sheet, (cell for row in rows[1:] for cell in sheet.rows[row]))
+    plain = [place for place, name in enumerate(header) if not name.endswith(("_name", "_date"))]
+    numbers = Numbers(sheet, (cell for place in plain for cell in sheet.column(place, rows[1:])))
     schedules: dict[Any, list[Row]] = {}
     for row in rows[1:]:
         read: Row = {}
@@ -63,7 +70,9 @@ def read_schedules(sheets: list[Sheet], objectives: Collection[str]) -> list[lis
                 continue
             if cell == "" or name == "kind" or name.endswith("_name"):
                 read[name] = as_label(cell) or None
+            elif name in DATE_FIELDS:
+                read[name] = cell
             else:
-                read[name] = neat(numbers.read(row, column, name, most=1e300))
+                read[name] = neat(read_cell(sheet, row, column, name, numbers.value, most=1e300))
         schedules.setdefault(read.pop("solution", 0), []).append(read)
     return list(schedules.values()) or [[]]

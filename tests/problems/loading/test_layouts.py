@@ -68,7 +68,9 @@ def test_one_of_several_is_picked_by_name_or_number(command):
     status, _, [error] = command("solve", path)
     assert status == 2
     assert error.endswith("holds 2 instances; choose with --pick from: 1 alpha, 2 beta")
-    assert command("solve", path, "--pick", "alpha", "--solver", "rule:spt")[1].startswith("alpha: ")
+    read, solved, *_ = command("solve", path, "--pick", "alpha", "--solver", "rule:spt")[1].splitlines()
+    assert "alpha: read as jsp, a jobshop instance with jobs 3" in read
+    assert solved.startswith("alpha: ")
     for pick in (0, 3, "gamma", True, 1.5):
         with pytest.raises(shopgym.InputError, match="pick"):
             shopgym.load(path, pick=pick)

@@ -1,9 +1,11 @@
 """The sample files, and the options and warnings that go with them."""
 
+import datetime
 import warnings
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 import shopgym
@@ -111,3 +113,49 @@ def test_the_commands_flags_and_its_warning(command):
         f"warning: {FILES / 'prices_by_hour.csv'}: gives no unit for 'price', so the prices are taken as per kWh; say "
         "what they are per with --price-unit kWh, MWh or cent/kWh (price_unit in Python)"
     ]
+
+
+def hourly(first, hours):
+    start = datetime.datetime.fromisoformat(first)
+    return [[start + datetime.timedelta(hours=hour), hour + 0.125] for hour in range(hours)]
+
+
+def as_lines(rows, header="time,EUR/MWh"):
+    return [header, *(f"{time},{price}" for time, price in rows)]
+
+
+@pytest.mark.parametrize("days", ["2031-01-16..2031-01-17", ("16.01.2031", datetime.date(2031, 1, 17))])
+def test_only_the_days_that_are_asked_for_are_read(read, days):
+    lines = as_lines(hourly("2031-01-15", 96))
+    assert (1000 * read(lines[:5] + lines[9:], price_dates=days).prices).round().tolist() == list(range(24, 72))
+
+
+@pytest.mark.parametrize(
+    ("days", "message"),
+    [("2031-01-15..2031-01-20", "no price on 2031-01-20"), ("2031-01-16..2031-01-15", "before"), ("soon", "a date")],
+)
+def test_days_that_the_file_lacks_are_refused(read, days, message):
+    with pytest.raises(shopgym.InputError, match=message):
+        read(as_lines(hourly("2031-01-15", 48)), price_dates=days)
+
+
+@pytest.mark.parametrize(("header", "lead"), [("time (CET/CEST),EUR/MWh", "the clocks"), ("time,EUR/MWh", "if its")])
+def test_an_autumn_hour_that_is_listed_once_is_reported(read, header, lead):
+    with pytest.warns(UserWarning, match=f"csv: {lead}.* on 2031-10-26: the hour that came twice is listed once"):
+        assert len(read(as_lines(hourly("2031-10-25", 72), header)).prices) == 72
+    with warnings.catch_warnings(action="error"):
+        read(as_lines(hourly("2031-10-25", 72), "time (UTC),EUR/MWh"))
+
+
+def test_a_workbook_may_have_other_sheets(shop, tmp_path, report):
+    book = openpyxl.Workbook()
+    book.active.append(["Exported for us"])
+    for name in ("north", "south"):
+        for row in [["time", "EUR/MWh"], *hourly("2031-01-15", 24)]:
+            (book[name] if name in book else book.create_sheet(name)).append(row)
+    book.save(tmp_path / "prices.xlsx")
+    with pytest.raises(shopgym.InputError, match="'north' and 'south' hold prices; choose with --price-where sheet="):
+        shopgym.load(shop, prices=tmp_path / "prices.xlsx")
+    prices = shopgym.load(shop, prices=tmp_path / "prices.xlsx", price_where={"sheet": "South"}).prices
+    assert (len(prices), prices[1]) == (24, 0.001125)
+    assert "from the sheet 'south', and not from 'Sheet', 'north'" in report()

@@ -198,7 +198,7 @@ def test_the_command_says_what_it_read(command, series):
     Path("prices.csv").write_text("\n".join(STYLES["ranges"](series("2024-10-26", minutes=30), timedelta(minutes=30))))
     status, out, errors = command("convert", "shop.txt", "--prices", "prices.csv", "--out", "shop.json")
     assert (status, errors, shopgym.load("shop.json").slot_hours) == (0, [], 0.5)
-    assert out.splitlines()[0] == (
+    assert out.splitlines()[1] == (
         "prices.csv: read 146 prices from 'Price [EUR/MWh]', in EUR/MWh, converted to per kWh; 2024-10-26 00:00 to "
         "2024-10-29 00:00 in steps of 30 minutes; the hour from 2024-10-27 02:00 comes twice and is kept twice"
     )

@@ -15,14 +15,9 @@ from hypothesis import strategies as st
 
 import shopgym
 from shopgym.evaluation.starts import read_start
-from shopgym.problems.registry import get_problem, problem_names
+from shopgym.problems.registry import get_problem
+from shopgym.tools.sheets.text import read_sheet, write_rows
 from support import EXAMPLES, named, tiny
-
-
-@pytest.fixture(params=[name for name in problem_names() if get_problem(name).sheets])
-def problem(request):
-    """One that has a workbook."""
-    return request.param
 
 
 @pytest.mark.filterwarnings("error")
@@ -134,14 +129,44 @@ def test_another_kind_of_workbook_is_told_what_to_do(tmp_path, content, message)
         shopgym.load(tmp_path / "shop.xls")
 
 
-def opens_or_is_refused(path):
+def opens_or_is_refused(path, **options):
     with contextlib.suppress(shopgym.InputError), warnings.catch_warnings(action="ignore"):
-        instance = shopgym.load(path)
+        instance = shopgym.load(path, **options)
         assert shopgym.load(instance.to_dict()) == instance
 
 
 CELLS = st.sampled_from(
-    [None, 0, 1, 2, -1, 2.5, 1e300, "x", "1,5", "#", "job", "time", "Total", "M1", "²", True, "#N/A"]
+    [
+        None,
+        0,
+        1,
+        2,
+        -1,
+        2.5,
+        1e300,
+        "x",
+        "1,5",
+        "#",
+        "job",
+        "time",
+        "Total",
+        "M1",
+        "²",
+        True,
+        "#N/A",
+        "1:30",
+        "2031-03-14",
+        "1, 2",
+        "[0 1]",
+        "0 > 1",
+        "Mon-Fri",
+        "(none)",
+        "0/*",
+        "quantity",
+        "due",
+        "1.10",
+        "count",
+    ]
 )
 
 
@@ -160,6 +185,37 @@ def test_a_workbook_with_other_cells_is_read_or_refused(problem, tmp_path, data)
             sheet.cell(row, column).value = data.draw(CELLS)
     book.save(path)
     opens_or_is_refused(path)
+
+
+OPTIONS = st.fixed_dictionaries(
+    {},
+    optional={
+        "problem": st.sampled_from(["nowait", "jobshop", "general", "tariff", "dynamic"]),
+        "origin": st.sampled_from(["2031-03-10 06:00", "9999-12-31"]),
+        "time_unit": st.sampled_from(["s", "d"]),
+        "lists": st.sampled_from(["choice", "route", "names"]),
+        "column": st.dictionaries(
+            st.sampled_from(
+                ["job", "step", "machine", "route", "time", "due", "quantity", "after", "worker", "ignore"]
+            ),
+            st.sampled_from(["job", "step", "machine", "time", "due", "M1", "quantity"]),
+            max_size=2,
+        ),
+    },
+)
+
+
+@settings(max_examples=5 * settings().max_examples)
+@given(data=st.data(), options=OPTIONS)
+def test_a_plants_table_with_other_cells_and_any_options_is_read_or_refused(tmp_path, data, options):
+    path = data.draw(st.sampled_from(sorted((EXAMPLES / "faults" / "tables").glob("*.csv"))))
+    rows = read_sheet(path.read_text("utf-8")).rows
+    for _ in range(data.draw(st.integers(0, 3))):
+        row = data.draw(st.sampled_from(rows))
+        row[data.draw(st.integers(0, len(row) - 1))] = data.draw(CELLS)
+    with (tmp_path / "shop.csv").open("w", encoding="utf-8") as file:
+        write_rows(file, rows)
+    opens_or_is_refused(tmp_path / "shop.csv", **options)
 
 
 @given(

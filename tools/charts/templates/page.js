@@ -1,12 +1,14 @@
 "use strict";
 const element = (id) => document.getElementById(id);
-const { groups, bars, unit, window: opening } = JSON.parse(element("data").textContent);
+const { groups, bars, unit, clock, window: opening } = JSON.parse(element("data").textContent);
 const [canvas, scroller, tip] = ["chart", "scroller", "tip"].map(element);
 const pen = canvas.getContext("2d");
 const lanes = groups.flatMap(([group, names]) =>
   names.map((name, place) => ({ name: groups.length > 1 ? `${group} · ${name}` : name, isFirst: !place, bars: [] })));
 for (const bar of bars) lanes[bar.lane].bars.push(bar);
 const AXIS = 28, MARGIN = 16, FONT = "12px system-ui, sans-serif";
+const DAY = 86400, WEEK = 7 * DAY, FIRST_MONDAY = 4 * DAY;
+const CLOCK_STEPS = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY, 2 * DAY, WEEK];
 const last = 1.01 * bars.reduce((most, bar) => Math.max(most, bar.end), 0) || 1;
 let [from, to] = opening || [0, last];
 let width, height, left, laneHeight, drag = null, isLit = () => true;
@@ -14,6 +16,24 @@ let width, height, left, laneHeight, drag = null, isLit = () => true;
 const xOf = (time) => left + (time - from) / (to - from) * (width - left - MARGIN);
 const timeAt = (x) => from + (x - left) / (width - left - MARGIN) * (to - from);
 const written = (value) => typeof value === "number" ? String(+value.toPrecision(10)) : String(value);
+
+function roundUp(rough) {
+  const power = 10 ** Math.floor(Math.log10(rough));
+  return power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
+}
+
+// A round step of at least that length, and a time at which it is a Monday's midnight.
+function stepOfDates(rough) {
+  const seconds = CLOCK_STEPS.find((each) => each >= rough * clock.seconds) ?? WEEK * roundUp(rough * clock.seconds / WEEK);
+  return [seconds / clock.seconds, (FIRST_MONDAY - clock.origin) % Math.max(seconds, WEEK) / clock.seconds];
+}
+
+// As exactly as a step of so many seconds needs. The shop's own clock is held as UTC, so that no browser shifts it.
+function dated(time, step) {
+  const text = new Date(1000 * Math.round(clock.origin + time * clock.seconds)).toUTCString().replace(",", "");
+  const [day, date, month, year, hour = ""] = text.split(" ");
+  return `${day} ${date} ${month} ${step >= DAY ? year : step >= 60 || hour.endsWith(":00") ? hour.slice(0, 5) : hour}`;
+}
 
 function layOut() {
   [width, height] = [scroller.clientWidth, scroller.clientHeight];
@@ -29,9 +49,9 @@ function layOut() {
 
 function draw() {
   pen.clearRect(0, 0, width, height);
-  const rough = (to - from) / ((width - left) / 110), power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough), ticks = [];
-  for (let count = Math.ceil(from / step); count * step <= to; count++) ticks.push(count * step);
+  const [step, zero] = clock ? stepOfDates((to - from) / (width - left) * 130) : [roundUp((to - from) / (width - left) * 110), 0];
+  const ticks = [];
+  for (let count = Math.ceil((from - zero) / step); zero + count * step <= to; count++) ticks.push(zero + count * step);
   pen.fillStyle = "#e4e4e4";
   for (const time of ticks) pen.fillRect(xOf(time), AXIS, 1, lanes.length * laneHeight);
   lanes.forEach((lane, number) => {
@@ -40,7 +60,7 @@ function draw() {
   });
   pen.clearRect(0, 0, width, AXIS);
   Object.assign(pen, { fillStyle: "#333", textAlign: "center" });
-  for (const time of ticks) pen.fillText(written(time), xOf(time), AXIS / 2);
+  for (const time of ticks) pen.fillText(clock ? dated(time, step * clock.seconds) : written(time), xOf(time), AXIS / 2);
   pen.textAlign = "left";
   pen.fillText(unit, 12, AXIS / 2, left - 30);
 }
@@ -66,7 +86,8 @@ function drawBar(bar, top) {
   }
   if (length > 3) pen.strokeRect(x, y, length, tall);
   pen.fillStyle = "#000";
-  if (length > 9 && pen.measureText(bar.label).width + 3 < length) pen.fillText(bar.label, x + length / 2, y + tall / 2);
+  const label = length > 9 && [bar.long, bar.label].find((each) => pen.measureText(each).width + 3 < length);
+  if (label) pen.fillText(label, x + length / 2, y + tall / 2);
 }
 
 function newHatching() {
@@ -99,8 +120,9 @@ function barAt({ offsetX, offsetY }) {
 
 function facts(bar) {
   const row = bar.row || { what: bar.label || lanes[bar.lane].name, start: bar.start, end: bar.end };
-  const own = Object.keys(row).filter((field) => !(field.endsWith("_name") && field.slice(0, -5) in row));
-  const told = own.map((field) => [field.replace(/_name$/, "").replace("_", " "), row[`${field}_name`] ?? row[field]]);
+  const own = Object.keys(row).filter((field) => !(/_(name|date)$/.test(field) && field.slice(0, -5) in row));
+  const shown = (field) => clock && ["start", "end"].includes(field) ? dated(row[field], 1) : row[`${field}_name`] ?? row[field];
+  const told = own.map((field) => [field.replace(/_name$/, "").replace("_", " "), shown(field)]);
   return [...told, ["duration", row.end - row.start]].filter(([, value]) => value !== null && !Number.isNaN(value));
 }
 
@@ -158,7 +180,7 @@ element("out").addEventListener("click", () => zoom(2));
 element("all").addEventListener("click", () => show(0, last));
 element("find").addEventListener("input", ({ target }) => {
   const text = target.value.trim().toLowerCase(), isExact = bars.some((bar) => bar.label.toLowerCase() === text);
-  light(text && ((bar) => isExact ? bar.label.toLowerCase() === text : bar.label.toLowerCase().includes(text)));
+  light(text && ((bar) => isExact ? bar.label.toLowerCase() === text : bar.long.toLowerCase().includes(text)));
 });
 scroller.addEventListener("scroll", draw);
 const hatching = newHatching();

@@ -1,10 +1,14 @@
-"""Recognising a date, and a time of day, in the cells of a row."""
+"""Dates and times of day as people write them, in a price file, a table or an option."""
 
+import contextlib
 import re
-from datetime import UTC, datetime, timedelta
-from typing import NamedTuple
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any, Literal, NamedTuple
 
-from ..files.delimited import Record
+from ..errors import InputError
+from .delimited import Record
+
+DateOrder = Literal["dmy", "mdy"]
 
 # The first three letters of the months, in English, German, French, Spanish, Italian, Dutch and the Nordic languages.
 _MONTHS = (
@@ -43,6 +47,14 @@ class Date(NamedTuple):
     rest: str  # of the cell
     cells: int = 1
 
+    def day(self, order: str) -> date:
+        """Raises a ValueError if there is no such day."""
+        day, month = (self.second, self.first) if (self.order or order) == "mdy" else (self.first, self.second)
+        try:
+            return date(self.year, month, day)
+        except ValueError:
+            raise ValueError(f"there is no day {day} in month {month} of {self.year}") from None
+
 
 class Clock(NamedTuple):
     minutes: float  # since midnight
@@ -55,19 +67,16 @@ def find_date(cells: list[str], column: int) -> Date | None:
     if column >= len(cells):
         return None
     cell = cells[column]
-    date = _spelled(cell) or _counted(cell, is_first=column == 0)
-    weekday = _WEEKDAY.match(cell)
-    if date is None and weekday:
-        date = _spelled(cell[weekday.end() :])
+    found = _written(cell) or _counted(cell, is_first=column == 0)
     three_cells = " ".join(cells[column : column + 3])
-    if date is None and " " not in cell and re.fullmatch(r"(19|20)\d\d \d\d? \d\d?", three_cells):
-        date = Date(int(cell), int(cells[column + 2]), int(cells[column + 1]), "dmy", "", 3)
-    if date is None or not 1 <= min(date.first, date.second) <= 12 or max(date.first, date.second) > 31:
+    if found is None and " " not in cell and re.fullmatch(r"(19|20)\d\d \d\d? \d\d?", three_cells):
+        found = Date(int(cell), int(cells[column + 2]), int(cells[column + 1]), "dmy", "", 3)
+    if found is None or not 1 <= min(found.first, found.second) <= 12 or max(found.first, found.second) > 31:
         return None
     # What follows in the cell must be a time or nothing, and not the rest of a line that is cut at another mark.
-    if not re.fullmatch(r"([T ,_-]+\d[^;|]*)?", date.rest) or re.search(r"\d, ?[-\d]*\.?\d*(,|$)|,\D", date.rest[2:]):
+    if not re.fullmatch(r"([T ,_-]+\d[^;|]*)?", found.rest) or re.search(r"\d, ?[-\d]*\.?\d*(,|$)|,\D", found.rest[2:]):
         return None
-    return date
+    return found
 
 
 def date_column(cells: list[str]) -> int | None:
@@ -79,6 +88,44 @@ def require_no_damaged_date(record: Record, column: int) -> None:
     cell = record.cell(column)
     if len(record.cells) > 1 and re.match(r"\d{1,4}\D\d{1,2}\D\d", cell) and not find_date(record.cells, column):
         raise record.error(f"{cell!r} is not a date")
+
+
+def moments_in(value: Any) -> dict[str, datetime]:
+    """What a cell or an option stands for in each order of day and month that it allows. Empty if it is no date."""
+    if isinstance(value, datetime):
+        moment = value.replace(microsecond=0, tzinfo=None)
+        moment += timedelta(seconds=value.microsecond >= 500_000 and value.year < 9999)
+        return {"dmy": moment, "mdy": moment}
+    if isinstance(value, date):
+        return moments_in(datetime.combine(value, time()))
+    found = _written(value) if isinstance(value, str) else None
+    clock = found and (read_clock(found.rest, is_whole=True) if found.rest else Clock(0, None))
+    if found is None or clock is None:
+        return {}
+    if clock.offset is not None:
+        raise InputError(f"{value} has a time zone; give the time on the shop's own clock, without one")
+    moments = {}
+    for order in ("dmy", "mdy"):
+        with contextlib.suppress(ValueError, OverflowError):
+            moments[order] = datetime.combine(found.day(order), time()) + timedelta(seconds=round(60 * clock.minutes))
+    return moments
+
+
+def one_moment(value: Any, moments: dict[str, datetime], order: str | None) -> datetime:
+    """That of `moments_in` in this order of day and month, which may be unknown."""
+    if order in moments:
+        return moments[order]
+    first, *others = dict.fromkeys(moments.values())
+    if order:
+        raise InputError(f"{value} is no date in the order {order}")
+    if others:
+        raise InputError(f"{value} could be {first:%d %B} or {others[0]:%d %B}; choose with --date-order dmy or mdy")
+    return first
+
+
+def _written(cell: str) -> Date | None:
+    weekday = _WEEKDAY.match(cell)
+    return _spelled(cell) or (_spelled(cell[weekday.end() :]) if weekday else None)
 
 
 def _spelled(cell: str) -> Date | None:
@@ -110,10 +157,10 @@ def _counted(cell: str, is_first: bool) -> Date | None:
     return Date(moment.year, moment.day, moment.month, "dmy", f" {moment:%H:%M}{zone}")
 
 
-def read_clock(text: str) -> Clock | None:
-    """The time of day that the text starts with. Of a range, that is its beginning."""
+def read_clock(text: str, is_whole: bool = False) -> Clock | None:
+    """The time of day that the text starts with, or is as a whole. Of a range, that is its beginning."""
     text = text.lstrip("T ,_-")
-    match = _CLOCK.match(text)
+    match = _CLOCK.fullmatch(text) if is_whole else _CLOCK.match(text)
     if match is None:
         return None
     hour, minute, second, half, zone, sign, hours, minutes, plus_hours, plus_minutes = match.groups()
