@@ -36,7 +36,7 @@ _CLOCK = re.compile(
     r"(?: ?(z|utc|gmt)?(?:(?<=[\dzct])([+-])(\d\d):?(\d\d)?| \+(\d\d):?(\d\d))?)",
     re.IGNORECASE,
 )
-_EXCEL_EPOCH = datetime(1899, 12, 30)
+SERIAL_EPOCH = datetime(1899, 12, 30)  # from which spreadsheets count days
 
 
 class Date(NamedTuple):
@@ -151,7 +151,7 @@ def _counted(cell: str, is_first: bool) -> Date | None:
     if re.fullmatch(r"1\d{9}(000)?", cell):
         moment, zone = datetime.fromtimestamp(int(cell[:10]), UTC), "Z"
     elif is_first and re.fullmatch(r"[34]\d{4}([.,]\d+)?", cell):
-        moment, zone = _EXCEL_EPOCH + timedelta(minutes=round(float(cell.replace(",", ".")) * 1440)), ""
+        moment, zone = SERIAL_EPOCH + timedelta(minutes=round(float(cell.replace(",", ".")) * 1440)), ""
     else:
         return None
     return Date(moment.year, moment.day, moment.month, "dmy", f" {moment:%H:%M}{zone}")

@@ -86,7 +86,7 @@ def _holds_units(header: Header, columns: Columns, row: int, is_gapped: bool) ->
         return False
     timed = [header.sheet.cell(row, each[0]) for name, each in header.places.items() if columns[name].is_timed]
     return any(unit_of(cell) or is_per_piece(cell) or ":mm" in cell for cell in map(as_label, timed)) or (
-        is_gapped and all(map(unit_of, cells))
+        is_gapped and all(cell == "-" or unit_of(cell) for cell in cells)
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -103,7 +104,7 @@ def _spellings(heading: str, is_timed: bool) -> tuple[str, ...]:
 
 
 def _spelled_out(heading: Cell) -> str:
-    return as_label(heading)[:200].replace("/", " per ")
+    return unicodedata.normalize("NFKC", as_label(heading)[:200]).replace("/", " per ")
 
 
 def _all_words(heading: Cell) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from .grid import Cell, Sheet, as_label, is_total, words
 from .header import Header
-from .headings import JOB, MACHINE, Column, Columns, ignored_headings, ignored_places, is_headed, rank, unit_of
+from .headings import JOB, MACHINE, STEP, Column, Columns, ignored_headings, ignored_places, is_headed, rank, unit_of
 from .numbering import trailing_numbers
 from .numbers import Numbers, read_cell
 from .table import Table
@@ -133,7 +133,8 @@ def find_matrix(sheet: Sheet, chosen: Mapping[str, str]) -> Matrix:
 def _header_above(sheet: Sheet, rows: list[int], columns: list[int]) -> int | None:
     """The last that labels all the columns, unless it only gives units."""
     labelled = [row for row in rows if all(sheet.cell(row, column) != "" for column in columns[1:] or columns)]
-    if len(labelled) > 1 and all(unit_of(sheet.cell(labelled[-1], column)) for column in columns[1:]):
+    cells = [sheet.cell(row, column) for row in labelled[-1:] for column in columns[1:]]
+    if len(labelled) > 1 and all(is_gap(cell) or unit_of(cell) for cell in cells):
         return labelled[-2]
     return labelled[-1] if labelled else None
 
@@ -145,6 +146,9 @@ def _side(matrix: Matrix, chosen: Mapping[str, str]) -> int | None:
         return named[0] if others else None
     if matrix.header is not None and (_is_corner(matrix.heading(first), chosen) or _numbers_the_rows(matrix)):
         return first
+    of_jobs = [column for column in others if rank("job", JOB, matrix.heading(column))]
+    if of_jobs and (not holds_text(matrix, first) or rank("step", STEP, matrix.heading(first))):
+        return of_jobs[0] if holds_text(matrix, of_jobs[0]) else None
     return first if holds_text(matrix, first) else None
 
 
@@ -153,7 +157,7 @@ def _numbers_the_rows(matrix: Matrix) -> bool:
     first, *others = map(matrix.heading, matrix.columns)
     labels = list(map(as_label, matrix.sheet.column(matrix.columns[0], matrix.rows)))
     counts = ([str(start + number) for number in range(len(labels))] for start in (0, 1))
-    return all(map(is_like_machine, others)) and not any(map(str.isdigit, first)) and labels in counts
+    return all(map(is_like_machine, others[:2])) and not any(map(str.isdigit, first)) and labels in counts
 
 
 def holds_text(matrix: Matrix, column: int) -> bool:

@@ -6,7 +6,7 @@ from ..errors import counted
 from ..limits import MAX_OPERATIONS
 from .book import Book
 from .extras import JOB_SHEETS
-from .grid import words
+from .grid import is_total, words
 from .header import find_header
 from .headings import JOB, MACHINE, TIME, Column, Columns, flag, is_per_piece
 from .table import Table
@@ -23,11 +23,13 @@ class Orders:
         self.listing = self._open({"job": JOB, "product": _PRODUCT, **terms})
         if self.listing is None:
             return
+        routed = {*table.labels("job")}
+        kept = [record for record, job in enumerate(self.listing.labels("job")) if job in routed or not is_total(job)]
+        self.listing.rebuild(kept)
         for record, label in enumerate(self.listing.labels("job")):
             self._records[label].append(record)
-        routed = {*table.labels("job")}
         is_headed_alike = words(table.heading("job")) == words(self.listing.heading("product"))
-        if "product" in self.listing and (is_headed_alike or routed.isdisjoint(self._records)):
+        if kept and "product" in self.listing and (is_headed_alike or routed.isdisjoint(self._records)):
             self._copy_routes(self.listing)
             return
         self.listing.drop("product")

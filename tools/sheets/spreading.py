@@ -62,7 +62,8 @@ def _alongside(book: Book, table: Table, name: str, counts: list[int], is_route:
     values: list[Cell] = []
     is_sure = is_route or has_decimal_commas
     for record, (cell, listed, count) in enumerate(zip(cells, lists, counts, strict=True)):
-        is_one = has_decimal_commas if record in commas else is_time(cell) or (name == "worker" and listed.is_faint)
+        is_one = listed.is_faint if name == "worker" else is_time(cell) or not any(map(is_time, listed.items))
+        is_one = has_decimal_commas if record in commas else is_one
         items = [cell] if is_one else listed.items
         if len(items) == count:
             values += items

@@ -1,6 +1,7 @@
 """The order of a job's steps, from a column that numbers or names them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -45,7 +46,7 @@ def step_keys(book: Book, table: Table, job_of: list[int]) -> Sequence[Any]:
     if "step" not in table:
         book.say("no column gives the steps, so each row is a job's next step")
         return range(len(table))
-    labels = table.labels("step")
+    labels = [label if label.isascii() else unicodedata.normalize("NFKC", label) for label in table.labels("step")]
     if numbers := trailing_numbers(labels):
         return [numbers[label] for label in labels]
     if all(map(_DOTTED.fullmatch, {*labels})):

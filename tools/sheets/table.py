@@ -194,7 +194,9 @@ class Table:
     def account(self) -> str:
         """What was read, and what was not."""
         renamed = [
-            f"{name} from {self.heading(name)!r}" for name in self._places if self.heading(name).casefold() not in (name, "")
+            f"{name} from {self.heading(name)!r}"
+            for name in self._places
+            if self.heading(name).casefold() not in (name, "")
         ]
         unused = ", ".join(self._title(place) for place in sorted([*self._unused(), *self.ignored]))
         read = ", ".join([counted(self._read_rows, "row"), *renamed])

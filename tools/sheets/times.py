@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 from ..errors import InputError
-from ..files.dates import moments_in, one_moment
+from ..files.dates import SERIAL_EPOCH, moments_in, one_moment
 from ..files.spelling import neat
 from ..timescale import SECONDS, UNIT_FLAG, UNIT_NAMES, Timescale
 from .grid import Cell, Sheet, as_label
@@ -74,11 +74,17 @@ class Times:
             if value and not unit:
                 self._plain = self._plain or f"{as_label(heading)!r} has the plain number {as_label(cell)}"
                 self._require_one_kind()
-            if is_moment and value > 19e6 and moments_in(as_label(cell)):
+            if is_moment and self._could_be_a_date(value):
                 self.doubts.setdefault(f"{heading!r} is read as plain numbers; write a date as 2031-03-14")
             return value if factor == 1 else round(value * factor, 9)
 
         return read
+
+    def _could_be_a_date(self, value: float) -> bool:
+        """As 20310314 could, or a spreadsheet's count of days that is near the origin's."""
+        if value > 19e6:
+            return bool(moments_in(as_label(value)))
+        return self.origin is not None and -31 < value - (self.origin - SERIAL_EPOCH).days < 366
 
     def in_units(self, seconds: float, cell: Cell) -> float:
         """`cell` is what they come from, for a message."""

@@ -146,6 +146,11 @@ def test_a_time_that_could_mean_two_things_is_refused(read, row, options, messag
         read(f"job,machine,time,due\nA,saw,{row}\n", **options)
 
 
+def test_a_spreadsheets_count_of_days_is_a_warning(read):
+    with pytest.warns(UserWarning, match="'due' is read as plain numbers"):
+        read("job,machine,time,due\nA,saw,1,47921.5\n", **WEEK)
+
+
 def test_a_heading_in_minutes_leaves_open_what_a_colon_means(read):
     with pytest.raises(shopgym.InputError, match="1:30 could be h:mm or m:ss"):
         read("job,machine,time (min)\nA,saw,1:30\n")

@@ -125,6 +125,12 @@ def test_a_pair_of_matrices_is_a_job_shop(read, sheets):
     assert (shop.option_time.reshape(2, 3).tolist(), shop.option_machine.tolist()) == (TIMES, [0, 1, 2, 2, 0, 1])
 
 
+def test_the_jobs_may_stand_in_any_column(read):
+    assert read("M1,M2,step,job\n4,,1,A\n,3,2,A\n").to_dict()["jobs"] == [
+        {"name": "A", "operations": [{"options": [[0, 4]]}, {"options": [[1, 3]]}]}
+    ]
+
+
 def test_a_cell_of_a_pair_may_list_a_choice_of_machines(read):
     shop = read({"times": labelled([[5, 8, 3], [7, 2, 1]]), "machines": labelled([["M1, M2", "M2", "M3"], ["M3"] * 3])})
     assert (shop.machines, shop.options(0)) == (3, [(0, 5), (1, 5)])

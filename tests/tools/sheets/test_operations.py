@@ -33,6 +33,7 @@ def text(rows, separator=","):
         'TIME,Machine ID,JobName,Seq\n7,mill,A,10\n9,saw,A,10\n4.5,saw,A,9\n"1,200",mill,B,1\n',
         "job,order,machine,time\nA,Op 10,mill,7\nA,Op 10,saw,9\nA,Op 2,saw,4.5\nB,Op 1,mill,1 200\n",
         text([HEADER, *ROWS, ROWS[1]]),
+        text([HEADER, ["", "-", "", "-"], *ROWS]),
         text([HEADER, ["-", "-", "id", "[min]"], *ROWS]),
         text([HEADER, ["", "", "", "min"], *ROWS[:2], HEADER, *ROWS[2:], ["Total", "", "", 1220.5]]),
         text([[*HEADER, "setup", "colour"], *([*row, 0, "red"] for row in ROWS)]),
@@ -224,6 +225,7 @@ def test_each_order_gets_the_route_of_its_product(read):
     orders = [["order", "product", "qty", "due"], [71, "lid", 10, 50], [72, "pin", 1, 9], [73, "lid", 3, None]]
     shop = read({"Routes": routes, "Orders": orders})
     assert (shop.names["job"], shop.option_time.tolist()) == (("71", "72", "73"), [20, 10, 5, 6, 3])
+    assert read({"Routes": routes, "Orders": [*orders, ["Total", None, 14]]}) == shop
     numbered = {"Routes": [["product", "machine", "time"], [1, "saw", 4], [2, "saw", 7]]}
     assert read(numbered | {"Orders": [["order", "product"], [1, 2], [2, 2]]}).option_time.tolist() == [7, 7]
     with pytest.raises(shopgym.InputError, match=r"'Orders', row 5, column B: .* no operations for 'cap'"):
