@@ -6,7 +6,7 @@ from collections.abc import Collection
 from ..errors import counted
 from .book import Book
 from .grid import Cell
-from .lists import ARROW, Listed, split
+from .lists import Listed, split
 from .numbering import trailing_numbers
 from .numbers import is_number
 from .table import Table
@@ -64,7 +64,7 @@ class _Column:
         return all(item in self._alone or self._uses[item] > 1 for item in listed.items)
 
     def is_evident(self, listed: Listed) -> bool:
-        return listed.mark in (ARROW, "or") or (not listed.is_faint and self._is_known(listed))
+        return listed.mark == "or" or (not listed.is_faint and self._is_known(listed))
 
     def marks_shown_by(self, cells: list[Cell], may_be_routes: bool) -> set[str]:
         """Those of the lists with as many times beside them. "4,5" is two only if every row could be a route."""

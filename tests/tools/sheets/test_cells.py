@@ -56,6 +56,7 @@ def test_a_name_that_could_be_a_list_stays_a_name_with_a_warning_until_an_option
     [
         ('job,machine,time\nA,"M1,M2",4\n', "could be a route; choose with --lists choice or --lists route"),
         ("job;step;machine;time\nA;1;M1,M2;4,5\n", "'4,5' is read as a time for each of two machines"),
+        ("job,step,machine,time\nA,1,press >100t,4\n", "is read as the name of one machine"),
         ("job,step,machine,time\nA,1,M1+M2,4\n", "is read as the name of one machine"),
         ("job,step,machine,time,due\nA,1,saw,4,20310314\n", "write a date as 2031-03-14"),
     ],
