@@ -72,13 +72,16 @@ def ignore_table_hints(hints: Hints, reason: str) -> None:
             ignored(name, reason)
 
 
-def _report(place: object, form: str, instance: Instance, is_stated: bool, notes: Sequence[str] = ()) -> None:
+def _report(place: object, form: str, instance: Instance, asked: str | None, notes: Sequence[str] = ()) -> None:
+    """`asked` is the problem that the user or the file has named."""
     problem = get_problem(instance.problem)
     said = [f"read as {form}, a {problem.name} instance with {instance.summary()}", *notes]
     if scale := timescale_of(instance):
         said.append(f"times are in {scale}")
-    if not is_stated:
+    if asked is None:
         said.append(f"--problem chooses another than {problem.name} ({problem.summary})")
+    elif problem.name in get_problem(asked).converts:
+        said.append(f"it is then turned into a {asked} instance")
     logging.getLogger("shopgym").info(f"{place}: {'; '.join(said)}")
 
 
@@ -86,7 +89,7 @@ def _in_layout(place: object, tokens: Tokens, name: str, hints: Hints) -> Instan
     found = read_layouts(tokens, name, _problems(hints), hints.format, bool(hints.problem or hints.format))
     ignore_table_hints(hints, f"on the layout {found.layout}")
     others = [f"it also fits --format {other}" for other in found.others]
-    _report(place, found.layout, found.instance, hints.problem is not None, others)
+    _report(place, found.layout, found.instance, hints.problem, others)
     return found.instance
 
 
@@ -127,7 +130,7 @@ def _in_sheets(path: PathLike, sheets: list[Sheet], hints: Hints) -> list[Found]
         problem, fields = fit.read(book, sheet)
         instance = completed(get_problem(problem).parse(Node(fields), name), book)
         notes, doubts = book.account(fit.sheets)
-        _report(path, fit.form, instance, book.problem is not None, notes)
+        _report(path, fit.form, instance, hints.problem or stated, notes)
         for doubt in doubts:
             warn(f"{path}: {doubt}")
         return instance
@@ -174,7 +177,7 @@ def _in_dialect(document: Any, default_name: str, hints: Hints, path: PathLike |
     def read(problem: Problem, layout: str) -> Instance:
         instance = problem.parse(Node(problem.dialects[layout].read(Node(document))), name)
         if path is not None:
-            _report(path, layout, instance, hints.problem is not None)
+            _report(path, layout, instance, hints.problem)
         return instance
 
     for problem in map(get_problem, problem_names()):

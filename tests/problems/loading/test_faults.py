@@ -162,3 +162,9 @@ def test_a_jobshoplib_date_in_the_middle_of_a_job_is_refused():
     shop = {"duration_matrix": [[4, 3]], "machines_matrix": [[0, 1]], "due_dates_matrix": [[5, 12]]}
     with pytest.raises(shopgym.InputError, match=r"due_dates_matrix\[0\]\[0\]: a job has one due time"):
         shopgym.load(shop)
+
+
+def test_a_shop_that_is_turned_into_another_problem_says_so(caplog):
+    caplog.set_level("INFO", "shopgym")
+    assert shopgym.load(path_of("reentrant.txt"), "general").problem == "general"
+    assert caplog.messages[-1].endswith("it is then turned into a general instance")
