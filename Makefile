@@ -43,7 +43,7 @@ test-slow: install
 
 # Measures each table of docs/benchmarks.md that is stale, and writes it into the page.
 benchmarks: install
-	$(BIN)/pip install --quiet --constraint constraints.txt pyjobshop==0.0.9 simpy==4.1.1
+	$(BIN)/pip install --quiet --constraint constraints.txt pyjobshop==0.0.9
 	$(BIN)/python benchmarks/page.py
 
 # A wheel and a git URL, each installed in a clean environment outside the checkout. Both use the last commit.

@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from .agents.training.curves import Checkpoint
     from .agents.training.method import Method, load_method
     from .envs.masking import with_action_mask
+    from .envs.multi import multi_agent
     from .envs.sb3 import SB3VecEnv
     from .evaluation.comparing.experiment import compare
     from .evaluation.comparing.summary import Comparison, load_comparison
+    from .evaluation.live import LiveShop
     from .evaluation.methods.demonstrations import demonstrations
     from .evaluation.methods.train import train
     from .evaluation.plots import plot_front, plot_gantt
@@ -40,9 +42,11 @@ _HOMES = {
     "agents.training.curve_plots": ("plot_curves",),
     "agents.training.method": ("Method", "load_method"),
     "envs.masking": ("with_action_mask",),
+    "envs.multi": ("multi_agent",),
     "envs.sb3": ("SB3VecEnv",),
     "evaluation.comparing.experiment": ("compare",),
     "evaluation.comparing.summary": ("Comparison", "load_comparison"),
+    "evaluation.live": ("LiveShop",),
     "evaluation.methods.demonstrations": ("demonstrations",),
     "evaluation.methods.train": ("train",),
     "evaluation.plots": ("plot_front", "plot_gantt"),
@@ -61,6 +65,7 @@ __all__ = [
     "Comparison",
     "InputError",
     "Instance",
+    "LiveShop",
     "MaskableRowPolicy",
     "Method",
     "Policy",
@@ -79,6 +84,7 @@ __all__ = [
     "load_comparison",
     "load_method",
     "load_result",
+    "multi_agent",
     "plot_curves",
     "plot_front",
     "plot_gantt",

@@ -1,10 +1,13 @@
-"""The dynamic shop: the rules' constants, the solvers against the best rule, and the simulator's speed."""
+"""The dynamic shop: the rules' constants, the solvers against the best rule, and speeds."""
 
 import argparse
+import heapq
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import product
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -22,6 +25,7 @@ CASES: dict[str, dict[str, Any]] = {
     "30 machines": {"machines": 30},
 }
 OBJECTIVES = ("mean_flow_time", "mean_tardiness")
+SEARCHED = ("evolved", "ferreira", "fitted")  # the other rules were made by hand
 TRAINING = range(1000, 1030)  # the seeds that constants are tuned on. The tests have those from 0 on
 GRIDS = {
     "mod": [f"k={k}" for k in (0.5, 1, 1.5, 2, 3, 4, 6)],
@@ -69,24 +73,28 @@ def tune(_: argparse.Namespace) -> None:
 
 
 def one_run(solver: str, case: str, objective: str, seed: int) -> tuple[float, float]:
-    """The objective's value, and the seconds for each operation."""
+    """The objective's value, and the seconds that the run took."""
     result = shopgym.solve(scenario(case, seed), solver, objectives=objective)
-    return result.best().objectives[objective], result.seconds / scenario(case, seed).operations
+    assert "budget" not in (result.note or ""), result.note
+    return result.best().objectives[objective], result.seconds
+
+
+def best_rule(case: str, place: int, seeds: range, by_hand: bool) -> str:
+    rules = (rule for rule in tuned(case, place) if not (by_hand and rule in SEARCHED))
+    return min(rules, key=lambda rule: rule_means(case, rule, seeds)[:, place].mean())
 
 
 def quality(given: argparse.Namespace) -> None:
-    seeds, spent = range(given.first, given.first + given.scenarios), {solver: [] for solver in given.solvers}
+    seeds = range(given.first, given.first + given.scenarios)
     header("Case", "Objective", "Best rule", *(f"`{solver}`" for solver in given.solvers))
-    for case, (place, objective) in product(given.cases, enumerate(OBJECTIVES)):
-        rule = min(tuned(case, place), key=lambda rule: rule_means(case, rule, seeds)[:, place].mean())
+    for case, objective in product(given.cases, given.objectives):
+        place = OBJECTIVES.index(objective)
+        rule = best_rule(case, place, seeds, given.by_hand)
         theirs, cells = rule_means(case, rule, seeds)[:, place], []
         for solver in given.solvers:
             ours, seconds = np.array(in_parallel(partial(one_run, solver, case, objective), seeds)).T
-            spent[solver].append(seconds.mean())
-            cells.append(lead(ours, theirs))
+            cells.append(lead(ours, theirs) + (f" in {seconds.mean():.2g} s" if given.seconds else ""))
         line([case, f"`{objective}`", f"`{rule}`", *cells])
-    for solver, each in spent.items():
-        print(f"{solver}: {1e6 * min(each):.3g} to {1e6 * max(each):.3g} microseconds for each operation")
 
 
 def lead(ours: np.ndarray, theirs: np.ndarray) -> str:
@@ -121,12 +129,46 @@ def speed(_: argparse.Namespace) -> None:
     print(f"The mean flow time of the last: {ours:.1f} here, and {mean_flow_time(shops[0].to_dict()):.1f} in SimPy")
 
 
+def advice_times(solver: str, size: dict[str, Any], seed: int) -> list[float]:
+    """The milliseconds of each `advise` at which a machine had a choice, in a live shop that is obeyed."""
+    jobs = shopgym.generate("dynamic", size, seed).to_dict()["jobs"]
+    shop, times, queues = shopgym.LiveShop(10, solver, "mean_flow_time"), [], Counter[int]()
+    routes = [[step["options"][0] for step in job["operations"]] for job in jobs]
+    events = [(job["release"], number, 0) for number, job in enumerate(jobs)]  # a job is then ready for that step
+    while events:
+        now, job, step = heapq.heappop(events)
+        if step:
+            shop.finish(now, routes[job][step - 1][0])
+        else:
+            shop.arrive(now, job, jobs[job])
+        queues.update(machine for machine, _ in routes[job][step : step + 1])
+        began = time.perf_counter()
+        advice = shop.advise(now)
+        times += [1000 * (time.perf_counter() - began)] * any(queues[each["machine"]] > 1 for each in advice)
+        for job, step, machine in map(itemgetter("job", "operation", "machine"), advice):
+            shop.start(now, job, machine)
+            queues[machine] -= 1
+            heapq.heappush(events, (now + routes[job][step][1], job, step + 1))
+    return times
+
+
+def advice(_: argparse.Namespace) -> None:
+    header("Solver", "Case", "Mean (ms)", "99 in 100 take at most (ms)")
+    for solver, case in product(("rule:evolved", "policy", "lookahead"), ("85%", "95%")):
+        advice_times(solver, {"jobs": 40}, 0)  # this loads the kernels
+        times = np.concatenate([advice_times(solver, {"jobs": 1000} | CASES[case], seed) for seed in range(2)])
+        line([f"`{solver}`", case, f"{times.mean():.2g}", f"{np.quantile(times, 0.99):.2g}"])
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["tune", "quality", "speed"])
-    parser.add_argument("--solvers", nargs="+", default=["policy", "ppo-dispatch", "replan", "hindsight"])
+    parser.add_argument("what", choices=["tune", "quality", "speed", "advice"])
+    parser.add_argument("--solvers", nargs="+", default=["policy", "ppo-dispatch", "lookahead", "replan"])
     parser.add_argument("--cases", nargs="+", default=list(CASES), choices=list(CASES))
+    parser.add_argument("--objectives", nargs="+", default=OBJECTIVES, choices=OBJECTIVES)
+    parser.add_argument("--by-hand", action="store_true", help="compare with the rules that were made by hand")
+    parser.add_argument("--seconds", action="store_true", help="also give the mean time of a run")
     parser.add_argument("--scenarios", type=int, default=50)
     parser.add_argument("--first", type=int, default=0, help="the first scenario's seed")
     arguments = parser.parse_args()
-    {"tune": tune, "quality": quality, "speed": speed}[arguments.what](arguments)
+    {"tune": tune, "quality": quality, "speed": speed, "advice": advice}[arguments.what](arguments)

@@ -7,7 +7,7 @@ from common import header, line
 
 import shopgym
 from shopgym.envs.dispatch import new_episodes
-from shopgym.problems.registry import get_problem, problem_names
+from shopgym.problems.registry import problem_names
 
 INSTANCES = 20
 EVALUATIONS = 5000
@@ -38,7 +38,7 @@ if __name__ == "__main__":
         fronts = [shopgym.solve(each, objectives=objectives, evaluations=EVALUATIONS).solutions for each in instances]
         teachers = [front[len(front) // 2] for front in fronts]
         theirs = np.mean([list(each.objectives.values()) for each in teachers], axis=0)
-        for view in ["shortlist", "full"] if get_problem(problem).full_view else ["shortlist"]:
+        for view in ("shortlist", "full"):
             agreed, as_good, *ours = np.mean([replay(*each, view) for each in zip(instances, teachers, strict=True)], 0)
             gaps = [f"`{name}` {gap:+.1%}" for name, gap in zip(teachers[0].objectives, ours / theirs - 1, strict=True)]
             line([problem, view, f"{agreed:.0%}", f"{as_good:.0%}", ", ".join(gaps)])

@@ -63,7 +63,9 @@ SOLVERS = {
     "control-longer": ["* control", "* anneal"],
     "control-single": ["* control", "* anneal", "* auto"],
     "dynamic": ["dynamic policy", "dynamic ppo-dispatch", "dynamic rule:*"],
-    "replan": ["dynamic policy", "dynamic replan", "dynamic rule:*"],
+    "dynamic-by-hand": ["dynamic ppo-dispatch", "dynamic rule:*"],
+    "dynamic-ppo": ["dynamic rule:2pt_winq_npt"],
+    "lookahead": ["dynamic policy", "dynamic lookahead", "dynamic replan", "dynamic rule:*"],
 }
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from common import header, line
 
 import shopgym
-from shopgym.problems.registry import env_id, get_problem, problem_names
+from shopgym.problems.registry import env_id, problem_names
 
 ROUNDS = 15
 CALLS = 50  # in a round; for steps, at most
@@ -51,6 +51,6 @@ if __name__ == "__main__":
     for problem in problem_names():
         for size in sys.argv[1:] or ["small", "large"]:
             instance = shopgym.generate(problem, size)
-            for view in ["shortlist", "full"] if get_problem(problem).full_view else ["shortlist"]:
+            for view in ("shortlist", "full"):
                 step, *others = measure(gym.make(env_id(problem, "Dispatch"), instance=instance, observation=view))
                 line([problem, size, view, f"{step:.1f}", *(f"{each / step:.1f}" for each in others)])

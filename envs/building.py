@@ -1,6 +1,7 @@
 """Episodes that each build one schedule, whichever way they show it."""
 
 import copy
+import dataclasses
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -187,6 +188,15 @@ class BuildingEpisodes(Episodes):
 
     def _saved_state(self) -> dict[str, np.ndarray]:
         return copies(_arrays_of(self._begun[0], self.exchange.done.item(0)))
+
+    def forked(self, generator: np.random.Generator) -> Snapshot:
+        saved, problem = self.snapshot(), self.described
+        if saved.has_ended or not problem.online:
+            return saved
+        if problem.fork is None:
+            raise InputError(f"the problem {self.problem} cannot draw a new future: its Problem has no `fork`")
+        instance, state = problem.fork(saved.instance, self._begun[0], generator)
+        return dataclasses.replace(saved, instance=instance, state=_arrays_of(state, False))
 
     def _fitting_state(self, saved: Snapshot) -> Dispatch:
         """Kernels check no bounds, so a state that was built anew must have the very shapes of the saved one."""

@@ -2,7 +2,7 @@
 
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -26,6 +26,7 @@ from .spaces import Discrete
 from .threads import ThreadPool
 
 MAX_ROWS = 20_000_000
+_SURVEYED = 200  # generated instances, whose largest sizes are the default capacity. Part of Dispatch-v0
 _MOST_NAMED = 20  # legal actions, in a message
 
 
@@ -169,6 +170,11 @@ class Episodes(Unpickled, ABC):
             return self.pool[generator.integers(len(self.pool))]
         return self.pool[0] if self.pool else self._draw(generator, f"{self.problem}-random")
 
+    def survey(self) -> Iterable[Instance]:
+        """The user's instances, or some that show what the generator makes. They are always the same."""
+        generator = np.random.default_rng(0)
+        return self.pool or (self._draw(generator, "") for _ in range(_SURVEYED))
+
     @abstractmethod
     def _start(self, index: int, instance: Instance, generator: np.random.Generator, options: dict[str, Any]) -> None:
         """Begin an episode, and write its table and mask."""
@@ -288,6 +294,10 @@ class Episodes(Unpickled, ABC):
         """Of the only episode."""
         instance, arrays = self.instance(0), [array.copy() for array in self._changing()]
         return Snapshot(self._settings(), instance, self.exchange.done.item(0), arrays, self._saved_state())
+
+    def forked(self, generator: np.random.Generator) -> Snapshot:
+        """A snapshot of the only episode, in which whatever has not yet been revealed is drawn anew."""
+        raise InputError(f"fork() is for a Dispatch environment; in {self.kind} use snapshot() or copy.deepcopy")
 
     def restore(self, saved: Snapshot) -> None:
         """Make it the only episode. One that does not fit changes nothing."""

@@ -25,7 +25,6 @@ from .spaces import Discrete
 
 Capacity = Mapping[str, int]
 MAX_BYTES = 2**31  # of all the environments' observations
-_SURVEYED = 200  # generated instances, whose largest sizes are the default capacity. Part of Dispatch-v0
 
 
 def full_view(problem: Problem) -> FullView:
@@ -53,15 +52,41 @@ def _listing(names: Any) -> str:
 
 def checked_capacity(view: FullView, capacity: Any) -> dict[str, int]:
     """The sizes that the user gave, which need not be all."""
+    names = [*view.sizes, *view.windows]
     if capacity is not None and not isinstance(capacity, Mapping):
-        raise Node(capacity, "capacity").expected(f"a dictionary with any of {', '.join(view.sizes)}")
-    require_known("size in capacity", capacity or {}, view.sizes)
+        raise Node(capacity, "capacity").expected(f"a dictionary with any of {', '.join(names)}")
+    require_known("size in capacity", capacity or {}, names)
     return {name: node.whole(1) for name, node in Node(capacity or {}, "capacity").members().items()}
 
 
+def _axes(problem: Problem, capacity: Capacity) -> dict[str, int]:
+    return {**capacity, "actions": full_view(problem).actions(capacity)}
+
+
 def observation_bytes(problem: Problem, capacity: Capacity) -> int:
-    sizes = {**capacity, "actions": full_view(problem).actions(capacity)}
+    sizes = _axes(problem, capacity)
     return sum(math.prod(each.shape(sizes)) * np.dtype(each.kind.dtype).itemsize for each in declared(problem).values())
+
+
+def blank_arrays(problem: Problem, capacity: Capacity, count: int) -> dict[str, np.ndarray]:
+    """Of so many observations."""
+    if (needed := count * observation_bytes(problem, capacity)) > MAX_BYTES:
+        raise InputError(
+            f"{count:,} full views at the capacity {capacity} take {needed / 2**30:,.1f} GB, "
+            f"which is over the limit of {MAX_BYTES // 2**30} GB"
+        )
+    sizes = _axes(problem, capacity)
+    return {name: np.zeros((count, *each.shape(sizes)), each.kind.dtype) for name, each in declared(problem).items()}
+
+
+def full_spaces(problem: Problem, capacity: Capacity) -> tuple[spaces.Space, spaces.Space]:
+    """Of the observations and the actions."""
+    sizes = _axes(problem, capacity)
+    boxes = [
+        (name, spaces.Box(each.kind.least, each.kind.most, each.shape(sizes), each.kind.dtype))
+        for name, each in declared(problem).items()
+    ]
+    return spaces.Dict(boxes), Discrete(sizes["actions"])
 
 
 class FullEpisodes(BuildingEpisodes):
@@ -83,20 +108,13 @@ class FullEpisodes(BuildingEpisodes):
         super().__init__(count, problem, version, instance, size, objectives, weights, vector_reward)
         described = self.described
         given = checked_capacity(self._view, capacity)
-        self._surveyed = {} if given.keys() == self._view.sizes.keys() else self._survey(given)
-        self.capacity = {name: (self._surveyed | given)[name] for name in self._view.sizes}
+        self._surveyed = {} if given.keys() >= self._view.sizes.keys() else self._survey(given)
+        self.capacity = self._view.capacity(self._surveyed | given, given)
         for each in self.pool:
             self._require_room(each)
-        if (needed := count * observation_bytes(described, self.capacity)) > MAX_BYTES:
-            raise InputError(
-                f"{count:,} full views at the capacity {self.capacity} take {needed / 2**30:,.1f} GB, "
-                f"which is over the limit of {MAX_BYTES // 2**30} GB"
-            )
+        arrays = blank_arrays(described, self.capacity, count)
         self._allocate(self._view.actions(self.capacity))
-        sizes = self.capacity | {"actions": self._rows}
-        self._arrays: dict[str, np.ndarray] = {
-            name: np.zeros((count, *each.shape(sizes)), each.kind.dtype) for name, each in declared(described).items()
-        } | {"action_mask": self.exchange.masks}
+        self._arrays = arrays | {"action_mask": self.exchange.masks}
         self._views: Records[View] | None = None
         self._slice()
 
@@ -106,9 +124,7 @@ class FullEpisodes(BuildingEpisodes):
 
     def _survey(self, given: Capacity) -> dict[str, int]:
         """The largest of each size that is not given."""
-        generator = np.random.default_rng(0)
-        instances = self.pool or (self._draw(generator, "") for _ in range(_SURVEYED))
-        found = list(map(self._view.sizes_of, instances))
+        found = list(map(self._view.sizes_of, self.survey()))
         return {name: max(each[name] for each in found) for name in self._view.sizes if name not in given}
 
     def next_instance(self, generator: np.random.Generator) -> Instance:
@@ -122,7 +138,7 @@ class FullEpisodes(BuildingEpisodes):
         sizes = self._view.sizes_of(instance)
         if too_large := [name for name in sizes if sizes[name] > self.capacity[name]]:
             name = too_large[0]
-            needed = {each: max(sizes[each], self.capacity[each]) for each in sizes}
+            needed = self._view.capacity(sizes, self.capacity)
             raise InputError(
                 f"{instance.name}: has {sizes[name]} {name}, above the capacity of {self.capacity[name]}; "
                 f"it fits capacity={needed}"
@@ -144,11 +160,7 @@ class FullEpisodes(BuildingEpisodes):
             self._open_view(index, self.state(index))
 
     def spaces(self) -> tuple[spaces.Space, spaces.Space]:
-        boxes = [
-            (name, spaces.Box(each.kind.least, each.kind.most, self._arrays[name].shape[1:], each.kind.dtype))
-            for name, each in declared(self.described).items()
-        ]
-        return spaces.Dict(boxes), Discrete(self._rows)
+        return full_spaces(self.described, self.capacity)
 
     def observation(self, index: int) -> dict[str, np.ndarray]:
         return {name: array.copy() for name, array in self._own[index].items()}
@@ -222,7 +234,7 @@ class FullEpisodes(BuildingEpisodes):
 def _begin(view: View, accounts: Accounts, index: int) -> None:
     begin(view.state)
     open_account(view.state, accounts, index)
-    _observe(view)
+    observe_view(view)
 
 
 @kernel
@@ -233,11 +245,11 @@ def _step(views: Records[View], exchange: Exchange, accounts: Accounts) -> None:
             exchange.illegal[index] = not view.action_mask[action]
             carry_out(view, highest(view.action_mask) if exchange.illegal[index] else action)
             pay(view.state, exchange, accounts, index)
-            _observe(view)
+            observe_view(view)
 
 
 @kernel
-def _observe(view: View) -> None:
+def observe_view(view: View) -> None:
     """Action 0 stays legal after the last step, so that a masked softmax never meets none."""
     show(view)
     fill(view.action_mask, False)

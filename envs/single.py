@@ -1,6 +1,7 @@
 """A Gymnasium environment over one episode."""
 
-from typing import Any
+import copy
+from typing import Any, Self
 
 import gymnasium
 import numpy as np
@@ -10,6 +11,7 @@ from gymnasium.error import ResetNeeded
 from ..problems.instance import Instance
 from ..problems.result import Result
 from ..tools.errors import unknown
+from ..tools.parameters import check_seed
 from .episodes import Episodes
 from .guards import ThreadGuard, one_thread_at_a_time, require_arguments, within_memory
 from .infos import flattened
@@ -152,6 +154,30 @@ class TableEnv(gymnasium.Env[Any, Any]):
         """
         self._episodes.restore(saved)
         return self._carry_on()
+
+    def fork(self, seed: int | None = None) -> Self:
+        """Copy a Dispatch environment, with the same past and a newly drawn future.
+
+        A deep copy and a snapshot both hold the true future of a dynamic shop, so a fair tree search plays in forks.
+        Their futures are drawn from what has been seen so far. Any other problem hides nothing, and gives a plain copy.
+
+        Args:
+            seed: A seed for the new future, and for the copy's later resets. Without one, each fork is different.
+
+        Returns:
+            A new environment at the same step, with no wrapper. This one stays as it was.
+
+        Raises:
+            InputError: If this is not a Dispatch environment, or the seed cannot be used.
+            gymnasium.error.ResetNeeded: If the environment has never been reset.
+        """
+        generator = np.random.default_rng(None if seed is None else check_seed(seed))
+        saved, episodes = self._episodes.forked(generator), self._episodes
+        constant = (episodes.instance(0), *episodes.pool)
+        other = copy.deepcopy(self, {id(instance): instance for instance in constant})
+        other.np_random = generator
+        other.restore(saved)
+        return other
 
     def action_masks(self) -> np.ndarray:
         """Tell which actions are legal now. The method has the name that MaskablePPO looks for.

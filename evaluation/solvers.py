@@ -22,7 +22,7 @@ from ..metaheuristics.toolbox import Operators, toolbox
 from ..metaheuristics.workers import share_work
 from ..problems.registry import get_problem, registration
 from ..solvers.catalogue import entries, solver_names
-from ..solvers.entry import Entry
+from ..solvers.entry import Chosen, Entry, Inner
 from ..tools.errors import InputError, located, unknown
 from ..tools.files.fields import Node
 from ..tools.parameters import Between, check_parameters, parameter_hints, parse_settings
@@ -57,9 +57,15 @@ class Solver:
     shares_work: bool = False
     made_of: tuple[Any, ...] = ()  # all that the user has brought to it: code, weights, and the schedules to start from
     remarks: tuple[str, ...] = ()  # for the note of each result
+    source: Any = None  # the built-in name, the agent, the policy or the function of a run
+    inner: dict[str, "Solver"] = field(default_factory=dict)  # by parameter, the solvers that it builds on
+
+    @property
+    def chosen(self) -> Chosen:
+        return Chosen(self.source, self.parameters | {name: each.chosen for name, each in self.inner.items()})
 
     def search(self, run: Run) -> Any:
-        search = partial(self.function, **self.parameters)
+        search = partial(self.function, **self.chosen.parameters)
         return share_work(run, search) if self.shares_work else search(run)
 
     @property
@@ -92,11 +98,12 @@ def split_parameters(name: str) -> tuple[str, dict[str, Any]]:
 
 def prepare(solver: SolverLike, problem: str, parameters: Mapping[str, Any], name: str | None) -> Solver:
     """`solver` is a built-in name, an agent, a policy or a function. Without a `name`, it goes by its own."""
-    parameters = dict(parameters)
+    parameters, source = dict(parameters), solver
     if isinstance(solver, str):
         entry, module = entries(problem)[solver], None
     else:
-        own_name, own = _from_object(solver, problem)
+        source = _player_or_function(solver)
+        own_name, own = _from_object(source, problem)
         # A function of a run is handed the whole instance.
         entry, name, module = Entry(lambda: own, sees_future=own is solver), name or own_name, module_of(solver)
     function = entry.load()
@@ -106,13 +113,17 @@ def prepare(solver: SolverLike, problem: str, parameters: Mapping[str, Any], nam
         shared = check_parameters(_Shared, {each: parameters.pop(each) for each in names}, "parameter")
         checked = check_parameters(function, parameters, "parameter")
         own_functions = _own_functions(function, problem, checked)
+        inner = _inner_solvers(function, problem, checked)
+    checked |= {each: found.name for each, found in inner.items()}
     # The best of several rollouts can be told only once the future is known.
     sees_future = get_problem(problem).online and (entry.sees_future or (checked.get("samples") or 1) > 1)
     marks = {name: fingerprint(each, {}) for name, each in own_functions.items()}
+    marks |= {name: each.fingerprint for name, each in inner.items()}
     mark = fingerprint(solver, checked | shared | marks | ({"start": start} if isinstance(start, str) else {}))
     brought: Any = solver
     if isinstance(solver, str):  # a problem of the user's own may have solvers of its own
         brought = function if module_of(function) else None
+    own_parts = [*own_functions.values(), *(each.made_of for each in inner.values())]
     return Solver(
         str(name),
         function,
@@ -125,8 +136,19 @@ def prepare(solver: SolverLike, problem: str, parameters: Mapping[str, Any], nam
         sees_future=sees_future,
         start=start,
         shares_work=entry.shares_work,
-        made_of=(brought, None if brought is None else checked, list(own_functions.values()), start),
+        made_of=(brought, None if brought is None else checked, own_parts, start),
+        source=source,
+        inner=inner,
     )
+
+
+def _inner_solvers(function: Callable[..., Any], problem: str, given: Mapping[str, Any]) -> dict[str, Solver]:
+    hints, found = parameter_hints(function), {}
+    for name in given:
+        if hints[name] == Inner:
+            with located(name):
+                found[name] = find_solver(given[name], problem)
+    return found
 
 
 def _own_functions(function: Callable[..., Any], problem: str, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -162,15 +184,22 @@ def _from_object(solver: Any, problem: str) -> tuple[str, Callable[..., Any]]:
             name = solver.env_version if solver.version else solver.kind.title()
             raise InputError(f"the problem {problem} has no {name} environment for this policy to play")
         return _name_of(solver.function), as_solver(solver)
+    return _name_of(solver), solver
+
+
+def _player_or_function(solver: Any) -> Any:
+    """A function of an observation and a mask is a policy."""
+    if isinstance(solver, Agent | Policy):
+        return solver
     if not callable(solver):
         raise Node(solver, "solver").expected("a name, an agent, a policy or a function")
     try:
         inspect.signature(solver).bind("observation", "mask")
     except TypeError:
-        return _name_of(solver), solver
+        return solver
     except ValueError:
         raise InputError(f"solver: cannot tell which arguments {_name_of(solver)} takes") from None
-    return _from_object(Policy(solver), problem)
+    return Policy(solver)
 
 
 def _name_of(function: Any) -> str:

@@ -9,20 +9,22 @@ import threading
 import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from typing import Any
+from typing import Any, cast
 
 import gymnasium as gym
 import numpy as np
 
+from ..envs.single import TableEnv
 from ..exact.threads import usable_cores
 from ..kernels.cache import cache_folder
 from ..problems.instance import Instance
 from ..problems.loading.sources import generate, load
 from ..problems.registrations import Registration
-from ..problems.registry import env_id, get_problem, problem_names, register_problem, registration
+from ..problems.registry import env_id, env_ids, get_problem, problem_names, register_problem, registration
 from ..solvers.catalogue import entries
 from ..tools.errors import InputError
 from ..tools.files.fields import Node
+from .live import LiveShop
 from .solving import solve
 
 _EVALUATIONS = 100_000  # enough for every search to reach each of its stages
@@ -74,6 +76,8 @@ def _warm(registered: Registration) -> None:
     for solver in entries(name):
         for objectives in dict.fromkeys([problem.default_objectives, problem.objectives[:1]]):
             solve(instance, solver, objectives=objectives, evaluations=_EVALUATIONS, seconds=_SECONDS)
+    if name == "dynamic":
+        _use_live_shop()
     if "Operators" in registered.kinds:  # so it has searches, which can share their work
         solve(instance, evaluations=_EVALUATIONS, seconds=_SECONDS, workers=2)
     if "exact" in entries(name) and "medium" in problem.sizes:  # it may take a larger instance in parts
@@ -93,6 +97,20 @@ def _use(name: str, **settings: Any) -> None:
     envs.reset(seed=0)
     envs.step(np.zeros(envs.action_space.shape or (), envs.action_space.dtype))
     (_, info), is_over = env.reset(seed=0), False
+    if get_problem(env_ids()[name][0]).fork:
+        cast(TableEnv, env).fork(0)
     while not is_over:
         action = np.zeros(env.action_space.shape) if env.action_space.shape else int(info["action_mask"].argmax())
         _, _, is_over, _, info = env.step(action)
+
+
+def _use_live_shop() -> None:
+    """Every kind of event, and enough jobs that it forgets some."""
+    shop = LiveShop(2, "lookahead")
+    for job in range(20):
+        shop.arrive(job, job, {"due": job, "operations": [{"options": [[0, 1], [1, 1]]}]})
+        [advice] = shop.advise(job)
+        shop.start(job, job, advice["machine"])
+        shop.down(job, 0)
+        shop.up(job, 0)
+        shop.finish(job + 1, advice["machine"])

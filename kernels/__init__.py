@@ -6,6 +6,7 @@ from .random import Rng, below, new_rng, roulette, shuffle, uniform
 from .records import (
     Flags,
     Flags2,
+    Flags3,
     Flags4,
     Floats,
     Floats2,
@@ -30,6 +31,7 @@ from .zeroed import zeros
 __all__ = [
     "Flags",
     "Flags2",
+    "Flags3",
     "Flags4",
     "Floats",
     "Floats2",

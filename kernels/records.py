@@ -26,7 +26,6 @@ Ints3 = Annotated[NDArray[np.int64], np.int64, 3]
 Reals = Annotated[NDArray[np.float64], np.float64, 1]
 Reals2 = Annotated[NDArray[np.float64], np.float64, 2]
 Reals3 = Annotated[NDArray[np.float64], np.float64, 3]
-Flags4 = Annotated[NDArray[np.bool_], np.bool_, 4]
 Floats = Annotated[NDArray[np.float32], np.float32, 1]
 Floats2 = Annotated[NDArray[np.float32], np.float32, 2]
 Floats3 = Annotated[NDArray[np.float32], np.float32, 3]
@@ -39,6 +38,8 @@ Indices2 = Annotated[NDArray[np.uint32], np.uint32, 2]
 Index = int | np.integer[Any]  # a kernel may be given an index with a sign or without
 Flags = Annotated[NDArray[np.bool_], np.bool_, 1]
 Flags2 = Annotated[NDArray[np.bool_], np.bool_, 2]
+Flags3 = Annotated[NDArray[np.bool_], np.bool_, 3]
+Flags4 = Annotated[NDArray[np.bool_], np.bool_, 4]
 
 _FORMS = {int: "q", float: "d"}
 _NUMBERS = {int: types.int64, float: types.float64}

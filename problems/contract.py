@@ -52,6 +52,14 @@ class Published(NamedTuple, Generic[OwnInstance]):
     homes: Mapping[str, str] = {}  # for a pattern of names: whose they are, and where they are published
 
 
+class Deciders(NamedTuple, Generic[OwnInstance]):
+    """The things that each have an agent of their own, such as machines."""
+
+    kind: str  # the agents are called "machine_0" and so on
+    number: Callable[[OwnInstance], int]
+    deciding: Callable[[Any], int]  # whose turn it is, in an unfinished state
+
+
 @dataclass(frozen=True)
 class Operator(Generic[OwnInstance]):
     """One kind of move that a search can make. The hook `propose` carries it out.
@@ -118,6 +126,9 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
         guide: Optional. Given an instance and a checked schedule, it makes a guide. That is a function of a state and
             some candidate decisions, which returns the `Advice` that follows the schedule. It needs `decisions`.
         full_view: Optional. The full view of the Dispatch environment.
+        fork: Optional, for an online problem. Given an instance, an unfinished state and a NumPy generator, it returns
+            a new instance and its state, with the same past and a newly drawn future.
+        deciders: Optional. How the decisions are shared out among the agents of `multi_agent`.
         revisions: Optional. For each later version of an environment, such as "Dispatch-v1", the parts that it
             replaces.
         encode: Optional. Given an instance, a simulator and a checked schedule, it writes the genes that come nearest
@@ -161,6 +172,8 @@ class Problem(Generic[OwnInstance, OwnSimulator]):
     decisions: Callable[[OwnInstance, Any], Decisions] | None = None
     guide: Callable[[OwnInstance, Sequence[Row]], Guide] | None = None
     full_view: FullView[OwnInstance] | None = None
+    fork: Callable[[OwnInstance, Any, np.random.Generator], tuple[OwnInstance, Dispatch]] | None = None
+    deciders: Deciders[OwnInstance] | None = None
     revisions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     encode: Callable[[OwnInstance, OwnSimulator, Sequence[Row]], None] | None = None

@@ -185,7 +185,7 @@ def _keep_best(state: Dispatch) -> None:
 
 
 @kernel
-def _list_anew(state: Dispatch) -> None:
+def list_anew(state: Dispatch) -> None:
     state.count = state.waiting = 0
     shortlist(state)
     if len(state.keys) == 1:
@@ -197,7 +197,7 @@ def _list_anew(state: Dispatch) -> None:
 @kernel
 def begin(state: Dispatch) -> None:
     restart(state)
-    _list_anew(state)
+    list_anew(state)
 
 
 @kernel
@@ -219,7 +219,7 @@ def go_on(state: Dispatch, finished: bool) -> None:
     if finished:
         _finish(state)
     else:
-        _list_anew(state)
+        list_anew(state)
 
 
 @kernel

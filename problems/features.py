@@ -9,17 +9,17 @@ from typing import NamedTuple, TypeVar, get_type_hints
 Columns = TypeVar("Columns", bound=NamedTuple)
 
 
-def numbered(columns: type[Columns]) -> Columns:
+def numbered(columns: type[Columns], first: int = 1) -> Columns:
     """Number the columns of an observation, so that a kernel can write each feature by its name.
 
     Args:
         columns: A named tuple class with a field for each feature.
+        first: The first feature's column. Column 0 tells a real row from padding, so by default this is 1.
 
     Returns:
-        An instance of that class, in which each field holds its feature's column. They start at 1, since column 0 tells
-        a real row from padding.
+        An instance of that class, in which each field holds its feature's column.
     """
-    return columns._make(range(1, len(columns._fields) + 1))
+    return columns._make(range(first, first + len(columns._fields)))
 
 
 def meanings(columns: NamedTuple) -> dict[str, str]:

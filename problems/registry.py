@@ -111,4 +111,6 @@ register_problem("batching", "Batching", "shopgym.problems.batching", "shopgym.s
 register_problem("tariff", "Tariff", "shopgym.problems.tariff", "shopgym.solvers.tariff")
 register_problem("planning", "Planning", "shopgym.problems.planning", "shopgym.solvers.planning")
 register_problem("general", "GeneralShop", "shopgym.problems.general", "shopgym.solvers.general")
-register_problem("dynamic", "Dynamic", "shopgym.problems.dynamic", "shopgym.solvers.dynamic", kinds=["Dispatch"])
+register_problem(
+    "dynamic", "Dynamic", "shopgym.problems.dynamic", "shopgym.solvers.dynamic", kinds=["Dispatch", "Dispatch-v1"]
+)

@@ -1,7 +1,7 @@
 """What a problem provides for the full view: the whole instance and the partial schedule, as plain arrays."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -76,6 +76,8 @@ class FullView(Generic[OwnInstance]):
 
     Attributes:
         sizes: By name, the functions that measure an instance. These are the sizes that `capacity` pads.
+        windows: Optional. Further sizes of `capacity`, for arrays that show only so many things at a time. Each comes
+            with a function that gives its default, from a dictionary of the padded `sizes`.
         actions: Gives the number of actions, from a dictionary of the padded sizes.
         given: By name, the arrays that show the instance.
         values: Gives those arrays' values for an instance, by name and with no padding.
@@ -87,6 +89,7 @@ class FullView(Generic[OwnInstance]):
     """
 
     sizes: Mapping[str, Callable[[OwnInstance], Any]]
+    windows: Mapping[str, Callable[[Mapping[str, int]], int]] = field(default_factory=dict)
     actions: Callable[[Mapping[str, int]], int]
     given: Mapping[str, Array]
     values: Callable[[OwnInstance], Mapping[str, Any]]
@@ -97,6 +100,12 @@ class FullView(Generic[OwnInstance]):
 
     def sizes_of(self, instance: OwnInstance) -> dict[str, int]:
         return {name: int(size(instance)) for name, size in self.sizes.items()}
+
+    def capacity(self, sizes: Mapping[str, int], wanted: Mapping[str, int] | None) -> dict[str, int]:
+        """The wanted capacity, with each of these sizes where it is larger or not given, and the default windows."""
+        wanted = wanted or {}
+        padded = {name: max(sizes[name], wanted.get(name, 0)) for name in self.sizes}
+        return padded | {name: wanted.get(name) or usual(padded) for name, usual in self.windows.items()}
 
 
 @hook

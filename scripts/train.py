@@ -46,7 +46,7 @@ def train(
     capacity: Annotated[
         str | None, Option(metavar="SIZE=N,...", help="What the full view is padded to, such as jobs=20,machines=15.")
     ] = None,
-    teacher: Annotated[str | None, Option(metavar="SOLVER|self", help="Whom imitate learns from.")] = None,
+    teacher: Annotated[str | None, Option(metavar="SOLVER|self", help="Whom to imitate.")] = None,
     teacher_evaluations: Annotated[
         int | None, Option(metavar="N", help="The teacher's budget for an instance. [default: 100000]")
     ] = None,

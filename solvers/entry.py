@@ -2,9 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any, NamedTuple
 
 SolverFunction = Callable[..., Any]  # of a `Run`, and of keyword parameters
+
+
+class Chosen(NamedTuple):
+    """A solver as the user chose it."""
+
+    solver: Any  # a built-in name, an agent, a policy, or a function of a run
+    parameters: Mapping[str, Any]  # checked
+
+
+# A parameter that is another solver. The user gives that in any form, and the solver receives a `Chosen`.
+Inner = Annotated[Any, "solver"]
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from itertools import pairwise
 import pytest
 
 import shopgym
-from feature_tables import MODULES, with_tables
+from feature_tables import MODULES, feature_modules, with_tables
 from released.observing import PROBLEM_KIT
 from shopgym.problems.registry import get_problem
 from shopgym.solvers.catalogue import solver_names
@@ -59,8 +59,9 @@ def test_a_problems_page_names_all_its_parts(problem):
 @pytest.mark.parametrize("page", MODULES, ids=lambda page: page.stem)
 def test_a_feature_table_is_that_of_the_code_which_writes_each_feature_by_its_name(page):
     assert page.read_text(encoding="utf-8") == with_tables(page), "run `make format`"
-    written = re.findall(r"table(?:\[[\w.:]+)?, COLUMN\.(\w+)(?:\] = |\))", inspect.getsource(MODULES[page]))
-    assert sorted(written) == sorted(MODULES[page].COLUMN._fields)
+    for module in feature_modules(page).values():
+        written = re.findall(r"table(?:\[[\w.:]+)?, COLUMN\.(\w+)(?:\] = |\))", inspect.getsource(module))
+        assert sorted(written) == sorted(module.COLUMN._fields)
 
 
 def test_the_problems_pages_have_one_order(problem):
@@ -69,7 +70,8 @@ def test_the_problems_pages_have_one_order(problem):
         "Problem",
         "Instances",
         "Dispatch",
-        *["The full view", "Operators"] * bool(get_problem(problem).operators),
+        "The full view",
+        *["Operators"] * bool(get_problem(problem).operators),
         "Solvers",
     ]
     assert [heading for heading in re.findall(r"^## (.*)", text, re.MULTILINE) if heading in order] == order

@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from shopgym.evaluation.methods.train import new_training
 from support import ROOT
 
 
@@ -14,3 +15,7 @@ def test_the_q_learning_example_ends_in_curves_a_table_and_a_verdict(tmp_path, m
     printed = capsys.readouterr().out
     assert "makespan, early, gaining" in printed and "rlbso" in printed and "Too little data" in printed
     assert (tmp_path / "curves.png").exists() and (tmp_path / "comparison" / "plots" / "table-q-table.png").exists()
+
+
+def test_the_recipe_for_ppo_in_the_dynamic_shop_is_valid(tmp_path):
+    assert new_training(ROOT / "examples" / "dynamic_ppo.toml", tmp_path, False, {}).settings.twins == 16

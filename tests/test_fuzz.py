@@ -282,7 +282,7 @@ def test_an_absurd_argument_of_generate_load_or_check(problem, data, value):
 @MANY
 @given(data=st.data(), value=ARGUMENTS)
 def test_an_absurd_argument_of_an_environment(problem, data, value):
-    kind = data.draw(st.sampled_from(registration(problem).kinds))
+    kind, number = data.draw(st.sampled_from(registration(problem).versions))
     own = {
         "Dispatch": ["weights", "max_candidates"],
         "Operators": ["evaluations", "operators"],
@@ -290,11 +290,11 @@ def test_an_absurd_argument_of_an_environment(problem, data, value):
     }[kind]
     name = data.draw(st.sampled_from([*own, "instance", "size", "objectives", "options", "action"]))
     with refusals():
-        env = gym.make(env_id(problem, kind), **{} if name in ("options", "action") else {name: value})
+        env = gym.make(env_id(problem, kind, number), **{} if name in ("options", "action") else {name: value})
         env.reset(seed=0, options=value if name == "options" else None)
         assert env.step(value if name == "action" else null_action(env))[0] in env.observation_space
     with refusals():
-        envs = gym.make_vec(env_id(problem, kind), 2, size="tiny")
+        envs = gym.make_vec(env_id(problem, kind, number), 2, size="tiny")
         envs.reset(seed=value if name == "size" else 0, options={"reset_mask": value} if name == "options" else None)
         with contextlib.suppress(gym.error.ResetNeeded):
             assert envs.step(value if name == "action" else null_action(envs))[0] in envs.observation_space

@@ -134,7 +134,7 @@ class Agent:
     @cached_property
     def _scorers(self) -> Callable[[str], Scorer]:
         """By the device. Building a torch network takes far longer than asking it."""
-        return cache(lambda device: _scorer(self, self._usual_spaces if self.model == "torch" else None))
+        return cache(lambda device: scorer_for(self, self._usual_spaces if self.model == "torch" else None))
 
     @cached_property
     def _usual_spaces(self) -> Any:
@@ -250,7 +250,7 @@ def own_parts(agent: Agent) -> dict[str, Any]:
     return agent._own_parts
 
 
-def _scorer(agent: Agent, shown: Any) -> Scorer:
+def scorer_for(agent: Agent, shown: Any) -> Scorer:
     """For episodes with these spaces of observations and actions."""
     if agent.model == "network":
         return lambda tables, masks: network.scores(agent.arrays, tables)
@@ -268,7 +268,7 @@ def actor(
     """`Agent.act` for episodes with these spaces, as a function of observations, masks and temperatures."""
     if agent.kind == "Control":
         return lambda tables, masks, explore: agent.act(tables, explore, generator)
-    score = _scorer(agent, shown)
+    score = scorer_for(agent, shown)
     return lambda seen, masks, explore: _drawn(agent, np.where(masks, score(seen, masks), -np.inf), explore, generator)
 
 

@@ -34,7 +34,7 @@ def usual_rows(player: Agent | Policy) -> int:
     return player.trained_with("max_candidates", MAX_CANDIDATES)[0] if isinstance(player, Agent) else MAX_CANDIDATES
 
 
-def _is_full(player: Agent | Policy) -> bool:
+def sees_full_view(player: Agent | Policy) -> bool:
     if isinstance(player, Agent):
         return player.trained_with("observation", "shortlist")[0] == "full"
     return player.observation == "full"
@@ -44,8 +44,8 @@ def _capacity(player: Agent | Policy, run: Run) -> Mapping[str, int] | None:
     """An agent sees a shop padded as in training, and further only where it does not fit."""
     if isinstance(player, Policy) or player.capacity is None:
         return player.capacity
-    sizes = full_view(get_problem(run.instance.problem, player.env_version)).sizes_of(run.instance)
-    return {name: max(size, player.capacity.get(name, size)) for name, size in sizes.items()}
+    view = full_view(get_problem(run.instance.problem, player.env_version))
+    return view.capacity(view.sizes_of(run.instance), player.capacity)
 
 
 def as_solver(player: Agent | Policy) -> Callable[..., None]:
@@ -73,7 +73,7 @@ def _dispatch_solver(player: Agent | Policy) -> Callable[..., None]:
         """
         default = 1000 if isinstance(player, Agent) else 1 if len(run.objectives) == 1 else 16
         samples = samples or (1 if run.problem.online else default)
-        if _is_full(player):
+        if sees_full_view(player):
             run.ignores("on the full view, which has no shortlist", "max_candidates")
         roll_out(run, player, samples, max_candidates, temperature, may_hurry=is_ours)
 
@@ -145,7 +145,7 @@ class _Rollouts:
 
     def _episodes(self, player: Agent | Policy, count: int) -> Episodes | WrappedEpisodes:
         instance, view = self.run.instance, dict[str, Any](max_candidates=self.rows)
-        if _is_full(player):
+        if sees_full_view(player):
             view = {"observation": "full", "capacity": _capacity(player, self.run)}
         task = {"problem": instance.problem, "instance": instance, "objectives": self.run.objectives}
         return shown_through(wrapper_of(player), new_episodes, count, version=player.env_version.number, **task | view)

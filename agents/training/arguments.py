@@ -87,6 +87,10 @@ def require_to_suit(env_id: str, settings: Settings) -> None:
         raise InputError(f"envs: es plays episodes in pairs, so it must be even, not {settings.envs}")
     if algo == "imitate" and settings.teacher is None:
         raise InputError('teacher: imitate needs one: a solver such as "auto", or "self" for its own best samples')
+    if settings.starts_by_imitation and kind != "Dispatch":
+        raise InputError("teacher_steps: only a Dispatch agent can start by imitation")
+    if settings.starts_by_imitation and settings.teacher in (None, SELF):
+        raise InputError('teacher: a start by imitation needs a solver, such as "auto"')
     if _compares_twins(settings) and settings.twins < 2:
         raise InputError(f"twins: {algo} sets the episodes of one instance against each other, so it needs at least 2")
     for part in OWN_PARTS:
@@ -122,6 +126,8 @@ def _why_unread(name: str, kind: str, settings: Settings) -> str | None:
         return "without a network of your own"
     if name == "workers" and algo != "es" and not settings.network:
         return f"on {algo}; it is for es, and for a network of your own"
+    if name.startswith("teacher") and algo != "imitate":
+        return None if settings.starts_by_imitation else f"on {algo} without teacher_steps; it is for imitate"
     if name in ("teacher_evaluations", "teacher_instances") and not settings.has_teacher:
         return "when the agent is its own teacher"
     if name == "twins" and settings.has_teacher:

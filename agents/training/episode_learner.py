@@ -57,6 +57,7 @@ class EpisodeLearner:
         self._network = new_network(mix, settings).to(self._device)
         self._optimiser, self._most_norm = _new_optimiser(self._network, settings.algo_options)
         self.steps = self._rounds = self._updates = 0
+        self._logger: Any = None
         if resume:
             path = folder / "model.pt"
             with reopening(path):
@@ -87,6 +88,10 @@ class EpisodeLearner:
             ]
         self.steps += sum(map(len, places)) if settings.has_teacher else sum(played.steps for played in rounds)
         self._rounds += 1
+        if self._logger:
+            self._log(rounds, losses)
+
+    def _log(self, rounds: list[Round], losses: list[float]) -> None:
         self._logger.record("rollout/ep_rew_mean", np.concatenate([played.returns for played in rounds]).mean())
         self._logger.record("train/loss", np.mean(losses or [0.0]))
         self._logger.record("time/total_timesteps", self.steps)

@@ -4,10 +4,11 @@ import contextlib
 import csv
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...metaheuristics.budget import Budget
@@ -77,7 +78,7 @@ class Training:
             self.mix.require_one_capacity(settings.algo)
         self._unseen = Mix(self.env_id, settings, settings.validation)
         self._teacher = None
-        if settings.has_teacher:
+        if settings.has_teacher or (settings.starts_by_imitation and not self.curve):
             require_guidance(self.mix.groups[0].episodes)
             if "teacher" not in given and str(settings.teacher).startswith("<"):
                 raise InputError(f"teacher: this run's is {settings.teacher}, which was not saved; give it again")
@@ -129,7 +130,21 @@ class Training:
             return EpisodeLearner(*arguments, self._teacher)
         from .sb3_learner import SB3Learner  # loads torch
 
-        return SB3Learner(*arguments)
+        learner = SB3Learner(*arguments)
+        if self._teacher:
+            learner.start_from(self._imitated())
+        return learner
+
+    def _imitated(self) -> Mapping[str, np.ndarray]:
+        """The weights after `teacher_steps` of imitation."""
+        from .episode_learner import EpisodeLearner
+
+        settings = self.settings.for_imitation()
+        mix = Mix(self.env_id, settings, settings.envs)
+        pupil = EpisodeLearner(mix, settings, self.seed, self.folder, False, self._teacher)
+        while pupil.steps < settings.teacher_steps:
+            pupil.learn(pupil.steps / settings.teacher_steps)
+        return pupil.arrays()
 
     def run(
         self,

@@ -1,6 +1,7 @@
 """Training our network, a user's, or the linear controller with Stable-Baselines3."""
 
 import inspect
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from stable_baselines3.common.utils import ConstantSchedule, LinearSchedule
 from ...tools.errors import InputError, require_known
 from ...tools.files.fields import Node
 from ...tools.files.writing import saving
-from ..playing.torch_network import arrays_of, checked_device
+from ..playing.torch_network import arrays_of, checked_device, load_arrays
 from ..sb3_control import ControlPolicy, ControlSACPolicy
 from ..sb3_network import MaskableOwnPolicy, MaskedDQN, OwnPolicy, OwnQPolicy
 from ..sb3_policy import MaskableRowPolicy, RowPolicy, RowQPolicy
@@ -169,6 +170,12 @@ class SB3Learner:
     def arrays(self) -> dict[str, np.ndarray]:
         policy = self._sb3.policy
         return arrays_of(policy.network) if self._settings.network else policy.scorer.arrays()
+
+    def start_from(self, arrays: Mapping[str, np.ndarray]) -> None:
+        """An agent of our own network has no critic, which so starts untrained."""
+        policy = self._sb3.policy
+        network = policy.network if self._settings.network else policy.scorer
+        load_arrays(network, {**arrays_of(network), **arrays})
 
     def save(self, folder: Path, name: str) -> None:
         with saving(folder / f"{name}.zip") as temporary:

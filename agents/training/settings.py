@@ -1,6 +1,6 @@
 """What defines a training run."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
 
 from ...tools.parameters import Between, Count, Rate
@@ -31,7 +31,8 @@ READ_BY = {
     "reward_spread": _WITH_SB3,
     "rollout": (*WITH_TORCH, "q-learning"),
     "sigma": ("es",),
-    **dict.fromkeys(("teacher", "teacher_evaluations", "teacher_instances"), ("imitate",)),
+    **dict.fromkeys(("teacher", "teacher_evaluations", "teacher_instances"), ("imitate", *ACTOR_CRITICS)),
+    "teacher_steps": ACTOR_CRITICS,
     **dict.fromkeys(("device", "algo_options"), WITH_TORCH),
 }
 # Those that may differ from one sitting of a run to the next.
@@ -71,6 +72,7 @@ class Settings:
     teacher: str | None = None
     teacher_evaluations: Annotated[int, Between(1, 10**12)] = 100_000
     teacher_instances: Count = 1000
+    teacher_steps: Annotated[int, Between(0, 10**12)] = 0  # of imitation, before another algorithm takes over
     device: str = "cpu"
     tensorboard: bool = False
     algo_options: dict[str, Any] = field(default_factory=dict)
@@ -80,3 +82,12 @@ class Settings:
     def has_teacher(self) -> bool:
         """Whether it imitates a solver."""
         return self.algo == "imitate" and self.teacher != SELF
+
+    @property
+    def starts_by_imitation(self) -> bool:
+        return self.teacher_steps > 0 and self.algo in ACTOR_CRITICS
+
+    def for_imitation(self) -> "Settings":
+        """Of that start. It has the same network and episodes, and otherwise the defaults."""
+        usual = ALGORITHM_DEFAULTS["imitate"]
+        return replace(self, algo="imitate", twins=1, learning_rate=None, algo_options={}, **usual)

@@ -64,7 +64,9 @@ def packed_jobs(jobs: Iterable[Job]) -> Iterator[PackedJob]:
 
 def pack(solver: Solver) -> bytes:
     """A worker may not see the user's files, so the solver's modules travel by value unless they are installed."""
-    modules = [sys.modules.get(name) for name in modules_of(solver.made_of[0])] if solver.module else []
+    parts = (solver, *solver.inner.values())
+    names = dict.fromkeys(name for part in parts if part.module for name in modules_of(part.made_of[0]))
+    modules = list(map(sys.modules.get, names))
     own = [module for module in modules if module and hasattr(module, "__file__") and not is_installed(module)]
     for module in own:
         cloudpickle.register_pickle_by_value(module)

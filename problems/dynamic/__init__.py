@@ -1,12 +1,17 @@
 """A flexible job shop that does not know its future, after Holthaus and Rajendran (1997)."""
 
-from ..contract import Problem
+from functools import partial
+from operator import attrgetter
+
+from ..contract import Deciders, Problem
 from . import (
     chart,
     checker,
     converting,
     dispatch,
     features,
+    features_v1,
+    forking,
     generator,
     guide,
     instance,
@@ -14,6 +19,7 @@ from . import (
     sheets,
     simulator,
     tables,
+    view,
 )
 
 PROBLEM = Problem(
@@ -36,6 +42,15 @@ PROBLEM = Problem(
     rules=rules.RULES,
     decisions=dispatch.decisions,
     guide=guide.DynamicGuide,
+    full_view=view.FULL_VIEW,
+    fork=forking.fork,
+    deciders=Deciders[instance.Scenario]("machine", attrgetter("machines"), dispatch.deciding_machine),
+    revisions={
+        "Dispatch-v1": {
+            "dispatch": partial(dispatch.dispatch, version=1),
+            "features": (*features.COLUMN._fields, *features_v1.COLUMN._fields),
+        }
+    },
     schedule=simulator.schedule,
     check=checker.check,
     draw=chart.draw,

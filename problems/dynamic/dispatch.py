@@ -9,6 +9,7 @@ from ..guiding import Decisions
 from .events import carry_out, go_on
 from .floor import NOBODY, OVER, ROUTING, SEQUENCING, Floor, empty, new_floor, write_genes
 from .instance import Scenario
+from .prospects import Prospects
 from .rules import Constants, due_share, load_factor, routing_value, sequencing_value
 from .simulator import DynamicSimulator, simulator
 from .tables import OBJECTIVES, charge, is_measured, take_means
@@ -21,17 +22,21 @@ class DynamicDispatch(Dispatch):
     floor: Floor
     constants: Constants
     inflow: Reals  # [machine] scratch for the features
+    version: int  # of the environment, which decides the features
+    prospects: Prospects
 
-    _unsaved = ("simulator",)  # only the last decision writes to it
+    _unsaved = ("simulator", "prospects")  # only the last decision writes to the one, and the other is scratch
 
 
-def dispatch(instance: Scenario, rows: int) -> DynamicDispatch:
+def dispatch(instance: Scenario, rows: int, version: int = 0) -> DynamicDispatch:
     return DynamicDispatch(
         **dispatch_fields(len(OBJECTIVES), rows),
         simulator=simulator(instance),
         floor=new_floor(instance),
         constants=Constants(),
         inflow=np.zeros(instance.machines),
+        version=version,
+        prospects=Prospects(machines=instance.machines),
     )
 
 
@@ -84,13 +89,29 @@ def take_decision(state: DynamicDispatch, row: int) -> bool:
 
 
 def decisions(instance: Scenario, state: DynamicDispatch) -> Decisions:
+    job, option, _ = state.picks[: state.count].T.copy()
+    return described(state.floor, job, instance.option_machine[option])
+
+
+def described(floor: Floor, job: np.ndarray, machine: np.ndarray) -> Decisions:
     """A scenario that has no choice to make has a single decision, with no terms."""
-    floor, (job, option, _) = state.floor, state.picks[: state.count].T.copy()
     if floor.decision == OVER:
         return {}
     return {
         "kind": np.full(len(job), "route" if floor.decision == ROUTING else "start"),
         "job": job,
-        "operation": floor.operation[job] - instance.first_operation[job],
-        "machine": instance.option_machine[option],
+        "operation": floor.operation[job] - floor.tables.first_operation[job],
+        "machine": machine,
     }
+
+
+def deciding_machine(state: DynamicDispatch) -> int:
+    """A job is routed by the machine that it comes from, or by the first that it lists if it is new."""
+    floor, tables = state.floor, state.floor.tables
+    if floor.decision != ROUTING:
+        return floor.subject if floor.decision == SEQUENCING else 0
+    operation = floor.operation[floor.subject]
+    if floor.rerouted[operation]:
+        return int(tables.machine[floor.option[operation]])
+    is_new = operation == tables.first_operation[floor.subject]
+    return int(tables.machine[tables.first_option[operation] if is_new else floor.option[operation - 1]])

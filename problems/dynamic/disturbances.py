@@ -9,7 +9,7 @@ import numpy as np
 from ...tools.errors import InputError
 from ...tools.limits import MAX_NUMBER, MAX_OPERATIONS
 from ...tools.parameters import Between
-from .instance import Scenario
+from .instance import MAX_FACTOR, Scenario
 
 Noise = Annotated[float, Between(0, 3)]
 Downtime = Annotated[float, Between(0, 0.9)]
@@ -22,7 +22,7 @@ def with_noise(instance: Scenario, generator: np.random.Generator, noise: float)
     """Log-normal factors with the mean 1, and `noise` as their coefficient of variation."""
     variance = math.log1p(noise**2)
     factors = generator.lognormal(-variance / 2, math.sqrt(variance), instance.operations)
-    return dataclasses.replace(instance, factor=factors.round(DIGITS).clip(_LEAST, 1000))
+    return dataclasses.replace(instance, factor=factors.round(DIGITS).clip(_LEAST, MAX_FACTOR))
 
 
 def with_breakdowns(instance: Scenario, generator: np.random.Generator, downtime: float) -> Scenario:

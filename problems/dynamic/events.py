@@ -3,7 +3,7 @@
 import math
 
 from ...kernels import inlined, kernel
-from .floor import NOBODY, OVER, ROUTING, SEQUENCING, Floor, expect_breakdown, join, leave
+from .floor import NOBODY, OVER, ROUTING, SEQUENCING, Floor, expect_breakdown, join, leave, time_worked
 from .tables import charge, is_measured, true_end
 
 
@@ -18,14 +18,14 @@ def go_on(floor: Floor) -> None:
             if tables.first_option[floor.operation[job] + 1] > option + 1:
                 floor.decision, floor.subject = ROUTING, job
                 return
-            _route(floor, job, option)
+            route(floor, job, option)
         for machine in range(machines):
             if (floor.queue_length[machine] > 0) & (floor.running[machine] == NOBODY) & (not floor.is_down[machine]):
                 if floor.queue_length[machine] > 1:
                     floor.decision, floor.subject = SEQUENCING, machine
                     return
-                _start(floor, machine, floor.first[machine])
-        if floor.present_count == 0 and floor.arrived >= floor.last_arrival:
+                start(floor, machine, floor.first[machine])
+        if floor.is_still or (floor.present_count == 0 and floor.arrived >= floor.last_arrival):
             floor.decision = OVER
             return
         _next_instant(floor)
@@ -35,16 +35,22 @@ def go_on(floor: Floor) -> None:
 def carry_out(floor: Floor, job: int, option: int) -> None:
     """Route the job to the option's machine, or start it where it is queuing, and go on."""
     if floor.decision == ROUTING:
-        _route(floor, job, option)
+        route(floor, job, option)
     else:
-        _start(floor, floor.subject, job)
+        start(floor, floor.subject, job)
     go_on(floor)
 
 
 @inlined
-def _route(floor: Floor, job: int, option: int) -> None:
-    machine = floor.tables.machine[option]
+def route(floor: Floor, job: int, option: int) -> None:
+    """The job must be the first of those that wait to be routed."""
     floor.first[len(floor.running)] = floor.behind[job]
+    enqueue(floor, job, option)
+
+
+@inlined
+def enqueue(floor: Floor, job: int, option: int) -> None:
+    machine = floor.tables.machine[option]
     join(floor, machine, job)
     floor.option[floor.operation[job]], floor.joined[job] = option, floor.now
     floor.queue_length[machine] += 1
@@ -52,7 +58,7 @@ def _route(floor: Floor, job: int, option: int) -> None:
 
 
 @inlined
-def _start(floor: Floor, machine: int, job: int) -> None:
+def start(floor: Floor, machine: int, job: int) -> None:
     operation = floor.operation[job]
     option = floor.option[operation]
     leave(floor, machine, job)
@@ -67,22 +73,29 @@ def _start(floor: Floor, machine: int, job: int) -> None:
 @inlined
 def _next_instant(floor: Floor) -> None:
     """Let all the events of the next instant happen."""
-    tables, working = floor.tables, 0
+    tables = floor.tables
     now = tables.release[floor.arrived] if floor.arrived < floor.last_arrival else math.inf
     for machine in range(len(floor.running)):
         now = _sooner(now, _sooner(floor.ends[machine], floor.changes[machine]))
+    pass_time(floor, now)
+    for machine in range(len(floor.running)):
+        if floor.ends[machine] <= now:
+            end_operation(floor, machine)
+        while floor.changes[machine] <= now:
+            _change(floor, machine)
+    while floor.arrived < floor.last_arrival and tables.release[floor.arrived] <= now:
+        arrive(floor, floor.arrived)
+
+
+@inlined
+def pass_time(floor: Floor, now: float) -> None:
+    working = 0
+    for machine in range(len(floor.running)):
         working += (floor.running[machine] != NOBODY) & (not floor.is_down[machine])
     floor.busy += working * (now - floor.now)
     if floor.stretch:
         floor.idleness += (len(floor.running) - working) * (_weighted(floor, now) - _weighted(floor, floor.now))
     floor.now = now
-    for machine in range(len(floor.running)):
-        if floor.ends[machine] <= now:
-            _end_operation(floor, machine)
-        while floor.changes[machine] <= now:
-            _change(floor, machine)
-    while floor.arrived < floor.last_arrival and tables.release[floor.arrived] <= now:
-        _arrive(floor, floor.arrived)
 
 
 @inlined
@@ -98,12 +111,14 @@ def _weighted(floor: Floor, time: float) -> float:
 
 
 @inlined
-def _arrive(floor: Floor, job: int) -> None:
+def arrive(floor: Floor, job: int) -> None:
     tables, operation = floor.tables, floor.tables.first_operation[job]
     floor.present[floor.present_count], floor.place[job] = job, floor.present_count
     floor.present_count += 1
     floor.arrived += 1
     floor.surprises += 1
+    floor.seen_jobs += 1
+    floor.seen_operations += tables.first_operation[job + 1] - operation
     floor.seen_work += tables.least_time[operation] + tables.work_after[operation]
     floor.seen_weight += tables.weight[job]
     _make_ready(floor, job, operation, 0)
@@ -116,8 +131,9 @@ def _make_ready(floor: Floor, job: int, operation: int, rerouted: int) -> None:
 
 
 @inlined
-def _end_operation(floor: Floor, machine: int) -> None:
+def end_operation(floor: Floor, machine: int) -> None:
     tables, job = floor.tables, floor.running[machine]
+    _note_factor(floor, machine, tables.time[floor.option[floor.operation[job]]])
     floor.running[machine], floor.ends[machine] = NOBODY, math.inf
     if floor.operation[job] + 1 < tables.first_operation[job + 1]:
         _make_ready(floor, job, floor.operation[job] + 1, 0)
@@ -131,19 +147,39 @@ def _end_operation(floor: Floor, machine: int) -> None:
         charge(tables, floor.totals, job, floor.now)
 
 
+@inlined
+def _note_factor(floor: Floor, machine: int, planned: float) -> None:
+    if planned > 0:
+        overrun = time_worked(floor, machine) / planned - 1
+        floor.timed += 1
+        floor.overrun += overrun
+        floor.overrun_squares += overrun * overrun
+
+
 @kernel
 def _change(floor: Floor, machine: int) -> None:
-    """The machine breaks down, or is repaired."""
-    floor.surprises += 1
-    floor.is_down[machine] = not floor.is_down[machine]
     if floor.is_down[machine]:
-        floor.down_since[machine], floor.changes[machine] = floor.now, floor.tables.down_until[floor.breakdown[machine]]
-        _route_again(floor, machine)
-    else:
-        floor.repairs += 1
-        floor.repair_time += floor.now - floor.down_since[machine]
-        floor.suspended[machine] += floor.now - floor.down_since[machine]
+        repair(floor, machine)
         expect_breakdown(floor, machine, floor.breakdown[machine] + 1)
+    else:
+        break_down(floor, machine)
+        floor.changes[machine] = floor.tables.down_until[floor.breakdown[machine]]
+
+
+@inlined
+def break_down(floor: Floor, machine: int) -> None:
+    floor.surprises += 1
+    floor.is_down[machine], floor.down_since[machine] = True, floor.now
+    _route_again(floor, machine)
+
+
+@inlined
+def repair(floor: Floor, machine: int) -> None:
+    floor.surprises += 1
+    floor.is_down[machine] = False
+    floor.repairs += 1
+    floor.repair_time += floor.now - floor.down_since[machine]
+    floor.suspended[machine] += floor.now - floor.down_since[machine]
 
 
 @inlined

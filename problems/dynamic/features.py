@@ -8,7 +8,9 @@ from ...kernels.arrays import fill
 from ..dispatching import describe, squash
 from ..features import numbered
 from .dispatch import DynamicDispatch
-from .floor import NOBODY, OVER, ROUTING, Floor, backlog, mean_time, utilisation
+from .features_v1 import describe_more
+from .floor import NOBODY, OVER, ROUTING, backlog, mean_time, utilisation
+from .rules import likely_option
 
 
 class Columns(NamedTuple):
@@ -64,6 +66,8 @@ def describe_decisions(state: DynamicDispatch, table: Floats2) -> None:
         _describe_machine(state, table, row, per_time)
         _describe_next_operation(state, table, row, per_time)
         _describe_job(state, table, row, per_time)
+    if state.version:
+        describe_more(state, table, per_time)
 
 
 @inlined
@@ -72,24 +76,12 @@ def _logged(ratio: float) -> float:
 
 
 @inlined
-def _likely_option(floor: Floor, operation: int) -> int:
-    """That of its machines which has the least backlog, of those that are up."""
-    tables = floor.tables
-    best = tables.first_option[operation]
-    for option in range(best + 1, tables.first_option[operation + 1]):
-        ours, theirs = tables.machine[option], tables.machine[best]
-        if (floor.is_down[ours], backlog(floor, ours)) < (floor.is_down[theirs], backlog(floor, theirs)):
-            best = option
-    return best
-
-
-@inlined
 def _find_inflows(state: DynamicDispatch) -> None:
     floor, tables = state.floor, state.floor.tables
     fill(state.inflow, 0.0)
     for job in floor.running:
         if job != NOBODY and floor.operation[job] + 1 < tables.first_operation[job + 1]:
-            option = _likely_option(floor, floor.operation[job] + 1)
+            option = likely_option(floor, floor.operation[job] + 1)
             state.inflow[tables.machine[option]] += tables.time[option]
 
 
@@ -112,7 +104,7 @@ def _describe_next_operation(state: DynamicDispatch, table: Floats2, row: int, p
     is_last = following == tables.first_operation[job + 1]
     time = queue = starves = inflow = down = 0.0
     if not is_last:
-        option = _likely_option(floor, following)
+        option = likely_option(floor, following)
         machine, time = tables.machine[option], tables.time[option]
         queue, inflow, down = backlog(floor, machine), state.inflow[machine], 1.0 * floor.is_down[machine]
         starves = tables.time[state.picks[row, 1]] - queue
@@ -129,12 +121,12 @@ def _describe_job(state: DynamicDispatch, table: Floats2, row: int, per_time: fl
     floor, tables, job = state.floor, state.floor.tables, state.picks[row, 0]
     operation, ahead = floor.operation[job], 0.0
     for later in range(operation + 1, tables.first_operation[job + 1]):
-        ahead += backlog(floor, tables.machine[_likely_option(floor, later)]) * per_time
+        ahead += backlog(floor, tables.machine[likely_option(floor, later)]) * per_time
     work = (tables.time[state.picks[row, 1]] + tables.work_after[operation]) * per_time
     slack = (tables.due[job] - floor.now) * per_time - work
     table[row, COLUMN.work_left] = _logged(work / 3 + 0.01)
     table[row, COLUMN.queues_ahead] = _logged((ahead + 1) / 8)
     table[row, COLUMN.slack] = squash(slack / 6)
     table[row, COLUMN.slack_ratio] = squash((slack - _WAITED_FOR * ahead) / (work + 1))
-    table[row, COLUMN.weight] = _logged((tables.weight[job] + 1e-9) / (floor.seen_weight / floor.arrived + 1e-9))
+    table[row, COLUMN.weight] = _logged((tables.weight[job] + 1e-9) / (floor.seen_weight / floor.seen_jobs + 1e-9))
     table[row, COLUMN.age] = squash((floor.now - tables.release[job]) * per_time / 30)

@@ -13,7 +13,7 @@ NOBODY = -1
 
 
 class Floor(Record):
-    """The real floor, or a planner's forecast of it."""
+    """The real floor, or a forecast of it."""
 
     tables: Tables
     jobs: int
@@ -26,6 +26,7 @@ class Floor(Record):
     arrived: int = 0  # jobs
     last_arrival: int = 0  # the jobs from this one on never come
     is_true: int = 1  # 0 in a forecast that takes planned times to hold, and no machine to break down
+    is_still: int = 0  # 1 if time does not pass, so that it is over once this instant's decisions are made
 
     present: Ints = zeros("jobs")  # the first `present_count` are the jobs in the shop
     present_count: int = 0
@@ -58,8 +59,13 @@ class Floor(Record):
     # What has been seen so far.
     totals: Reals = zeros(len(OBJECTIVES))  # of the jobs that have ended, as `charge` keeps them
     busy: float = 0.0  # the machines' working time
-    seen_work: float = 0.0  # the least planned times of the jobs that have arrived
+    seen_jobs: int = 0  # that have arrived, even if the tables no longer have them
+    seen_operations: int = 0
+    seen_work: float = 0.0  # their least planned times
     seen_weight: float = 0.0
+    timed: int = 0  # operations that have ended, and had a planned time above 0
+    overrun: float = 0.0  # the sum of their factors less 1
+    overrun_squares: float = 0.0
     repairs: int = 0
     repair_time: float = 0.0
     surprises: int = 0  # arrivals, breakdowns and repairs
@@ -74,8 +80,12 @@ class Floor(Record):
 
 
 def new_floor(instance: Scenario) -> Floor:
-    jobs, operations, machines = instance.jobs, instance.operations, instance.machines
-    return Floor(tables=tables(instance), jobs=jobs, operations=operations, machines=machines, queues=machines + 1)
+    return floor_on(tables(instance))
+
+
+def floor_on(own: Tables) -> Floor:
+    jobs, operations, machines = len(own.release), len(own.factor), len(own.first_breakdown) - 1
+    return Floor(tables=own, jobs=jobs, operations=operations, machines=machines, queues=machines + 1)
 
 
 @kernel
@@ -83,6 +93,8 @@ def empty(floor: Floor) -> None:
     """Go back to time 0, before anything has happened."""
     floor.now = floor.busy = floor.seen_work = floor.seen_weight = floor.repair_time = 0.0
     floor.arrived = floor.present_count = floor.started = floor.repairs = floor.surprises = 0
+    floor.seen_jobs = floor.seen_operations = floor.timed = 0
+    floor.overrun = floor.overrun_squares = 0.0
     floor.last_arrival = len(floor.tables.release)
     fill(floor.totals, 0.0)
     fill(floor.first, NOBODY)
@@ -135,16 +147,34 @@ def leave(floor: Floor, machine: int, job: int) -> None:
 
 
 @inlined
+def is_present(floor: Floor, job: int) -> bool:
+    """For a job that has arrived."""
+    return floor.place[job] < floor.present_count and floor.present[floor.place[job]] == job
+
+
+@inlined
+def time_left(floor: Floor, machine: int) -> float:
+    """Until the planned end of the operation under way there."""
+    return max(floor.planned_end[machine] - floor.now, 0.0) if floor.running[machine] != NOBODY else 0.0
+
+
+@inlined
+def time_worked(floor: Floor, machine: int) -> float:
+    """On the operation under way there."""
+    stopped = floor.down_since[machine] if floor.is_down[machine] else floor.now
+    return stopped - floor.start[floor.operation[floor.running[machine]]] - floor.suspended[machine]
+
+
+@inlined
 def backlog(floor: Floor, machine: int) -> float:
     """The planned work in its queue, and what is left of the operation under way there."""
-    under_way = max(floor.planned_end[machine] - floor.now, 0.0) if floor.running[machine] != NOBODY else 0.0
-    return floor.queue_work[machine] + under_way
+    return floor.queue_work[machine] + time_left(floor, machine)
 
 
 @inlined
 def mean_time(floor: Floor) -> float:
     """Of the operations that have arrived; never 0."""
-    return floor.seen_work / floor.tables.first_operation[floor.arrived] if floor.seen_work > 0 else 1.0
+    return floor.seen_work / floor.seen_operations if floor.seen_work > 0 else 1.0
 
 
 @inlined

@@ -24,6 +24,7 @@ def generate(
     jobs: Count,
     warm_up: Jobs = 0,
     cool_down: Jobs = 0,
+    waiting: Jobs = 0,
     machines: Annotated[int, Between(1, MAX_MACHINES)] = 10,
     least_operations: Count = 2,
     most_operations: Count = 10,
@@ -43,7 +44,7 @@ def generate(
     routes = generator.random((total, machines)).argsort(axis=1)[np.arange(machines) < steps[:, None]]
     times = generator.integers(_TIMES[0], _TIMES[1] + 1, len(routes)).astype(np.float64)
     gap = (least + most) / 2 * sum(_TIMES) / 2 / (machines * utilisation)
-    release = generator.exponential(gap, total).cumsum().round(DIGITS)
+    release = (generator.exponential(gap, total) * (np.arange(total) >= waiting)).cumsum().round(DIGITS)
     due = release + generator.uniform(*_ALLOWANCE, total) * np.add.reduceat(times, first_operation[:-1])
     if due.max() > MAX_NUMBER:
         raise InputError(f"the last jobs would be due after {MAX_NUMBER:,}; raise the utilisation")

@@ -14,6 +14,7 @@ from ..names import NamedInstance, listed, read_names
 from ..options import read_options
 
 MAX_MACHINES = 10_000
+MAX_FACTOR = 1000.0
 MAX_OPTIONS = 10 * MAX_OPERATIONS
 
 
@@ -88,10 +89,9 @@ def parse(document: Node, name: str) -> Scenario:
         last = jobs[-1][0] if jobs else 0
         if job["release"].real() < last:
             raise job["release"].error(f"the jobs must be in order of release, and the one before has {last:.10g}")
-        for each in job["operations"].items():
-            operation = each.fields("options", factor=1)
-            options += read_options(operation["options"], machines).items()
-            operations.append((_factor(operation["factor"]), len(options)))
+        for own, factor in read_operations(job["operations"], machines):
+            options += own.items()
+            operations.append((factor, len(options)))
         jobs.append((job["release"].real(), job["due"].real(), job["weight"].real(), len(operations)))
     require_size(len(operations), len(options))
     release, due, weight, job_stops = np.array(jobs, np.float64).T.copy()
@@ -114,8 +114,14 @@ def parse(document: Node, name: str) -> Scenario:
     )
 
 
+def read_operations(node: Node, machines: int) -> list[tuple[dict[int, float], float]]:
+    """Of one job. Each has its planned time on each of its machines, and its factor."""
+    found = (each.fields("options", factor=1) for each in node.items())
+    return [(read_options(each["options"], machines), _factor(each["factor"])) for each in found]
+
+
 def _factor(node: Node) -> float:
-    if node.real(-np.inf, 1000) <= 0:
+    if node.real(-np.inf, MAX_FACTOR) <= 0:
         raise node.error(f"must be more than 0, found {node.value}")
     return float(node.value)
 

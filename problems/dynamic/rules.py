@@ -42,6 +42,18 @@ def routing_value(floor: Floor, option: int) -> float:
 
 
 @inlined
+def likely_option(floor: Floor, operation: int) -> int:
+    """That of its machines which has the least backlog, of those that are up."""
+    tables = floor.tables
+    best = tables.first_option[operation]
+    for option in range(best + 1, tables.first_option[operation + 1]):
+        ours, theirs = tables.machine[option], tables.machine[best]
+        if (floor.is_down[ours], backlog(floor, ours)) < (floor.is_down[theirs], backlog(floor, theirs)):
+            best = option
+    return best
+
+
+@inlined
 def next_step(floor: Floor, job: int) -> tuple[float, float]:
     """NPT and WINQ: the least time of the job's next operation, and the least backlog of its machines."""
     tables, following = floor.tables, floor.operation[job] + 1

@@ -15,7 +15,8 @@ _TICKS = 1e9  # in a unit of time. Ends are rounded to them, so that 10 x 1.1 fa
 class Tables(Record):
     """It holds the future too. A decision may read only the jobs that have arrived, and no factor or breakdown."""
 
-    release: Reals  # [job]
+    serial: Ints  # [job] its place among all arrivals, which is its number unless some have been left out
+    release: Reals
     due: Reals
     weight: Reals
     first_operation: Ints  # [job + 1]
@@ -37,6 +38,7 @@ class Tables(Record):
 def tables(instance: Scenario) -> Tables:
     machine, start, end = instance.breakdowns.T
     built = Tables(
+        serial=np.arange(instance.jobs),
         release=instance.release,
         due=instance.due,
         weight=instance.weight,
@@ -56,6 +58,15 @@ def tables(instance: Scenario) -> Tables:
     )
     _sum_work(built)
     return built
+
+
+@kernel
+def option_on(tables: Tables, operation: int, machine: int) -> int:
+    """Its option on that machine, or -1 if it has none."""
+    for option in range(tables.first_option[operation], tables.first_option[operation + 1]):
+        if tables.machine[option] == machine:
+            return option
+    return -1
 
 
 @kernel

@@ -3,10 +3,11 @@
 import math
 
 from ...kernels import Ints, Reals, Record, inlined, kernel
-from ...kernels.arrays import copy_into, fill
+from ...problems.dynamic.copying import copy_next_events, copy_present
 from ...problems.dynamic.events import carry_out
 from ...problems.dynamic.floor import NOBODY, OVER, ROUTING, Floor, mean_time
-from ...problems.dynamic.rules import Constants, load_factor, routing_value, sequencing_value
+from ...problems.dynamic.playing import play_by_rule, quickest_option
+from ...problems.dynamic.rules import Constants
 
 BY_TIMETABLE = -1  # in place of a rule
 ANY_MACHINE = -1  # in place of an option: the one that the rules would take
@@ -20,78 +21,41 @@ class Timetable(Record):
 
 
 @kernel
-def take_step(floor: Floor, rule: int, timetable: Timetable, constants: Constants) -> None:
+def follow_timetable(floor: Floor, timetable: Timetable) -> None:
+    """For one decision."""
     if floor.decision == ROUTING:
         operation = floor.operation[floor.subject]
-        option = timetable.option[operation] if rule == BY_TIMETABLE else ANY_MACHINE
+        option = timetable.option[operation]
         if option == ANY_MACHINE or floor.is_down[floor.tables.machine[option]]:
-            option = _quickest_option(floor, operation)
+            option = quickest_option(floor, operation)
         carry_out(floor, floor.subject, option)
         return
-    job, load = floor.first[floor.subject], load_factor(floor, rule)
-    best, least = job, math.inf
+    best = job = floor.first[floor.subject]
     while job != NOBODY:
-        if rule == BY_TIMETABLE:
-            value = timetable.start[floor.operation[job]]
-        else:
-            value = sequencing_value(floor, job, rule, constants, load)
-        if value < least:
-            best, least = job, value
+        if timetable.start[floor.operation[job]] < timetable.start[floor.operation[best]]:
+            best = job
         job = floor.behind[job]
     carry_out(floor, best, 0)
 
 
-@inlined
-def _quickest_option(floor: Floor, operation: int) -> int:
-    best = floor.tables.first_option[operation]
-    for option in range(best + 1, floor.tables.first_option[operation + 1]):
-        if routing_value(floor, option) < routing_value(floor, best):
-            best = option
-    return best
-
-
 @kernel
 def play_out(floor: Floor, rule: int, timetable: Timetable, constants: Constants) -> None:
+    if rule != BY_TIMETABLE:
+        play_by_rule(floor, rule, constants)
     while floor.decision != OVER:
-        take_step(floor, rule, timetable, constants)
+        follow_timetable(floor, timetable)
 
 
 @kernel
 def copy_floor(real: Floor, forecast: Floor, arrivals: int) -> None:
     """The forecast gets the present state, and so many arrivals. Unless it `is_true`, it gets nothing else to come."""
-    forecast.now = forecast.origin = real.now
-    forecast.decision, forecast.subject, forecast.busy, forecast.started = real.decision, real.subject, real.busy, 0
-    forecast.arrived, forecast.last_arrival = real.arrived, min(real.arrived + arrivals, real.last_arrival)
-    fill(forecast.totals, 0.0)
-    forecast.idleness = 0.0
-    _copy_jobs(real, forecast)
-    _copy_machines(real, forecast)
+    copy_present(real, forecast)
+    forecast.origin, forecast.idleness = real.now, 0.0
+    forecast.last_arrival = min(real.arrived + arrivals, real.last_arrival)
     if forecast.is_true:
-        copy_into(forecast.ends, real.ends)
-        copy_into(forecast.changes, real.changes)
-        copy_into(forecast.breakdown, real.breakdown)
+        copy_next_events(real, forecast)
     else:
         _guess_ends(real, forecast)
-
-
-@inlined
-def _copy_jobs(real: Floor, forecast: Floor) -> None:
-    forecast.present_count = real.present_count
-    for place in range(real.present_count):
-        job = forecast.present[place] = real.present[place]
-        operation = forecast.operation[job] = real.operation[job]
-        forecast.place[job], forecast.joined[job], forecast.behind[job] = place, real.joined[job], real.behind[job]
-        forecast.option[operation] = real.option[operation]
-
-
-@inlined
-def _copy_machines(real: Floor, forecast: Floor) -> None:
-    copy_into(forecast.first, real.first)
-    for machine in range(len(real.running)):
-        forecast.queue_length[machine] = real.queue_length[machine]
-        forecast.queue_work[machine] = real.queue_work[machine]
-        forecast.running[machine], forecast.planned_end[machine] = real.running[machine], real.planned_end[machine]
-        forecast.is_down[machine] = real.is_down[machine]
 
 
 @inlined

@@ -12,7 +12,7 @@ from ...problems.dynamic.rules import SHORTLIST, due_share
 from ...problems.dynamic.tables import MEAN_FLOW_TIME, MEAN_TARDINESS, OBJECTIVES, TARDY_SHARE
 from ...problems.simulation import evaluate
 from ...tools.parameters import Between
-from .forecast import BY_TIMETABLE, play_out, take_step
+from .forecast import follow_timetable, play_out
 from .planner import STARTS, Planner, improve_plan, new_planner, start_plan
 from .run import DynamicRun
 
@@ -101,4 +101,4 @@ def _follow_plan(planner: Planner) -> None:
     """Until the first decision after something unforeseen."""
     floor, surprises = planner.real, planner.real.surprises
     while floor.decision != OVER and floor.surprises == surprises:
-        take_step(floor, BY_TIMETABLE, planner.plan, planner.constants)
+        follow_timetable(floor, planner.plan)

@@ -16,9 +16,7 @@ from shopgym.problems.registry import env_id, get_problem, problem_names
 from shopgym.solvers.jobshop.policy.conflicts import read_shops
 from support import legal, tiny
 
-VIEWS = [
-    (name, view) for name in problem_names() for view in ("shortlist", "full") if (name, view) != ("dynamic", "full")
-]
+VIEWS = [(name, view) for name in problem_names() for view in ("shortlist", "full")]
 ALL_ROWS = 500
 
 
@@ -204,8 +202,7 @@ def test_a_replay_on_the_full_view_is_as_good_as_the_teacher(name, solver):
 @given(data=st.data(), seed=st.integers(0, 99))
 def test_any_schedule_of_an_awkward_instance_is_rebuilt(name, data, seed):
     instance = without_windows(data.draw(strategies.INSTANCES[name]))
-    view = {"max_candidates": ALL_ROWS} if name == "dynamic" else {"view": "full"}
-    env = begun(instance, objectives=get_problem(name).objectives, **view)
+    env = begun(instance, "full", objectives=get_problem(name).objectives)
     if schedule := random_schedule(env, seed)[0]:
         env.reset()
         info, agreed = replay(env, schedule)

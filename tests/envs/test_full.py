@@ -265,8 +265,3 @@ def test_an_instance_above_the_capacity_is_refused_and_the_episode_goes_on():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(shopgym.InputError, match=message):
         gym.make(JOBSHOP, **{"observation": "full"} | arguments).reset()
-
-
-def test_the_dynamic_shop_has_none_since_it_would_show_the_future():
-    with pytest.raises(shopgym.InputError, match='dynamic has no "full" view'):
-        full("dynamic")

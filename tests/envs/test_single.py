@@ -40,6 +40,7 @@ def play(env, seed=0, steps=10**9, reset=True):
 def test_gymnasiums_checker_passes(env_id):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", ".* is out of date")  # Gymnasium says so of any id that has a later version
         check_env(make(env_id, size="tiny", render_mode="ansi").unwrapped)
 
 

@@ -18,9 +18,7 @@ from shopgym.problems.registry import problem_names
 from support import brief, some_action, tiny
 
 JOBSHOP = "shopgym/JobShopDispatch-v0"
-VIEWS = [
-    (name, view) for name in problem_names() for view in ("shortlist", "full") if (name, view) != ("dynamic", "full")
-]
+VIEWS = [(name, view) for name in problem_names() for view in ("shortlist", "full")]
 
 
 def finish(env, seed):

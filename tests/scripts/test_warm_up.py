@@ -12,11 +12,14 @@ import gymnasium as gym
 import shopgym
 
 logging.getLogger("shopgym").addHandler(logging.StreamHandler(__import__("sys").stdout))
-for solver in ("policy", "rule:atc", "replan"):
+for solver in ("policy", "rule:atc", "replan", "lookahead"):
     shopgym.solve(shopgym.generate("dynamic", "tiny", 5), solver)
-envs = gym.make_vec("shopgym/DynamicDispatch-v0", 2)
+envs = gym.make_vec("shopgym/DynamicDispatch-v1", 2)
 envs.reset()
 envs.step([0, 0])
+shop = shopgym.LiveShop(2)
+shop.arrive(0, "a", {"due": 9, "operations": [{"options": [[0, 1], [1, 2]]}]})
+shop.start(0, "a", shop.advise(0)[0]["machine"])
 print("done")
 """
 

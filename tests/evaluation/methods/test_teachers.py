@@ -27,8 +27,6 @@ def solved(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("view", ["shortlist", "full"])
 def test_every_problem_can_be_imitated(problem, view, tmp_path):
-    if view == "full" and get_problem(problem).full_view is None:
-        pytest.skip("it has no full view")
     given = QUICK | {"observation": view, "network": own_parts.Flat if view == "full" else None}
     teacher = "rule:spt" if get_problem(problem).online else "anneal"
     agent = shopgym.train(env_id(problem, "Dispatch"), out=tmp_path / "run", teacher=teacher, steps=20, **given)
@@ -136,3 +134,26 @@ def test_every_given_instance_is_taught(solved, tmp_path):
     given = QUICK | {"size": None, "instance": instances, "objectives": "setup", "teacher_instances": 2}
     shopgym.train(BATCHING, out=tmp_path / "run", teacher="anneal", steps=100, **given)
     assert sorted(each.name for each in solved) == [each.name for each in instances]
+
+
+@pytest.mark.parametrize("network", [None, own_parts.Rows])
+def test_ppo_can_start_from_the_weights_that_imitation_gives(network, solved, tmp_path):
+    given = QUICK | {"teacher": "rule:edd", "network": network}
+    pupil = shopgym.train(BATCHING, out=tmp_path / "pupil", steps=60, **given)
+    given |= {"algo": "maskable-ppo", "teacher_steps": 60, "learning_rate": 1e-8}
+    agent = shopgym.train(BATCHING, out=tmp_path / "ppo", steps=1, **given)
+    for name, array in pupil.arrays.items():
+        np.testing.assert_allclose(agent.arrays[name], array, atol=1e-6)
+    (tmp_path / "cache").rename(tmp_path / "gone")
+    solved.clear()
+    shopgym.train(BATCHING, out=tmp_path / "ppo", steps=agent.steps + 1, resume=True)
+    assert solved == []
+
+
+@pytest.mark.parametrize(
+    ("env", "teacher", "message"),
+    [(BATCHING, None, "needs a solver"), ("shopgym/BatchingOperators-v0", "auto", "only a Dispatch agent")],
+)
+def test_a_start_by_imitation_that_cannot_be_says_why(env, teacher, message, tmp_path):
+    with pytest.raises(shopgym.InputError, match=message):
+        shopgym.train(env, out=tmp_path, teacher=teacher, teacher_steps=10)

@@ -212,3 +212,11 @@ def test_the_chart_shows_breakdowns_and_late_jobs_within_a_window(command):
     assert (axes.get_xlim(), stops, late > 0) == ((40, 140), 5, True)
     solve = ["solve", EXAMPLES / "dynamic-small.json", "--gantt", "gantt.png", "--window"]
     assert [command(*solve, window)[0] for window in ("40,140", "140,40", "40", "a,b", "0,nan")] == [0, 2, 2, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("objectives", "solver"), [(None, "policy"), ("makespan,mean_tardiness", "policy"), ("tardy_share", "rule:fitted")]
+)
+def test_auto_is_the_policy_for_the_objectives_that_it_is_good_at(objectives, solver):
+    scenario = shopgym.generate("dynamic", "small")
+    assert spans(scenario, "auto", objectives=objectives) == spans(scenario, solver, objectives=objectives)

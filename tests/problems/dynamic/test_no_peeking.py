@@ -88,17 +88,16 @@ def test_an_online_solver_does_not_peek(solver, change, scenario, share, objecti
 
 
 @CHANGES
+@pytest.mark.parametrize(("version", "observation"), [(0, "shortlist"), (1, "shortlist"), (1, "full")])
 @given(scenario=SCENARIOS, share=st.floats(0, 1))
-def test_observations_and_rewards_do_not_peek(change, scenario, share):
+def test_observations_and_rewards_do_not_peek(version, observation, change, scenario, share):
     def run(each):
-        env, generator = (
-            gym.make("shopgym/DynamicDispatch-v0", instance=each, objectives=OBJECTIVES),
-            np.random.default_rng(0),
-        )
+        arguments = {"instance": each, "objectives": OBJECTIVES, "observation": observation}
+        env, generator = gym.make(f"shopgym/DynamicDispatch-v{version}", **arguments), np.random.default_rng(0)
         table, reward, done, seen = env.reset()[0], 0.0, False, []
         while not done:
             floor = env.unwrapped.state.floor
-            seen += [(floor.now, table, reward)] * int(table[:, 0].sum() > 1)
+            seen += [(floor.now, table, reward)] * int(env.action_masks().sum() > 1)
             table, reward, done, _, _ = env.step(legal(env.action_masks(), generator))
         return env.unwrapped.result().best().schedule, seen
 
@@ -106,6 +105,44 @@ def test_observations_and_rewards_do_not_peek(change, scenario, share):
     ours, theirs = ([step for step in steps if step[0] <= now] for steps in (ours, theirs))
     np.testing.assert_equal([step[:2] for step in ours], [step[:2] for step in theirs])
     assert [step[2] for step in ours] == pytest.approx([step[2] for step in theirs], abs=1e-9)
+
+
+@CHANGES
+@given(scenario=SCENARIOS, share=st.floats(0, 1))
+def test_lookahead_does_not_peek_with_no_budget_to_stop_it(change, scenario, share):
+    def run(each):
+        return shopgym.solve(each, "lookahead", futures=2, caution=0).best().schedule, None
+
+    now, (ours, _), (theirs, _) = two_futures(scenario, change, share, run)
+    assert done_by(now, ours) == done_by(now, theirs)
+
+
+def other_work(document, rows, now):
+    """As many jobs come, since a fork keeps their number."""
+    for job in document["jobs"]:
+        if job["release"] > now:
+            job |= {"release": 2 * job["release"], "due": 0, "weight": 9, "operations": [{"options": [[0, 99]]}] * 9}
+
+
+@pytest.mark.parametrize("change", [other_work, other_factors, other_repairs])
+@given(scenario=SCENARIOS, share=st.floats(0, 1))
+def test_a_fork_does_not_peek(change, scenario, share):
+    def run(each):
+        env, forks, done = gym.make("shopgym/DynamicDispatch-v1", instance=each), [], False
+        env.reset()
+        while not done:
+            forks += [(env.state.floor.now, env.snapshot())] * int(env.action_masks().sum() > 1)
+            done = env.step(0)[2]
+        return env.result().best().schedule, (env, forks)
+
+    def last_fork(env, forks):
+        for _, saved in [each for each in forks if each[0] <= now][-1:]:
+            env.restore(saved)
+            return env.fork(0).instance.to_dict()
+        return None
+
+    now, (_, ours), (_, theirs) = two_futures(scenario, change, share, run)
+    assert last_fork(*ours) == last_fork(*theirs)
 
 
 @CHANGES
