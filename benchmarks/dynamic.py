@@ -72,11 +72,10 @@ def tune(_: argparse.Namespace) -> None:
         )
 
 
-def one_run(solver: str, case: str, objective: str, seed: int) -> tuple[float, float]:
-    """The objective's value, and the seconds that the run took."""
+def one_run(solver: str, case: str, objective: str, seed: int) -> float:
     result = shopgym.solve(scenario(case, seed), solver, objectives=objective)
     assert "budget" not in (result.note or ""), result.note
-    return result.best().objectives[objective], result.seconds
+    return result.best().objectives[objective]
 
 
 def best_rule(case: str, place: int, seeds: range, by_hand: bool) -> str:
@@ -90,10 +89,9 @@ def quality(given: argparse.Namespace) -> None:
     for case, objective in product(given.cases, given.objectives):
         place = OBJECTIVES.index(objective)
         rule = best_rule(case, place, seeds, given.by_hand)
-        theirs, cells = rule_means(case, rule, seeds)[:, place], []
-        for solver in given.solvers:
-            ours, seconds = np.array(in_parallel(partial(one_run, solver, case, objective), seeds)).T
-            cells.append(lead(ours, theirs) + (f" in {seconds.mean():.2g} s" if given.seconds else ""))
+        theirs = rule_means(case, rule, seeds)[:, place]
+        found = (in_parallel(partial(one_run, solver, case, objective), seeds) for solver in given.solvers)
+        cells = [lead(np.array(ours), theirs) for ours in found]
         line([case, f"`{objective}`", f"`{rule}`", *cells])
 
 
@@ -167,7 +165,6 @@ if __name__ == "__main__":
     parser.add_argument("--cases", nargs="+", default=list(CASES), choices=list(CASES))
     parser.add_argument("--objectives", nargs="+", default=OBJECTIVES, choices=OBJECTIVES)
     parser.add_argument("--by-hand", action="store_true", help="compare with the rules that were made by hand")
-    parser.add_argument("--seconds", action="store_true", help="also give the mean time of a run")
     parser.add_argument("--scenarios", type=int, default=50)
     parser.add_argument("--first", type=int, default=0, help="the first scenario's seed")
     arguments = parser.parse_args()
