@@ -72,7 +72,7 @@ def tune(_: argparse.Namespace) -> None:
         )
 
 
-def one_run(solver: str, case: str, objective: str, seed: int) -> float:
+def one_run(solver: Any, case: str, objective: str, seed: int) -> float:
     result = shopgym.solve(scenario(case, seed), solver, objectives=objective)
     assert "budget" not in (result.note or ""), result.note
     return result.best().objectives[objective]

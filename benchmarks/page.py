@@ -64,7 +64,7 @@ SOLVERS = {
     "control-single": ["* control", "* anneal", "* auto"],
     "dynamic": ["dynamic policy", "dynamic ppo-dispatch", "dynamic rule:*"],
     "dynamic-by-hand": ["dynamic ppo-dispatch", "dynamic rule:*"],
-    "dynamic-ppo": ["dynamic rule:2pt_winq_npt"],
+    "dynamic-ppo": ["dynamic rule:*"],
     "lookahead": ["dynamic policy", "dynamic lookahead", "dynamic replan", "dynamic rule:*"],
 }
 

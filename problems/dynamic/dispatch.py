@@ -7,12 +7,14 @@ from ...kernels.arrays import copy_into
 from ..dispatching import ANY_ROW, Dispatch, decide, dispatch_fields, nominate, restart, shortlist
 from ..guiding import Decisions
 from .events import carry_out, go_on
-from .floor import NOBODY, OVER, ROUTING, SEQUENCING, Floor, empty, new_floor, write_genes
+from .floor import NOBODY, OVER, ROUTING, SEQUENCING, Floor, empty, mean_time, new_floor, write_genes
 from .instance import Scenario
 from .prospects import Prospects
 from .rules import Constants, due_share, load_factor, routing_value, sequencing_value
 from .simulator import DynamicSimulator, simulator
 from .tables import OBJECTIVES, charge, is_measured, take_means
+
+_OPERATION_TAKES = 3  # mean operation times, with its wait. It was set by hand, and is part of Dispatch-v1
 
 
 class DynamicDispatch(Dispatch):
@@ -22,7 +24,7 @@ class DynamicDispatch(Dispatch):
     floor: Floor
     constants: Constants
     inflow: Reals  # [machine] scratch for the features
-    version: int  # of the environment, which decides the features
+    version: int  # of the environment, which decides the features and the rewards
     prospects: Prospects
 
     _unsaved = ("simulator", "prospects")  # only the last decision writes to the one, and the other is scratch
@@ -69,12 +71,18 @@ def shortlist_decisions(state: DynamicDispatch) -> None:
 
 @inlined
 def _charge_so_far(state: DynamicDispatch) -> None:
-    """The estimates count each job in the shop as if it ended now, so waiting is charged as it accrues."""
-    floor = state.floor
+    """The estimates count each job in the shop as if it ended now, so waiting is charged as it accrues.
+
+    That rewards a good decision only when its job leaves, some hundred steps later. So from version 1 on a job also
+    needs a usual time for each operation that it has left, and every operation that ends is rewarded at once.
+    """
+    floor, tables = state.floor, state.floor.tables
+    each = _OPERATION_TAKES * mean_time(floor) if state.version else 0.0
     copy_into(state.estimates, floor.totals)
-    for place in range(floor.present_count):
-        if is_measured(floor.tables, floor.present[place]):
-            charge(floor.tables, state.estimates, floor.present[place], floor.now)
+    for job in floor.present[: floor.present_count]:
+        if is_measured(tables, job):
+            left = tables.first_operation[job + 1] - floor.operation[job]
+            charge(tables, state.estimates, job, floor.now + each * left)
     take_means(floor.tables, state.estimates)
 
 

@@ -1,5 +1,6 @@
 import json
 
+import gymnasium as gym
 import numpy as np
 import pytest
 
@@ -220,3 +221,10 @@ def test_the_chart_shows_breakdowns_and_late_jobs_within_a_window(command):
 def test_auto_is_the_policy_for_the_objectives_that_it_is_good_at(objectives, solver):
     scenario = shopgym.generate("dynamic", "small")
     assert spans(scenario, "auto", objectives=objectives) == spans(scenario, solver, objectives=objectives)
+
+
+@pytest.mark.parametrize(("version", "flow_time"), [(0, 0), (1, 3 * 4 * (2 + 1) / 2)])
+def test_the_first_estimate_allows_for_the_operations_left_only_in_version_1(version, flow_time):
+    scenario = instance("dynamic", machines=2, jobs=[job(0, {0: 2}, {1: 6}), job(0, {0: 4})])
+    _, info = gym.make(f"shopgym/DynamicDispatch-v{version}", instance=scenario).reset()
+    assert info["estimates"]["mean_flow_time"] == pytest.approx(flow_time)
