@@ -9,18 +9,17 @@ import numpy as np
 from ...kernels import new_rng
 from ...metaheuristics.budget import allowance
 from ...problems.dynamic.events import carry_out, go_on
-from ...problems.dynamic.floor import OVER, Floor, empty, new_floor, write_genes
+from ...problems.dynamic.floor import OVER, Floor, empty, new_floor
 from ...problems.dynamic.futures import RECENT
 from ...problems.dynamic.rules import RULES, due_share
 from ...problems.dynamic.tables import MEAN_FLOW_TIME, OBJECTIVES
-from ...problems.simulation import evaluate
 from ...tools.errors import located
 from ...tools.parameters import Between
 from ..entry import Chosen, Inner
 from .advisers import Adviser, new_adviser
 from .auto import without_auto
 from .rules import constants_of
-from .run import DynamicRun
+from .run import DynamicRun, record_floor
 from .trials import new_trials, play_future, set_scene
 
 # These and the defaults of the options were tuned by hand, on training scenarios.
@@ -71,9 +70,7 @@ def lookahead(
     go_on(floor)
     while floor.decision != OVER:
         carry_out(floor, *(adviser if has_budget else adviser.base).decide(floor))
-    write_genes(floor, run.simulator)
-    evaluate(run.simulator)
-    run.record(run.simulator)
+    record_floor(run, floor)
 
 
 class Lookahead(Adviser):

@@ -7,14 +7,13 @@ import numpy as np
 from ...kernels import kernel
 from ...metaheuristics.budget import allowance
 from ...problems.dynamic.events import go_on
-from ...problems.dynamic.floor import OVER, empty, new_floor, write_genes
+from ...problems.dynamic.floor import OVER, empty, new_floor
 from ...problems.dynamic.rules import SHORTLIST, due_share
 from ...problems.dynamic.tables import MEAN_FLOW_TIME, MEAN_TARDINESS, OBJECTIVES, TARDY_SHARE
-from ...problems.simulation import evaluate
 from ...tools.parameters import Between
 from .forecast import follow_timetable, play_out
 from .planner import STARTS, Planner, improve_plan, new_planner, start_plan
-from .run import DynamicRun
+from .run import DynamicRun, record_floor
 
 Effort = Annotated[int, Between(0, 1_000_000)]
 Stretch = Annotated[float, Between(1, 10)]
@@ -72,9 +71,7 @@ def _run_shop(run: DynamicRun, planner: Planner, effort: int) -> None:
             break
         _make_plan(run, planner, effort)
         _follow_plan(planner)
-    write_genes(floor, run.simulator)
-    evaluate(run.simulator)
-    run.record(run.simulator)
+    record_floor(run, floor)
 
 
 def _make_plan(run: DynamicRun, planner: Planner, effort: int) -> None:
