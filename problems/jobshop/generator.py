@@ -28,13 +28,15 @@ def generate(
     spread: Rate = 0.5,
     skew: Annotated[float, Between(0, 10)] = 0.5,
     longest: Count = 99,
+    zones: Count = 1,
     windows: bool = True,
 ) -> JobShopInstance:
     """`stages` is the number of operations in a job.
 
     Steelmaking: each stage of each factory has `machines` parallel machines, or one more. General: each
     factory has `machines` (by default as many as stages), an operation can use `flexibility` of them on
-    average, and its times differ between them by up to the share `spread`. Unrelated: as general, but each
+    average, and its times differ between them by up to the share `spread`. The machines lie in `zones`,
+    which every job passes in the same order. Unrelated: as general, but each
     time is drawn on its own, and `skew` makes some machines eligible far more often than others.
     """
     if design == "steelmaking":
@@ -45,7 +47,7 @@ def generate(
         require_size(jobs * stages, jobs * stages * factories * (machines or stages), factories)
         shape = (jobs, stages, factories, machines or stages)
         if design == "general":
-            fields = _shop(generator, shape, *_general(generator, shape, flexibility, spread, longest))
+            fields = _shop(generator, shape, *_general(generator, shape, flexibility, spread, longest, zones))
         else:
             fields = _shop(generator, shape, *_unrelated(generator, shape, flexibility, skew, longest))
     if not windows:
@@ -77,12 +79,15 @@ def _steelmaking(generator: np.random.Generator, jobs: int, stages: int, factori
     }
 
 
-def _general(generator: np.random.Generator, shape: Shape, flexibility: float, spread: float, longest: int) -> Options:
-    """As in the classic job shop, a job's operations have their home machines in a random order."""
+def _general(
+    generator: np.random.Generator, shape: Shape, flexibility: float, spread: float, longest: int, zones: int
+) -> Options:
+    """As in the classic job shop, a job's operations have their home machines in a random order, zone by zone."""
     jobs, stages, factories, machines = shape
     operations = jobs * stages
     laps = -(-stages // machines)
-    homes = generator.random((jobs, laps, machines)).argsort(axis=2).reshape(jobs, -1)[:, :stages].ravel()
+    keys = generator.random((jobs, laps, machines)) + (np.arange(machines) + 0.5) * zones // machines
+    homes = keys.argsort(axis=2).reshape(jobs, -1)[:, :stages].ravel()
     eligible = generator.random((operations, factories, machines)) < (flexibility - 1) / max(machines - 1, 1)
     eligible[np.arange(operations), :, homes] = True
     operation, option_machine = eligible.reshape(operations, -1).nonzero()

@@ -133,3 +133,12 @@ def test_every_public_file_is_read_and_no_rule_beats_its_lower_bound():
 )
 def test_variants_equal_their_plain_files(variant, plain):
     assert shopgym.load(DATA / variant).fields() == shopgym.load(DATA / plain).fields()
+
+
+@pytest.mark.parametrize(("machines", "zones", "sizes"), [(15, 2, [7, 8]), (6, 3, [2, 2, 2]), (4, 4, [1, 1, 1, 1])])
+def test_every_job_passes_the_zones_in_turn(machines, zones, sizes):
+    shape = {"design": "general", "jobs": 30, "stages": machines, "factories": 1, "flexibility": 1}
+    routes = shopgym.generate("jobshop", zones=zones, **shape).option_machine.reshape(30, machines)
+    zone_of = np.arange(zones).repeat(sizes)
+    assert (zone_of[routes] == zone_of).all()
+    assert zones == machines or len(np.unique(routes, axis=0)) > 4
