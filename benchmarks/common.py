@@ -13,14 +13,17 @@ import shopgym
 
 STATIC_PROBLEMS = ["nowait", "jobshop", "batching", "tariff", "planning"]
 DATA = Path(os.environ.get("SHOPGYM_DATA", Path(__file__).parent.parent.parent / "shared" / "data"))
+_BOUNDS = {"general": ["general/best_known.csv"], "jobshop": ["bounds.csv", "large/best_known.csv"]}
 
 
 def bounds(problem: str) -> dict[str, dict[str, str]]:
-    path = DATA / "general" / "best_known.csv" if problem == "general" else DATA / "bounds.csv"
-    if not path.exists():
-        sys.exit(f"{path} is missing; set SHOPGYM_DATA to the folder of public benchmark files")
-    with path.open() as file:
-        return {row["name"]: row for row in csv.DictReader(file) if row.get("problem", problem) == problem}
+    known = {}
+    for path in (DATA / name for name in _BOUNDS.get(problem, ["bounds.csv"])):
+        if not path.exists():
+            sys.exit(f"{path} is missing; set SHOPGYM_DATA to the folder of public benchmark files")
+        with path.open() as file:
+            known |= {row["name"]: row for row in csv.DictReader(file) if row.get("problem", problem) == problem}
+    return known
 
 
 def makespan(instance: Any, solver: Any, **settings: Any) -> float:

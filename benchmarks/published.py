@@ -13,7 +13,8 @@ CREDIT = {
     "nowait": ["Instances: Taillard (1993). No-wait makespans: Naderi, Ruiz and Roshanaei (2023)."],
     "jobshop": [
         "Instances: Fisher and Thompson (1963), Lawrence (1984), Brandimarte (1993), Taillard (1993),",
-        "Hurink, Jurisch and Thole (1994), and Kacem, Hammadi and Borne (2002).",
+        "Hurink, Jurisch and Thole (1994), Demirkol, Mehta and Uzsoy (1998), Kacem, Hammadi and Borne (2002),",
+        "and Da Col and Teppan (2022).",
         "The makespans are the work of many authors. ScheduleOpt/benchmarks lists them with their sources.",
     ],
     "general": [
@@ -29,6 +30,10 @@ SETS = {
     r"la\d+": "Lawrence",
     r"mk(0\d|10)": "Mk01-10",
     r"mk1[1-5]": "Mk11-15",
+    r"dmu([0-3]\d|40)": "DMU 01-40",
+    r"dmu\d\d": "DMU 41-80",
+    r"dct-.*": "Da Col and Teppan",
+    r"tai_.*": "Large Taillard",
     r"kacem\d": "Kacem",
     r"la\d+_(.data)": r"\1 la01-40",
     r"(?:ft|orb)\d+_(.data)": r"\1 ft and orb",

@@ -74,6 +74,7 @@ PUBLISHED = Published[JobShopInstance](
         r"mk\d\d?": f"Brandimarte's flexible job shops (1993), which are published in {_COLLECTION}",
         r"kacem\d": f"the flexible job shops of Kacem, Hammadi and Borne (2002), which are published in {_COLLECTION}",
         r"[a-z]+\d+_[erv]data": f"the sets of Hurink, Jurisch and Thole (1994), which are published in {_COLLECTION}",
+        r"dmu\d\d?": f"the job shops of Demirkol, Mehta and Uzsoy (1998), which are published in {_COLLECTION}",
         r"(ft|la|orb|abz|swv|yn)\d\d?": "the classic job shops, which are published together in the OR-Library's file "
         f"jobshop1.txt (choose one with --pick), and one by one in {_COLLECTION}",
     },
