@@ -22,6 +22,7 @@ from ..problems.loading.sources import generate, load
 from ..problems.registrations import Registration
 from ..problems.registry import env_id, env_ids, get_problem, problem_names, register_problem, registration
 from ..solvers.catalogue import entries
+from ..solvers.jobshop.auto import LEAST_WINDOWED
 from ..tools.errors import InputError
 from ..tools.files.fields import Node
 from .live import LiveShop
@@ -76,8 +77,8 @@ def _warm(registered: Registration) -> None:
     for solver in entries(name):
         for objectives in dict.fromkeys([problem.default_objectives, problem.objectives[:1]]):
             solve(instance, solver, objectives=objectives, evaluations=_EVALUATIONS, seconds=_SECONDS)
-    if name == "dynamic":
-        _use_live_shop()
+    if name in _OTHER_USES:
+        _OTHER_USES[name]()
     if "Operators" in registered.kinds:  # so it has searches, which can share their work
         solve(instance, evaluations=_EVALUATIONS, seconds=_SECONDS, workers=2)
     if "exact" in entries(name) and "medium" in problem.sizes:  # it may take a larger instance in parts
@@ -114,3 +115,11 @@ def _use_live_shop() -> None:
         shop.down(job, 0)
         shop.up(job, 0)
         shop.finish(job + 1, advice["machine"])
+
+
+def _solve_a_large_shop() -> None:
+    size = {"design": "general", "jobs": LEAST_WINDOWED // 50, "stages": 50, "factories": 1}
+    solve(generate("jobshop", size), objectives="makespan", evaluations=1000)
+
+
+_OTHER_USES = {"dynamic": _use_live_shop, "jobshop": _solve_a_large_shop}  # which none of the usual ones reaches

@@ -17,6 +17,7 @@ _SEEDING = 0.2  # of the budget, at most; set by hand
 _FIRST_STEPS, _LOOK_EVERY = 32, 0.002  # the steps between looks at the clock double until they take so many seconds
 LATE_SHARE = 0.7  # of the seconds, after which a search's start is cut short, which leaves time to end it
 _LATE_SECONDS = 0.25  # the first schedule is not hurried before then
+HURRIED = "time ran short during the first schedule, so a quick rule finished it"
 
 
 def build(run: Run, state: Dispatch, go_on: Callable[[int], object], until: float) -> bool:
@@ -48,7 +49,7 @@ def is_late(run: Run, share: float) -> bool:
 
 def hurry(run: Run, state: Dispatch) -> None:
     """Finish the schedule as quickly as its problem can."""
-    run.note = "time ran short during the first schedule, so a quick rule finished it"
+    run.note = HURRIED
     take_first_rows(state, ANY_ROW, sys.maxsize, False)
 
 

@@ -136,6 +136,14 @@ class Run(Generic[OwnInstance, OwnSimulator]):
         self.simulator.load(genes)
         offer(self.archive, self.simulator)
 
+    def least(self, objective: str) -> float:
+        """Of one of the run's objectives, in the archive. It is infinite while that is empty."""
+        return float(self.archive.front[:, self.objectives.index(objective)].min(initial=math.inf))
+
+    def best_genes(self, objective: str) -> np.ndarray:
+        """Of the solution that has that value. There must be one."""
+        return self.archive.member(int(self.archive.front[:, self.objectives.index(objective)].argmin())).copy()
+
     def submit(self, schedule: Sequence[Row]) -> dict[str, float]:
         """Check a schedule, count it as one evaluation, and keep it unless another is at least as good.
 

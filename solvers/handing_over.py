@@ -2,8 +2,6 @@
 
 from typing import Annotated
 
-from ..agents.playing.agent import Agent
-from ..agents.playing.policy import Policy
 from ..agents.playing.rollouts import AGENTS_TEMPERATURE, roll_out, usual_rows
 from ..agents.playing.shipped import shipped_agent
 from ..metaheuristics.run import Run
@@ -13,11 +11,8 @@ Temperature = Annotated[float, Between(0, 100)]
 ONLY_MAKESPAN = "has learned the makespan alone"
 
 
-def play_or_hand_over(
-    run: Run, player: Agent | Policy, usual: float, unsuited: str | None, samples: int, temperature: float | None
-) -> None:
-    """`usual` is the player's temperature. If there is a reason why it is `unsuited`, `ppo-dispatch` plays."""
-    if unsuited:
-        run.remarks.append(f"the agent of ppo-dispatch played in place of policy, whose network {unsuited}")
-        player, usual = shipped_agent(run.instance.problem, "dispatch"), AGENTS_TEMPERATURE
-    roll_out(run, player, samples, usual_rows(player), usual if temperature is None else temperature)
+def hand_over(run: Run, reason: str, samples: int, temperature: float | None) -> None:
+    """Let the agent of `ppo-dispatch` play. The reason says what the network has learned."""
+    run.remarks.append(f"the agent of ppo-dispatch played in place of policy, whose network {reason}")
+    agent = shipped_agent(run.instance.problem, "dispatch")
+    roll_out(run, agent, samples, usual_rows(agent), AGENTS_TEMPERATURE if temperature is None else temperature)

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ...kernels import Floats2, Rng, below, inlined, threaded, uniform
 from ...problems.dispatching import Dispatch, advance, observe
 from .network import Network, score_rows
@@ -23,18 +25,18 @@ def play(
         elif state.count > 1:
             observe(state, table)
             score_rows(network, table, state.count)
-            row = _draw(network, state.count, temperature, rng)
+            row = draw(network.scores[: state.count], temperature, rng)
         advance(state, row)
         steps += 1
     return steps
 
 
 @inlined
-def _draw(network: Network, rows: int, temperature: float, rng: Rng) -> int:
+def draw(scores: np.ndarray, temperature: float, rng: Rng) -> int:
     """The largest of logits plus Gumbel noise is a draw from their softmax."""
     best, most = 0, -math.inf
-    for row in range(rows):
-        score = network.scores[row]
+    for row in range(len(scores)):
+        score = float(scores[row])
         if temperature > 0:
             score -= temperature * math.log(-math.log(uniform(rng) + 1e-300))
         if score > most:

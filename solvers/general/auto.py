@@ -46,7 +46,6 @@ def _sample(run: GeneralRun, name: str, samples: int, until: float) -> None:
 
 
 def _shorten_the_best(run: GeneralRun, share: float) -> None:
-    archive, since = run.archive, run.clock.progress
-    if archive.count:
-        best = archive.member(int(archive.front[:, run.objectives.index("makespan")].argmin())).copy()
-        shorten(run, min(since + share, 1.0), since=since, starts=[best])
+    if run.archive.count:
+        since = run.clock.progress
+        shorten(run, min(since + share, 1.0), since=since, starts=[run.best_genes("makespan")])

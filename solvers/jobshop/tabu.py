@@ -1,5 +1,6 @@
 """The makespan search: tabu search within a small population of elites."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -12,25 +13,24 @@ from .run import JobShopRun
 from .tabu_walk import new_tabu
 
 # These were tuned by hand, on generated instances.
-_TENURE, _PATIENCE, _TIME_PRICE = 4, 3000, 0.2
+TENURE, _PATIENCE, TIME_PRICE = 4, 3000, 0.2
 _SHORTER_RUNS = 10  # with several factories, the patience is divided by this
 
 
 def tabu(
     run: JobShopRun,
     *,
-    tenure: Count = _TENURE,
+    tenure: Count = TENURE,
     patience: Count = _PATIENCE,
-    time_price: Annotated[float, Between(0, 10)] = _TIME_PRICE,
+    time_price: Annotated[float, Between(0, 10)] = TIME_PRICE,
 ) -> None:
     """It minimises the makespan alone, whatever the objectives."""
-    shorten(run, 1.0, tenure, patience, time_price)
+    breed_elites(run, _Breeder(run, tenure, patience, time_price), 1.0)
 
 
-def shorten(
-    run: JobShopRun, until: float, tenure: int = _TENURE, patience: int = _PATIENCE, time_price: float = _TIME_PRICE
-) -> None:
-    breed_elites(run, _Breeder(run, tenure, patience, time_price), until)
+def shorten(run: JobShopRun, until: float, since: float = 0.0, starts: Sequence[np.ndarray] = ()) -> None:
+    """The last arguments are those of `breed_elites`."""
+    breed_elites(run, _Breeder(run, TENURE, _PATIENCE, TIME_PRICE), until, since, starts)
 
 
 class _Breeder:

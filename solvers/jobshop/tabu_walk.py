@@ -11,7 +11,7 @@ from ...kernels.arrays import copy_into, fill
 from ...metaheuristics.tabu import TabuSearch, finish, forget, keep_if_best, make_move, start, try_moves
 from ...problems.jobshop.simulator import JobShopSimulator, evaluate_shop, set_option
 from ...problems.jobshop.tables import options_of
-from .graph import Graph, may_reach, move, new_graph, read_shop, ready, rest
+from .graph import Graph, is_beyond, may_reach, move, new_graph, read_shop, ready, rest, rewrite_window, way_in, ways_in
 
 _TIE_BREAK = 0.01  # the weight of the path through a moved operation, where another path is longer; set by hand
 
@@ -22,7 +22,7 @@ class Tabu(TabuSearch):
     graph: Graph
     option_until: Ints  # [option] the iteration until which an operation may not return to it
     order_until: Ints  # [hash of two operations] ... and until which the first may not go ahead of the second
-    best_option: Ints
+    best_option: Ints  # by place in the window, as `best_sequence` is
 
     path: Ints  # critical, first operation first
     stretch: Ints = zeros(_REACH + 1)  # scratch: part of a block, in its new order
@@ -40,7 +40,7 @@ def new_tabu(shop: JobShopSimulator, tenure: int, patience: int, time_price: flo
         option_until=np.zeros(len(shop.tables.time), np.int64),
         order_until=np.zeros(2 ** min((operations**2).bit_length(), 18), np.int64),
         best_sequence=np.zeros(operations, np.int32),
-        best_option=np.zeros(operations + 1, np.int64),
+        best_option=np.zeros(operations, np.int64),
         path=np.zeros(operations, np.int64),
     )
 
@@ -48,23 +48,31 @@ def new_tabu(shop: JobShopSimulator, tenure: int, patience: int, time_price: flo
 @start.implement
 def _start(tabu: Tabu) -> None:
     read_shop(tabu.graph)
+    start_in_window(tabu)
+
+
+@kernel
+def start_in_window(tabu: Tabu) -> None:
     forget(tabu)
     _note_best(tabu)
 
 
 @kernel
 def _note_best(tabu: Tabu) -> None:
-    if keep_if_best(tabu, tabu.graph.makespan, tabu.graph.sequence):
-        copy_into(tabu.best_option, tabu.graph.option)
+    graph, window = tabu.graph, tabu.graph.sequence[tabu.graph.low : tabu.graph.high]
+    if keep_if_best(tabu, graph.makespan, window):
+        for place in range(len(window)):
+            tabu.best_option[place] = graph.option[np.uint32(window[place])]
 
 
 @finish.implement
 def _finish(tabu: Tabu) -> None:
     """Nothing is held back."""
-    shop = tabu.graph.shop
-    copy_into(shop.order, tabu.best_sequence)
+    graph, shop = tabu.graph, tabu.graph.shop
+    rewrite_window(graph, tabu.best_sequence, tabu.best_option)
+    copy_into(shop.order, graph.sequence)
     for operation in range(len(shop.order)):
-        set_option(shop, operation, tabu.best_option[operation])
+        set_option(shop, operation, graph.option[operation])
     fill(shop.overrun, 0)
     shop.hold[0] = 0
     evaluate_shop(shop)
@@ -85,12 +93,13 @@ def _try_moves(tabu: Tabu, rng: Rng) -> int:
 def _trace(tabu: Tabu, rng: Rng) -> int:
     graph = tabu.graph
     operation, ties = 0, 0
-    for first in graph.shop.tables.first_operation[:-1]:
-        if graph.lag_before[first] + graph.tail[first] >= graph.makespan * (1 - 1e-12):
+    for index in range(ways_in(graph)):
+        first, longest = way_in(graph, index)
+        if longest >= graph.makespan * (1 - 1e-12):
             ties += 1
             operation = first if below(rng, ties) == 0 else operation
     length = 0
-    while operation != graph.none:
+    while not is_beyond(graph, operation):
         tabu.path[length] = operation
         length += 1
         follower = graph.after[operation]
@@ -128,7 +137,7 @@ def _consider(
 
 @kernel
 def _try_machines(tabu: Tabu, operation: int, rng: Rng) -> None:
-    graph, tables, none = tabu.graph, tabu.graph.shop.tables, tabu.graph.none
+    graph, tables = tabu.graph, tabu.graph.shop.tables
     current = graph.option[operation]
     first, stop = options_of(tables, operation, tables.factory_of_machine[tables.machine[current]])
     head, tail = ready(graph, operation), rest(graph, operation)
@@ -141,8 +150,12 @@ def _try_machines(tabu: Tabu, operation: int, rng: Rng) -> None:
         if head + time + tail + extra >= tabu.value:
             continue
         # No place before the last operation that ends in time, or after the first with a short tail, is better.
-        ahead, behind = none, graph.first[tables.machine[option]]
-        while behind != none and graph.end[behind] <= head and not may_reach(graph, graph.job_after[operation], behind):
+        ahead, behind = graph.fixed[tables.machine[option]], graph.first[tables.machine[option]]
+        while (
+            not is_beyond(graph, behind)
+            and graph.end[behind] <= head
+            and not may_reach(graph, graph.job_after[operation], behind)
+        ):
             ahead, behind = behind, graph.after[behind]
         while tabu.left > 0 and not may_reach(graph, graph.job_after[operation], ahead):
             if not may_reach(graph, behind, graph.job_before[operation]):
@@ -152,7 +165,7 @@ def _try_machines(tabu: Tabu, operation: int, rng: Rng) -> None:
                 _consider(tabu, estimate, added, banned, operation, option, ahead, behind, rng)
                 if graph.tail[behind] <= tail:
                     break
-            if behind == none:
+            if is_beyond(graph, behind):
                 break
             ahead, behind = behind, graph.after[behind]
 

@@ -13,7 +13,8 @@ import shopgym
 import strategies
 from shopgym.envs.episodes import Episodes
 from shopgym.problems.registry import env_id, get_problem, problem_names
-from shopgym.solvers.jobshop.policy.conflicts import read_shops
+from shopgym.solvers.jobshop.policy.features import BOUNDS
+from shopgym.solvers.jobshop.policy.full_view import read_views
 from support import legal, tiny
 
 VIEWS = [(name, view) for name in problem_names() for view in ("shortlist", "full")]
@@ -264,10 +265,7 @@ def test_a_wait_of_more_than_a_lap_is_cut_by_whole_laps():
 
 def conflict(env):
     """Giffler and Thompson's rivals, as a mask."""
-    seen = env._episodes.observations()
-    shops, mask = read_shops(seen), np.zeros(seen["times"].shape[1::2], bool)
-    mask[shops.rivals[0], shops.machine[0]] = True
-    return mask.ravel()
+    return read_views(env._episodes.observations(), BOUNDS).masks[0]
 
 
 @pytest.mark.parametrize("solver", ["random", "tabu"])

@@ -1,1 +1,1 @@
-"""The job shop's best network for the makespan. It reads the full view, as a user's own policy would."""
+"""The job shop's best network for the makespan. It is trained on the full view, and played in a kernel."""

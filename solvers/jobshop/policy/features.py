@@ -1,18 +1,29 @@
-"""What the network reads: a row of features for each of every job's next few operations.
+"""What the network reads: a row of features for each of the next few operations of the jobs nearest to a conflict.
 
 Times are counted from the start of the conflict, in mean operations or in horizons, so that they suit any shop.
 """
 
-import math
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from ....kernels import Floats, Floats3, Floats4, Ints, kernel
-from .conflicts import Shops, end_on, start_on
-from .remaining_work import RemainingWork, new_remaining_work, survey
+from ....kernels import Floats, Floats2, Genes, Ints, Reals, Record, kernel, zeros
+from ....kernels.arrays import fill, sort_by
+from .conflicts import Progress, end_by, start_by
+from .part import WINDOW, Part
+from .remaining_work import RemainingWork, survey
 
-WINDOW = 4  # operations of each job. The later ones count in its tails and in the machines' loads
+
+class Bounds(NamedTuple):
+    """How much of a shop is looked at for one decision."""
+
+    read_jobs: int  # by the network
+    surveyed_jobs: int  # from which the features are worked out
+    surveyed_operations: int
+
+
+BOUNDS = Bounds(20, 100, 5000)
+RIVALS = 0  # the number of their group
 
 
 class Columns(NamedTuple):
@@ -20,7 +31,7 @@ class Columns(NamedTuple):
 
     The unit is the mean time of the operations left. An operation's head is its soonest start, and its tail is its
     job's time after it. Its peers are the other operations that may run on its likeliest machine, each counted by its
-    share there. The five features from `is_rival` on are 0 except for a rival's next operation.
+    share there. The features from `is_rival` to `end_elsewhere` are 0 except for a rival's next operation.
     """
 
     real: Annotated[int, "1 for an operation, and 0 for padding"]
@@ -49,42 +60,100 @@ class Columns(NamedTuple):
     end_elsewhere: Annotated[int, "2 x (the soonest end on another machine - on the contested one) / the unit"]
     horizon: Annotated[int, "The time until the busiest machine or the longest job could be done / 4 units"]
     crowding: Annotated[int, "4 x the work left per machine / the horizon"]
+    position: Annotated[int, "3 x the likeliest machine's place in the routes, from -1 for upstream to 1"]
+    machine_bound: Annotated[int, "(The highest least head + load + least tail of a machine - this one's) / the unit"]
+    upstream: Annotated[int, "The job's work from here on, weighted to the machines upstream / the unit"]
+    downstream: Annotated[int, "The job's work from here on, weighted to the machines downstream / the unit"]
+    more_upstream: Annotated[int, "3 x (that work upstream - its mean over the jobs) / the unit"]
+    more_downstream: Annotated[int, "3 x (that work downstream - its mean over the jobs) / the unit"]
 
 
 COLUMN = Columns(*range(len(Columns._fields)))
 
 
-def describe(shops: Shops, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For the chosen shops: the rows [shop, job, operation, feature], and their groups [shop, row, group].
+class Picture(Record):
+    """The jobs that are read, the rivals first, with `WINDOW` rows for each.
 
-    A machine is a group, of which an operation is a member by its share. The rivals are the last group.
+    A machine is a group, of which a row is a member by its operation's share. The rivals are a group too.
     """
-    _, jobs, _, machines = shops.times.shape
-    rows = np.zeros((len(chosen), jobs, WINDOW, len(COLUMN)), np.float32)
-    groups = np.zeros((len(chosen), jobs * WINDOW, machines + 1), np.float32)
-    _describe(shops, new_remaining_work(shops), chosen, rows, groups)
-    return rows, groups
+
+    remaining: RemainingWork
+    machines: int
+    room: int
+    count: int = 0
+    job: Ints
+    rows: Floats2  # [row, feature]
+    groups: int = 0
+    group_of: Ints = zeros("machines")  # 0 until it has a member
+    members: int = 0
+    member_row: Ints = zeros("room")
+    member_group: Ints = zeros("room")
+    member_share: Floats = zeros("room")
+    # Scratch for choosing the jobs.
+    interest: Reals = zeros("machines")
+    distance: Reals = zeros("room")
+    nearest: Genes = zeros("room")
+    spare: Genes = zeros("room")
+
+
+def new_picture(progress: Progress, bounds: Bounds) -> Picture:
+    sizes: dict[str, Any] = {"machines": progress.machines, "room": progress.options + progress.jobs + 1}
+    part = Part(
+        jobs=progress.jobs,
+        machines=progress.machines,
+        most_jobs=bounds.surveyed_jobs,
+        most_operations=bounds.surveyed_operations,
+    )
+    first_user = np.zeros(progress.machines + 1, np.int64)
+    return Picture(
+        remaining=RemainingWork(progress=progress, part=part, first_user=first_user, **sizes),
+        job=np.zeros(progress.most_rivals, np.int64),
+        rows=np.zeros((progress.most_rivals * WINDOW, len(COLUMN)), np.float32),
+        **sizes,
+    )
 
 
 @kernel
-def _describe(shops: Shops, remaining: RemainingWork, chosen: Ints, rows: Floats4, groups: Floats3) -> None:
-    jobs = rows.shape[1]
-    for place, shop in enumerate(chosen):
-        now = math.inf
-        for job in range(jobs):
-            now = min(now, start_on(shops, shop, job, shops.machine[shop]))
-        survey(remaining, shops, shop, now)
-        for job in range(jobs):
-            first, stop = remaining.first_operation[job], remaining.first_operation[job + 1]
-            for step in range(min(stop - first, WINDOW)):
-                row, member = rows[place, job, step], groups[place, job * WINDOW + step]
-                _describe_operation(remaining, first + step, stop - first - step, row)
-                likeliest = _join_machines(remaining, first + step, member)
-                row[COLUMN.flexibility], row[COLUMN.is_contested] = 1 - member[likeliest], member[shops.machine[shop]]
-                _compare(remaining, first + step, likeliest, shops.machine_free[shop, likeliest] - now, row)
-            if shops.rivals[shop, job]:
-                groups[place, job * WINDOW, -1] = 1
-                _describe_rival(remaining, shops, shop, job, rows[place, job, 0])
+def describe(picture: Picture) -> None:
+    """There must be a conflict."""
+    remaining, progress = picture.remaining, picture.remaining.progress
+    survey(remaining)
+    _order_jobs(picture)
+    picture.count, picture.groups, picture.members = min(remaining.part.count, len(picture.job)), 1, 0
+    fill(picture.group_of, 0)
+    fill(picture.rows.reshape(-1), 0)
+    for slot in range(picture.count):
+        index = picture.nearest[slot]
+        job = picture.job[slot] = remaining.part.job[index]
+        first, left = remaining.first_operation[index], progress.first_operation[job + 1] - progress.next_operation[job]
+        for step in range(min(left, WINDOW)):
+            row = picture.rows[slot * WINDOW + step]
+            _describe_operation(remaining, first + step, left - step, row)
+            likeliest = _join_machines(picture, first + step, slot * WINDOW + step)
+            _compare(remaining, first + step, likeliest, progress.machine_free[likeliest] - remaining.now, row)
+            _describe_flow(remaining, first + step, likeliest, row)
+        if slot < progress.rivals:
+            _add_member(picture, slot * WINDOW, RIVALS, 1.0)
+            _describe_rival(remaining, job, progress.rival_option[slot], picture.rows[slot * WINDOW])
+
+
+@kernel
+def _order_jobs(picture: Picture) -> None:
+    """After the rivals come the jobs that will soon need the machines which the rivals will soon need."""
+    remaining, rivals, count = picture.remaining, picture.remaining.progress.rivals, picture.remaining.part.count
+    fill(picture.interest, 0.0)
+    for index in range(count):
+        picture.nearest[index], nearness, first = index, 0.0, remaining.first_operation[index]
+        for operation in range(first, min(first + WINDOW, remaining.first_operation[index + 1])):
+            soon = 1 / (1 + max(remaining.head[operation], 0.0) / remaining.unit) ** 2
+            for option in range(remaining.first_option[operation], remaining.first_option[operation + 1]):
+                machine, need = remaining.machine[option], soon * remaining.share[option]
+                if index < rivals:
+                    picture.interest[machine] = max(picture.interest[machine], need)
+                nearness += need * picture.interest[machine]
+        picture.distance[index] = -nearness
+    if count > len(picture.job):
+        sort_by(picture.nearest[rivals:count], picture.distance, picture.spare)
 
 
 @kernel
@@ -107,17 +176,35 @@ def _describe_operation(remaining: RemainingWork, operation: int, steps_left: in
     row[COLUMN.machine_slack] = _bent(machine_slack, unit) - 1.5
     row[COLUMN.machine_slack_share] = 3 * machine_slack / horizon - 1
     row[COLUMN.horizon] = _bent(horizon, 4 * unit) - 1.5
-    row[COLUMN.crowding] = _bent(remaining.first_operation[-1] * unit / remaining.machines, horizon / 4) - 1.2
+    row[COLUMN.crowding] = (
+        _bent(remaining.progress.operations_left * unit / remaining.progress.machines, horizon / 4) - 1.2
+    )
 
 
 @kernel
-def _join_machines(remaining: RemainingWork, operation: int, member: Floats) -> int:
-    """Returns the likeliest."""
-    best = remaining.first_option[operation]
-    for option in range(best, remaining.first_option[operation + 1]):
-        member[remaining.machine[option]] = remaining.share[option]
-        best = option if remaining.share[option] > remaining.share[best] else best
-    return remaining.machine[best]
+def _join_machines(picture: Picture, operation: int, number: int) -> int:
+    """Make the row of that number a member of its machines' groups. Returns the likeliest machine."""
+    remaining, row = picture.remaining, picture.rows[number]
+    likeliest, most = 0, -1.0
+    for option in range(remaining.first_option[operation], remaining.first_option[operation + 1]):
+        machine, share = remaining.machine[option], remaining.share[option]
+        if not picture.group_of[machine]:
+            picture.group_of[machine] = picture.groups
+            picture.groups += 1
+        _add_member(picture, number, picture.group_of[machine], share)
+        if machine == remaining.progress.contested:
+            row[COLUMN.is_contested] = share
+        if (share, -machine) > (most, -likeliest):
+            likeliest, most = machine, share
+    row[COLUMN.flexibility] = 1 - most
+    return likeliest
+
+
+@kernel
+def _add_member(picture: Picture, row: int, group: int, share: float) -> None:
+    index = picture.members
+    picture.member_row[index], picture.member_group[index], picture.member_share[index] = row, group, share
+    picture.members += 1
 
 
 @kernel
@@ -141,14 +228,27 @@ def _compare(remaining: RemainingWork, operation: int, machine: int, free: float
 
 
 @kernel
-def _describe_rival(remaining: RemainingWork, shops: Shops, shop: int, job: int, row: Floats) -> None:
-    contested, operation, unit = shops.machine[shop], remaining.first_operation[job], remaining.unit
-    start, end = start_on(shops, shop, job, contested), end_on(shops, shop, job, contested)
-    least, elsewhere = end - start, end + 1000 * unit
-    for option in range(remaining.first_option[operation], remaining.first_option[operation + 1]):
-        if remaining.machine[option] != contested:
-            least = min(least, remaining.option_time[option])
-            elsewhere = min(elsewhere, end_on(shops, shop, job, remaining.machine[option]))
+def _describe_flow(remaining: RemainingWork, operation: int, machine: int, row: Floats) -> None:
+    unit, upstream, downstream = (
+        remaining.unit,
+        remaining.upstream_work[operation],
+        remaining.downstream_work[operation],
+    )
+    row[COLUMN.position] = 3 * remaining.position[machine]
+    row[COLUMN.machine_bound] = _bent(remaining.highest_bound - remaining.bound[machine], unit) - 1.5
+    row[COLUMN.upstream], row[COLUMN.downstream] = _bent(upstream, unit) - 0.5, _bent(downstream, unit) - 0.5
+    row[COLUMN.more_upstream] = _bent(upstream - remaining.mean_upstream, unit / 3)
+    row[COLUMN.more_downstream] = _bent(downstream - remaining.mean_downstream, unit / 3)
+
+
+@kernel
+def _describe_rival(remaining: RemainingWork, job: int, here: int, row: Floats) -> None:
+    progress, unit = remaining.progress, remaining.unit
+    operation, start, time = progress.next_operation[job], start_by(progress, job, here), progress.time[here]
+    least, elsewhere = time, start + time + 1000 * unit
+    for option in range(progress.first_option[operation], progress.first_option[operation + 1]):
+        if option != here:
+            least, elsewhere = min(least, progress.time[option]), min(elsewhere, end_by(progress, job, option))
     row[COLUMN.is_rival], row[COLUMN.idle] = 1, _bent(start - remaining.now, unit / 6)
-    row[COLUMN.time_here], row[COLUMN.time_lost] = _bent(end - start, unit / 2), _bent(end - start - least, unit / 3)
-    row[COLUMN.end_elsewhere] = _bent(elsewhere - end, unit / 2) - 3
+    row[COLUMN.time_here], row[COLUMN.time_lost] = _bent(time, unit / 2), _bent(time - least, unit / 3)
+    row[COLUMN.end_elsewhere] = _bent(elsewhere - start - time, unit / 2) - 3

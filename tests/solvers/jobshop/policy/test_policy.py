@@ -5,11 +5,17 @@ import dataclasses
 import gymnasium as gym
 import numpy as np
 import pytest
+import torch
+from hypothesis import assume, given
 from scipy.stats import wilcoxon
 
 import shopgym
 from shopgym.agents.playing.shipped import folder_of, shipped_agent
-from shopgym.solvers.jobshop.policy.training import Conflicts
+from shopgym.problems.jobshop import PROBLEM
+from shopgym.solvers.jobshop.policy import conflicts, network, solver
+from shopgym.solvers.jobshop.policy.features import BOUNDS, COLUMN, Bounds, describe, new_picture
+from shopgym.solvers.jobshop.policy.training import NearConflicts, Network
+from strategies import jobshop
 from support import python
 
 JOBSHOP = "shopgym/JobShopDispatch-v0"
@@ -65,7 +71,7 @@ print("torch" in sys.modules)"""
 @pytest.mark.parametrize("size", [RIGID, "classic"], ids=["rigid", "flexible"])
 def test_the_conflicts_are_enough_to_rebuild_the_teachers_makespan(size):
     settings = {"size": size, "objectives": "makespan", "observation": "full"}
-    shown = shopgym.demonstrations(JOBSHOP, "tabu", 3, evaluations=5000, wrapper=Conflicts, **settings)
+    shown = shopgym.demonstrations(JOBSHOP, "tabu", 3, evaluations=5000, wrapper=NearConflicts, **settings)
     assert shown["agreements"].all()
     env = gym.make(JOBSHOP, **settings)
     for seed, actions in enumerate(np.split(shown["actions"], np.flatnonzero(shown["terminations"])[:-1] + 1)):
@@ -79,6 +85,91 @@ def test_the_solver_plays_as_the_torch_network_does_with_any_padding():
     for seed in range(3):
         shop = shopgym.generate("jobshop", RIGID | {"flexibility": 1 + seed, "jobs": 6}, seed)
         assert makespan(shop, agent, samples=1) == makespan(shop, "policy", samples=1)
+
+
+def begun(instance, bounds=BOUNDS):
+    shop = PROBLEM.simulator(instance)
+    picture = new_picture(solver._new_progress(shop), bounds)
+    solver._begin(shop, picture.remaining.progress)
+    return shop, picture, picture.remaining.progress
+
+
+@pytest.mark.parametrize(("jobs", "flexibility"), [(8, 1), (30, 1), (30, 3)])
+def test_the_kernel_gives_the_torch_networks_scores_at_every_step(jobs, flexibility):
+    instance = shopgym.generate("jobshop", RIGID | {"jobs": jobs, "flexibility": flexibility})
+    envs = NearConflicts(gym.make_vec(JOBSHOP, 1, instance=instance, observation="full", objectives="makespan"))
+    twin = Network(envs.single_observation_space, envs.single_action_space, 32, 2)
+    shop, picture, progress = begun(instance)
+    arrays = {name: each.numpy() for name, each in twin.state_dict().items()}
+    arrays["bias0"] += 0.5
+    scorer, (seen, info) = network.new_scorer(network.pack_weights(arrays), picture), envs.reset(seed=0)
+    while progress.operations_left:
+        conflicts.find_conflict(progress)
+        actions = progress.rival_job[: progress.rivals] * instance.machines + progress.contested
+        assert sorted(actions) == np.flatnonzero(info["action_mask"][0]).tolist()
+        if progress.rivals > 1:
+            describe(picture)
+            network.score_rivals(scorer, picture)
+            expected = twin({name: torch.as_tensor(each) for name, each in seen.items()})[0, actions].detach()
+            np.testing.assert_allclose(scorer.scores[: progress.rivals, 0], expected, atol=2e-3)
+        solver._let_win(shop, progress, progress.rivals - 1)
+        seen, *_, info = envs.step(actions[-1:])
+
+
+@given(jobshop(most_jobs=8))
+def test_the_queues_find_the_conflict_that_a_look_at_every_option_does(instance):
+    assume(instance.factories == 1)
+    shop, _, progress = begun(instance)
+    while progress.operations_left:
+        offers = [
+            (max(progress.job_ready[job], progress.machine_free[machine]), time, job, machine)
+            for job, operation in enumerate(progress.next_operation)
+            if operation < instance.first_operation[job + 1]
+            for machine, time in instance.options(operation)
+        ]
+        soonest, quickest, contested = min((start + time, job, machine) for start, time, job, machine in offers)
+        rivals = {job for start, _, job, machine in offers if machine == contested and start < soonest} | {quickest}
+        conflicts.find_conflict(progress)
+        assert (progress.contested, set(progress.rival_job[: progress.rivals])) == (contested, rivals)
+        solver._let_win(shop, progress, progress.rivals - 1)
+    assert shop.kept.end.max() == pytest.approx(progress.machine_free.max())
+
+
+def test_work_beyond_the_part_still_counts_in_tails_and_loads():
+    instance, found = shopgym.generate("jobshop", RIGID | {"jobs": 300, "stages": 30}), []
+    for bounds in (Bounds(20, 40, 200), Bounds(20, 300, 9000)):
+        _, picture, progress = begun(instance, bounds)
+        conflicts.find_conflict(progress)
+        describe(picture)
+        assert picture.remaining.operations == bounds.surveyed_operations
+        found.append([*picture.remaining.load, *picture.rows[: 4 * progress.rivals, COLUMN.tail]])
+    np.testing.assert_allclose(*found, rtol=1e-6)
+
+
+def test_it_plays_a_shop_that_the_full_view_could_not_hold_at_every_step():
+    shop = shopgym.generate("jobshop", RIGID | {"jobs": 400, "stages": 4, "machines": 200})
+    result = shopgym.solve(shop, "policy", objectives="makespan", samples=1, evaluations=1)
+    assert result.note is None
+    assert result.best().objectives["makespan"] <= makespan(shop, "rule:mwkr")
+
+
+def test_a_quick_rule_finishes_a_first_schedule_that_is_late(ticking_clock, monkeypatch):
+    monkeypatch.setattr("shopgym.metaheuristics.rules._LATE_SECONDS", 0)
+    shop = shopgym.generate("jobshop", RIGID | {"jobs": 30})
+    result = shopgym.solve(shop, "policy", objectives="makespan", seconds=0.002)
+    assert "a quick rule finished it" in result.note
+    assert shopgym.check(shop, result.best().schedule)["makespan"] == result.best().objectives["makespan"]
+
+
+def test_an_agent_from_the_recipe_of_an_earlier_release_reads_the_whole_shop_with_its_26_features():
+    agent = shipped_agent("jobshop", "policy")
+    settings = agent.settings | {"wrapper": "shopgym.solvers.jobshop.policy.training:Conflicts"}
+    earlier = dataclasses.replace(agent, settings=settings, arrays=agent.arrays | {"read": agent.arrays["read"][:26]})
+    blinded = dataclasses.replace(
+        agent, arrays=agent.arrays | {"read": np.pad(earlier.arrays["read"], [(0, 6), (0, 0)])}
+    )
+    shop = shopgym.generate("jobshop", RIGID)
+    assert makespan(shop, earlier, samples=1) == makespan(shop, blinded, samples=1)
 
 
 @pytest.mark.slow
