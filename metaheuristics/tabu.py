@@ -5,8 +5,8 @@ import math
 from ..kernels import Genes, Record, Rng, hook, inlined, threaded
 from ..kernels.arrays import copy_into
 from .archive import offer
-from .budget import Meter
 from .run import Run
+from .search import Search
 
 
 class TabuSearch(Record):
@@ -48,14 +48,16 @@ def run_tabu(run: Run, tabu: TabuSearch, until: float) -> None:
     start(tabu)
     try:
         while tabu.stall < tabu.patience and run.proceed(until):
-            iterate(tabu, run.clock.meter, run.search.rng)
+            iterate(tabu, run.search)
     finally:
         finish(tabu)
         offer(run.archive, run.simulator)
 
 
 @threaded
-def iterate(tabu: TabuSearch, meter: Meter, rng: Rng) -> None:
+def iterate(tabu: TabuSearch, search: Search) -> None:
+    """The random state comes in a record. As an argument, counting its references would take a third of the time."""
+    meter, rng = search.meter, search.rng
     while meter.spent < meter.pause and tabu.stall < tabu.patience:
         tabu.iteration += 1
         tabu.value, tabu.left = math.inf, meter.limit - meter.spent

@@ -13,7 +13,7 @@ from .tabu import shorten
 # These were tuned by hand, on generated instances.
 _DIRECTIONS = 10  # that each rule is applied to
 _TABU_UNTIL = 0.15  # of the budget
-_NETWORK_UNTIL = 0.3
+_NETWORK_SHARE = 0.5  # at most
 _MOST_ANNEALED = 200  # operations. On larger shops, a few seconds are better spent on descents
 _LEAST_STEERED = 1000  # operations. From here on, the controller does better than those descents
 LEAST_WINDOWED = 4000  # operations. From here on, tabu search does better on windows than on the whole schedule
@@ -22,12 +22,19 @@ LEAST_WINDOWED = 4000  # operations. From here on, tabu search does better on wi
 def auto(run: JobShopRun) -> None:
     is_large = run.instance.operations >= LEAST_WINDOWED
     if run.objectives == ("makespan",):
-        (shorten_large if is_large else _shorten_from_the_network)(run, 1.0)
+        if is_large:
+            shorten_large(run, 1.0)
+        else:
+            starts = list(islice(schedules(run), 1)) if is_affordable(run, _NETWORK_SHARE) else []
+            shorten(run, 1.0, run.clock.progress, starts)
         return
-    if "makespan" in run.objectives and is_large:
+    if "makespan" not in run.objectives:
+        seed_archive(run, _DIRECTIONS)
+    elif is_large:  # the rules may be too slow for even one schedule
         shorten_large(run, _TABU_UNTIL)
-    seed_archive(run, _DIRECTIONS)
-    if "makespan" in run.objectives and not is_large:
+        seed_archive(run, _DIRECTIONS, run.clock.progress)
+    else:
+        seed_archive(run, _DIRECTIONS)
         shorten(run, _TABU_UNTIL)
     if run.instance.operations <= _MOST_ANNEALED:
         anneal(run)
@@ -35,8 +42,3 @@ def auto(run: JobShopRun) -> None:
         fill_front(run)
     else:
         steered(run, fill_front)
-
-
-def _shorten_from_the_network(run: JobShopRun, until: float) -> None:
-    starts = list(islice(schedules(run), 1)) if is_affordable(run, _NETWORK_UNTIL) else []
-    shorten(run, until, run.clock.progress, starts)

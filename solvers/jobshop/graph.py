@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...kernels import Genes, Ints, Reals, Record, kernel, zeros
+from ...kernels import Genes, Ints, Reals, Record, inlined, kernel, zeros
 from ...kernels.arrays import copy_into, fill
 from ...problems.jobshop.analysis import carry
 from ...problems.jobshop.simulator import JobShopSimulator
@@ -108,7 +108,7 @@ def _link_window(graph: Graph) -> None:
     _update(graph, graph.low, graph.high - 1)
 
 
-@kernel
+@inlined
 def _machine(graph: Graph, operation: int) -> int:
     return graph.shop.tables.machine[graph.option[operation]]
 
@@ -174,7 +174,7 @@ def ways_in(graph: Graph) -> int:
     return graph.entries + (len(graph.first) if graph.low else 0)
 
 
-@kernel
+@inlined
 def way_in(graph: Graph, index: int) -> tuple[int, float]:
     """The first operation in the window on that way, and the longest path that takes it."""
     if index < graph.entries:
@@ -184,25 +184,25 @@ def way_in(graph: Graph, index: int) -> tuple[int, float]:
     return operation, graph.end[fixed] + graph.tail[operation] if not is_beyond(graph, operation) else -1.0
 
 
-@kernel
+@inlined
 def is_beyond(graph: Graph, operation: int) -> bool:
     """Whether it comes after the window, as `none` does."""
     return graph.place[operation] >= graph.high
 
 
-@kernel
+@inlined
 def ready(graph: Graph, operation: int) -> float:
     """When its job lets it start."""
     return graph.end[graph.job_before[operation]] + graph.lag_before[operation]
 
 
-@kernel
+@inlined
 def rest(graph: Graph, operation: int) -> float:
     """The longest path from its end that leaves by its job."""
     return graph.tail[graph.job_after[operation]] + graph.lag_after[operation]
 
 
-@kernel
+@inlined
 def may_reach(graph: Graph, source: int, target: int) -> bool:
     """False only if there is certainly no path from one operation to the other."""
     if source == graph.none or target == graph.none:

@@ -6,12 +6,13 @@ of their block (Balas and Vazacopoulos 1998; Zhang, Li, Guan and Rao 2007). Head
 
 import numpy as np
 
-from ...kernels import Ints, Reals, Rng, below, kernel, uniform, zeros
+from ...kernels import Ints, Rng, below, inlined, kernel, uniform, zeros
 from ...kernels.arrays import copy_into, fill
 from ...metaheuristics.tabu import TabuSearch, finish, forget, keep_if_best, make_move, start, try_moves
 from ...problems.jobshop.simulator import JobShopSimulator, evaluate_shop, set_option
 from ...problems.jobshop.tables import options_of
 from .graph import Graph, is_beyond, may_reach, move, new_graph, read_shop, ready, rest, rewrite_window, way_in, ways_in
+from .stretches import Stretch, alone, joined, longest_path
 
 _TIE_BREAK = 0.01  # the weight of the path through a moved operation, where another path is longer; set by hand
 
@@ -25,8 +26,6 @@ class Tabu(TabuSearch):
     best_option: Ints  # by place in the window, as `best_sequence` is
 
     path: Ints  # critical, first operation first
-    stretch: Ints = zeros(_REACH + 1)  # scratch: part of a block, in its new order
-    starts: Reals = zeros(_REACH + 1)
     move: Ints = zeros(4)  # the best so far in this iteration: (operation, option, ahead, behind)
 
 
@@ -140,6 +139,8 @@ def _try_machines(tabu: Tabu, operation: int, rng: Rng) -> None:
     graph, tables = tabu.graph, tabu.graph.shop.tables
     current = graph.option[operation]
     first, stop = options_of(tables, operation, tables.factory_of_machine[tables.machine[current]])
+    if stop - first == 1:
+        return
     head, tail = ready(graph, operation), rest(graph, operation)
     closed = graph.end[graph.before[operation]] + graph.tail[graph.after[operation]]  # across the gap that it leaves
     for option in range(first, stop):
@@ -176,21 +177,36 @@ def _try_block(tabu: Tabu, first: int, last: int, rng: Rng) -> None:
     graph, path = tabu.graph, tabu.path
     opens = graph.end[path[first]] <= graph.time[path[first]]
     closes = graph.tail[path[last]] <= graph.time[path[last]]
-    for distance in range(1, min(last - first, _REACH) + 1):
-        if not opens:
-            _try_shift(tabu, first + distance, first, rng)
-            if distance > 1:
-                _try_shift(tabu, first, first + distance, rng)
-        if not closes and (opens or distance < last - first):
-            _try_shift(tabu, last - distance, last, rng)
-            if distance > 1:
-                _try_shift(tabu, last, last - distance, rng)
+    if not opens:
+        _try_end(tabu, first, 1, min(last - first, _REACH), rng)
+    if not closes:
+        _try_end(tabu, last, -1, min(last - first - (not opens), _REACH), rng)
 
 
 @kernel
-def _try_shift(tabu: Tabu, source: int, target: int, rng: Rng) -> None:
-    """Move the operation at `source` on the path to just past the one at `target`."""
-    graph, path, stretch = tabu.graph, tabu.path, tabu.stretch
+def _try_end(tabu: Tabu, end: int, step: int, reach: int, rng: Rng) -> None:
+    """Move operations to that end of their block, and the one at that end inwards, which is in the direction `step`."""
+    graph, path = tabu.graph, tabu.path
+    outer = alone(graph, path[end])
+    between = (0.0, 0.0, 0.0, 0.0)
+    for distance in range(1, reach + 1):
+        place = end + step * distance
+        inner = alone(graph, path[place])
+        if step > 0:
+            outwards, inwards = joined(joined(inner, outer), between), joined(joined(between, inner), outer)
+            between = joined(between, inner)
+        else:
+            outwards, inwards = joined(joined(between, outer), inner), joined(joined(outer, inner), between)
+            between = joined(inner, between)
+        _try_shift(tabu, place, end, outwards, rng)
+        if distance > 1:
+            _try_shift(tabu, end, place, inwards, rng)
+
+
+@inlined
+def _try_shift(tabu: Tabu, source: int, target: int, moved: Stretch, rng: Rng) -> None:
+    """Move the operation at `source` on the path to just past the one at `target`, which makes that stretch."""
+    graph, path = tabu.graph, tabu.path
     operation, passed, forward = path[source], path[target], target > source
     if forward:
         cyclic = may_reach(graph, graph.job_after[operation], passed)
@@ -198,26 +214,20 @@ def _try_shift(tabu: Tabu, source: int, target: int, rng: Rng) -> None:
         cyclic = may_reach(graph, passed, graph.job_before[operation])
     if cyclic or tabu.left == 0:
         return
-    low, count = min(source, target), abs(target - source)
+    low, high = min(source, target), max(source, target)
+    estimate = longest_path(moved, graph.end[graph.before[path[low]]], graph.tail[graph.after[path[high]]])
+    if estimate >= tabu.value:  # as most are, so their bans are not looked up
+        tabu.left -= 1
+        return
     banned = False
-    for index in range(count):
-        other = stretch[index + (not forward)] = path[low + index + forward]
+    for other in path[low + forward : high + forward]:
         pair = _pair(tabu, other, operation) if forward else _pair(tabu, operation, other)
         banned |= tabu.order_until[pair] > tabu.iteration
-    stretch[count if forward else 0] = operation
-    end = graph.end[graph.before[path[low]]]
-    for index in range(count + 1):
-        tabu.starts[index] = max(end, ready(graph, stretch[index]))
-        end = tabu.starts[index] + graph.time[stretch[index]]
-    tail, estimate = graph.tail[graph.after[path[low + count]]], 0.0
-    for index in range(count, -1, -1):
-        tail = max(tail, rest(graph, stretch[index])) + graph.time[stretch[index]]
-        estimate = max(estimate, tabu.starts[index] + tail)
     ahead, behind = (passed, graph.after[passed]) if forward else (graph.before[passed], passed)
     _consider(tabu, estimate, 0.0, banned, operation, graph.option[operation], ahead, behind, rng)
 
 
-@kernel
+@inlined
 def _pair(tabu: Tabu, earlier: int, later: int) -> int:
     return (earlier * tabu.graph.none + later) & (len(tabu.order_until) - 1)
 

@@ -15,19 +15,20 @@ def sweep(run: JobShopRun, tabu: Tabu, width: int, until: float) -> None:
     """
     shop, graph = run.simulator, tabu.graph
     read_shop(graph)
-    # An operation takes its place at a random point between its earliest and its latest time.
+    # So that each sweep has other windows, it orders the operations by another point between their earliest and latest.
     middle = graph.end - graph.time / 2
     middle += run.generator.random() * (graph.makespan - graph.tail + graph.time - graph.end)
     shop.order[:] = graph.sequence[middle[graph.sequence].argsort(kind="stable")]
     shop.load(shop.genes)
     read_shop(graph)
     step = max(width // 2, 1)
+    lows = range(-int(run.generator.integers(step)), shop.operations - width + step, step)
     try:
-        for low in range(-int(run.generator.integers(step)), shop.operations - step, step):
+        for low in lows if width < shop.operations else [0]:
             slide(graph, max(low, 0), min(low + width, shop.operations))
             start_in_window(tabu)
             while tabu.stall < tabu.patience and run.proceed(until):
-                iterate(tabu, run.clock.meter, run.search.rng)
+                iterate(tabu, run.search)
             rewrite_window(graph, tabu.best_sequence, tabu.best_option)
             if not run.proceed(until):
                 break

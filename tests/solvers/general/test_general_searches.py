@@ -46,7 +46,7 @@ def test_after_each_tabu_move_the_graph_has_the_simulators_times(drawn, seed):
     tabu.start(walk)
     for _ in range(40):
         meter.pause, graph = meter.spent + 1, walk.graph
-        tabu.iterate(walk, meter, run.search.rng)
+        tabu.iterate(walk, run.search)
         fresh.order[:] = graph.sequence
         for operation in range(drawn.operations):
             set_option(fresh, operation, graph.option[operation])

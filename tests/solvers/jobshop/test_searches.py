@@ -7,29 +7,31 @@ from hypothesis import strategies as st
 
 import shopgym
 from shopgym.evaluation.indicators import points
-from shopgym.kernels import new_rng
 from shopgym.metaheuristics import tabu
-from shopgym.metaheuristics.budget import Meter
+from shopgym.metaheuristics.budget import Budget
+from shopgym.metaheuristics.run import Run
 from shopgym.metaheuristics.variation import randomise
 from shopgym.problems.jobshop import PROBLEM
 from shopgym.problems.jobshop.simulator import set_option
-from shopgym.solvers.jobshop import tabu_walk
+from shopgym.solvers.jobshop import graph as graphs
+from shopgym.solvers.jobshop import stretches, tabu_walk
 from strategies import jobshop
 from support import DATA, bounds, example, hypervolumes, needs_data
 
 
 @given(jobshop(most_jobs=7), st.integers(0, 2**32))
 def test_the_tabu_searchs_graph_stays_in_step_with_the_simulator(instance, seed):
-    rng, shop, witness = new_rng(np.random.default_rng(seed)), PROBLEM.simulator(instance), PROBLEM.simulator(instance)
-    randomise(PROBLEM.genome(instance), shop.genes[None], rng)
+    run = Run(instance, ["makespan"], Budget(evaluations=10**9), np.random.default_rng(seed))
+    shop, witness, meter = run.simulator, PROBLEM.simulator(instance), run.clock.meter
+    randomise(run.genome, shop.genes[None], run.search.rng)
     shop.load(shop.genes)
     witness.load(shop.genes)
-    walk, meter = tabu_walk.new_tabu(shop, 2, 1000, 0.5), Meter()
+    walk = tabu_walk.new_tabu(shop, 2, 1000, 0.5)
     tabu.start(walk)
     graph = walk.graph
     for _ in range(30):
         meter.pause = meter.spent + 1
-        tabu.iterate(walk, meter, rng)
+        tabu.iterate(walk, run.search)
         witness.order[:] = graph.sequence
         for operation, option in enumerate(graph.option[:-1]):
             set_option(witness, operation, option)
@@ -37,6 +39,25 @@ def test_the_tabu_searchs_graph_stays_in_step_with_the_simulator(instance, seed)
         np.testing.assert_array_equal(witness.kept.sequence, graph.sequence)
         np.testing.assert_allclose(witness.kept.start, (graph.end - graph.time)[:-1], atol=1e-9)
         assert graph.makespan == pytest.approx(witness.kept.end.max()) == (graph.lag_before + graph.tail).max()
+
+
+@given(jobshop(most_jobs=7), st.data())
+def test_stretches_joined_in_any_way_give_the_longest_path_through_their_operations(instance, data):
+    shop = PROBLEM.simulator(instance)
+    shop.load(shop.genes)
+    graph = graphs.new_graph(shop)
+    graphs.read_shop(graph)
+    line = data.draw(st.permutations(range(instance.operations)))[:6]
+    free, tail = data.draw(st.tuples(st.integers(0, 60), st.integers(0, 60)))
+    end, longest = free, 0
+    for operation in line:
+        end = max(end, graphs.ready(graph, operation)) + graph.time[operation]
+        longest = max(longest, end + graphs.rest(graph, operation))
+    parts = [stretches.alone(graph, operation) for operation in line]
+    while len(parts) > 1:
+        at = data.draw(st.integers(0, len(parts) - 2))
+        parts[at : at + 2] = [stretches.joined(*parts[at : at + 2])]
+    assert stretches.longest_path(parts[0], float(free), float(tail)) == pytest.approx(max(longest, end + tail))
 
 
 @pytest.mark.parametrize("factories", [1, 2])

@@ -11,7 +11,7 @@ from scipy.optimize import isotonic_regression
 
 import shopgym
 from shopgym.metaheuristics import tabu
-from shopgym.metaheuristics.budget import Budget, Meter
+from shopgym.metaheuristics.budget import Budget
 from shopgym.metaheuristics.run import Run
 from shopgym.metaheuristics.variation import randomise
 from shopgym.problems.jobshop import PROBLEM
@@ -49,9 +49,9 @@ def planted_shop(monkeypatch):
 
 @given(jobshop(most_jobs=8), SEEDS, st.integers(1, 12))
 def test_a_window_knows_the_longest_path_through_it_and_changes_nothing_outside(instance, seed, width):
-    run, witness, meter = random_run(instance, seed), PROBLEM.simulator(instance), Meter()
+    run, witness = random_run(instance, seed), PROBLEM.simulator(instance)
     walk, whole = tabu_walk.new_tabu(run.simulator, 2, 1000, 0.5), tabu_walk.new_tabu(witness, 2, 1000, 0.5).graph
-    graph = walk.graph
+    graph, meter = walk.graph, run.clock.meter
     witness.load(run.simulator.genes)
     read_shop(graph)
     for low in range(0, instance.operations, max(width // 2, 1)):
@@ -62,7 +62,7 @@ def test_a_window_knows_the_longest_path_through_it_and_changes_nothing_outside(
         tabu_walk.start_in_window(walk)
         for step in range(5):
             meter.pause = meter.spent + 1
-            tabu.iterate(walk, meter, run.search.rng)
+            tabu.iterate(walk, run.search)
             if step == 4:
                 rewrite_window(graph, walk.best_sequence, walk.best_option)
                 assert graph.makespan == pytest.approx(walk.best)
@@ -88,6 +88,17 @@ def test_a_sweep_never_lengthens_a_schedule_wherever_the_budget_ends(instance, s
     assert checked_makespan(instance, run.simulator.genes) == pytest.approx(run.least("makespan"))
     assert run.least("makespan") <= before + 1e-6
     assert run.clock.meter.spent <= evaluations
+
+
+@pytest.mark.parametrize("width", [1, 7, 59, 60, 61, 500])
+def test_a_sweeps_windows_cover_every_operation(width, monkeypatch):
+    covered, instance = set(), shopgym.generate("jobshop", LARGE | {"jobs": 10, "stages": 6})
+    monkeypatch.setattr(windows, "slide", lambda graph, *span: (covered.update(range(*span)), slide(graph, *span)))
+    for seed in range(5):
+        run = random_run(instance, seed)
+        windows.sweep(run, tabu_walk.new_tabu(run.simulator, 2, 5, 0.5), width, 1.0)
+        assert covered == set(range(60))
+        covered.clear()
 
 
 @given(jobshop(most_jobs=8))
