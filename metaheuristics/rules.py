@@ -69,13 +69,10 @@ def apply_rules(
             yield state.simulator.genes.copy()
 
 
-def seed_archive(run: Run, directions: int = SEED_DIRECTIONS, since: float = 0.0) -> list[np.ndarray]:
-    """Start a search from the user's schedules and every rule's, or as many as a part of the budget pays for.
-
-    That part begins at the share `since`.
-    """
+def seed_archive(run: Run, directions: int = SEED_DIRECTIONS) -> list[np.ndarray]:
+    """Start a search from the user's schedules and every rule's, or as many as a part of the budget pays for."""
     seeds = [*run.start_genes()]
-    for genes in apply_rules(run, range(len(run.problem.rules)), directions, min(since + _SEEDING, 1.0)):
+    for genes in apply_rules(run, range(len(run.problem.rules)), directions, until=_SEEDING):
         run.clock.meter.work += run.prices.rule
         seeds.append(genes)
     return seeds

@@ -2,6 +2,8 @@
 
 from itertools import islice
 
+import numpy as np
+
 from ...metaheuristics.annealing import anneal, fill_front
 from ...metaheuristics.rules import seed_archive
 from ..steered import steered
@@ -20,21 +22,11 @@ LEAST_WINDOWED = 4000  # operations. From here on, tabu search does better on wi
 
 
 def auto(run: JobShopRun) -> None:
-    is_large = run.instance.operations >= LEAST_WINDOWED
-    if run.objectives == ("makespan",):
-        if is_large:
-            shorten_large(run, 1.0)
-        else:
-            starts = list(islice(schedules(run), 1)) if is_affordable(run, _NETWORK_SHARE) else []
-            shorten(run, 1.0, run.clock.progress, starts)
+    if _is_about_the_makespan(run):
+        _makespan(run)
         return
-    if "makespan" not in run.objectives:
-        seed_archive(run, _DIRECTIONS)
-    elif is_large:  # the rules may be too slow for even one schedule
-        shorten_large(run, _TABU_UNTIL)
-        seed_archive(run, _DIRECTIONS, run.clock.progress)
-    else:
-        seed_archive(run, _DIRECTIONS)
+    seed_archive(run, _DIRECTIONS)
+    if "makespan" in run.objectives:
         shorten(run, _TABU_UNTIL)
     if run.instance.operations <= _MOST_ANNEALED:
         anneal(run)
@@ -42,3 +34,18 @@ def auto(run: JobShopRun) -> None:
         fill_front(run)
     else:
         steered(run, fill_front)
+
+
+def _is_about_the_makespan(run: JobShopRun) -> bool:
+    """No other objective can vary in a shop with no choice of machine and no due windows."""
+    instance = run.instance
+    is_classic = len(instance.option_time) == instance.operations and np.isinf(instance.due[:, 1]).all()
+    return "makespan" in run.objectives and (len(run.objectives) == 1 or bool(is_classic))
+
+
+def _makespan(run: JobShopRun) -> None:
+    if run.instance.operations >= LEAST_WINDOWED:
+        shorten_large(run)
+    else:
+        starts = list(islice(schedules(run), 1)) if is_affordable(run, _NETWORK_SHARE) else []
+        shorten(run, 1.0, run.clock.progress, starts)

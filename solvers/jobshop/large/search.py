@@ -24,32 +24,32 @@ _LEAST_WIDTH = 500
 _PATIENCE, _MOST_PATIENCE, _GROWTH = 100, 20_000, 1.2  # it grows after each sweep that gains nothing
 
 
-def shorten_large(run: JobShopRun, until: float) -> None:
-    """It ends at that share of the budget, or as soon as it meets a lower bound."""
-    shop, search = run.simulator, _Search(run, until)
+def shorten_large(run: JobShopRun) -> None:
+    """It ends early if it meets a lower bound."""
+    shop, search = run.simulator, _Search(run)
     run.start_genes()
     search.try_starts(passes(shop), _PASSES)
     search.try_starts(fits(shop, run.generator), _FITTING)
     if search.goes_on() and len(shop.tables.time) > shop.operations:  # a rule may choose better machines
         rules = range(len(run.problem.rules))
         list(apply_rules(run, rules, 1, search.stop_after(_RULES), objectives=["makespan"]))
-    if search.goes_on() and is_affordable(run, until * _NETWORK):
-        next(schedules(run, until=until), None)
+    if search.goes_on() and is_affordable(run, _NETWORK):
+        next(schedules(run), None)
     search.sweep_to_the_end()
 
 
 class _Search:
-    def __init__(self, run: JobShopRun, until: float) -> None:
-        self.run, self.until, self.bound = run, until, _lower_bound(run.simulator.tables)
+    def __init__(self, run: JobShopRun) -> None:
+        self.run, self.bound = run, _lower_bound(run.simulator.tables)
 
     def goes_on(self) -> bool:
-        return self.run.proceed(self.until) and self.run.least("makespan") > self.bound * (1 + 1e-12)
+        return self.run.proceed() and self.run.least("makespan") > self.bound * (1 + 1e-12)
 
     def stop_after(self, share: float) -> float:
-        return min(self.run.clock.progress + share * self.until, self.until)
+        return min(self.run.clock.progress + share, 1.0)
 
     def try_starts(self, starts: Iterator[None], share: float) -> None:
-        """`starts` writes each into the simulator's genes, and finds the best schedule so far there at first."""
+        """`starts` writes each into the simulator's genes. When it begins, the best schedule so far is there."""
         run, shop, least, misses = self.run, self.run.simulator, math.inf, 0
         stop = self.stop_after(share)
         if run.archive.count:
@@ -67,7 +67,7 @@ class _Search:
         shop.load(run.best_genes("makespan"))
         while self.goes_on():
             before = shop.scores[MAKESPAN]
-            sweep(run, tabu, max(int(run.generator.uniform(*_WIDTHS) * shop.machines), _LEAST_WIDTH), self.until)
+            sweep(run, tabu, max(int(run.generator.uniform(*_WIDTHS) * shop.machines), _LEAST_WIDTH))
             if shop.scores[MAKESPAN] >= before:
                 tabu.patience = min(int(_GROWTH * tabu.patience), _MOST_PATIENCE)
 

@@ -7,7 +7,7 @@ from ..run import JobShopRun
 from ..tabu_walk import Tabu, start_in_window
 
 
-def sweep(run: JobShopRun, tabu: Tabu, width: int, until: float) -> None:
+def sweep(run: JobShopRun, tabu: Tabu, width: int) -> None:
     """Improve the simulator's schedule, in windows of so many operations that overlap by half.
 
     A window's search shortens the longest path through it. So the makespan never grows, and a window gains slack even
@@ -27,10 +27,10 @@ def sweep(run: JobShopRun, tabu: Tabu, width: int, until: float) -> None:
         for low in lows if width < shop.operations else [0]:
             slide(graph, max(low, 0), min(low + width, shop.operations))
             start_in_window(tabu)
-            while tabu.stall < tabu.patience and run.proceed(until):
+            while tabu.stall < tabu.patience and run.proceed():
                 iterate(tabu, run.search)
             rewrite_window(graph, tabu.best_sequence, tabu.best_option)
-            if not run.proceed(until):
+            if not run.proceed():
                 break
     finally:
         finish(tabu)

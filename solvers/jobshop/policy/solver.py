@@ -38,8 +38,8 @@ def network_policy(run: JobShopRun, *, samples: Count = 1000, temperature: Tempe
             pass
 
 
-def schedules(run: JobShopRun, temperature: float = TEMPERATURE, until: float = 1.0) -> Iterator[np.ndarray]:
-    """Record schedules of a shop with one factory until that share of the budget, and yield their genes.
+def schedules(run: JobShopRun, temperature: float = TEMPERATURE) -> Iterator[np.ndarray]:
+    """Record schedules of a shop with one factory while the budget lasts, and yield their genes.
 
     The first is greedy, and the others are drawn. A run's first schedule is always finished, if need be in a hurry.
     """
@@ -49,7 +49,7 @@ def schedules(run: JobShopRun, temperature: float = TEMPERATURE, until: float = 
     for heat in chain([0.0], repeat(float(temperature))):
         _begin(shop, progress)
         while progress.operations_left:
-            if not run.proceed(until):
+            if not run.proceed():
                 return
             if is_late(run, LATE_SHARE):
                 run.note = HURRIED

@@ -84,7 +84,7 @@ def test_a_window_knows_the_longest_path_through_it_and_changes_nothing_outside(
 def test_a_sweep_never_lengthens_a_schedule_wherever_the_budget_ends(instance, seed, width, evaluations):
     run = random_run(instance, seed, evaluations)
     before = checked_makespan(instance, run.simulator.genes)
-    windows.sweep(run, tabu_walk.new_tabu(run.simulator, 2, 5, 0.5), width, 1.0)
+    windows.sweep(run, tabu_walk.new_tabu(run.simulator, 2, 5, 0.5), width)
     assert checked_makespan(instance, run.simulator.genes) == pytest.approx(run.least("makespan"))
     assert run.least("makespan") <= before + 1e-6
     assert run.clock.meter.spent <= evaluations
@@ -96,7 +96,7 @@ def test_a_sweeps_windows_cover_every_operation(width, monkeypatch):
     monkeypatch.setattr(windows, "slide", lambda graph, *span: (covered.update(range(*span)), slide(graph, *span)))
     for seed in range(5):
         run = random_run(instance, seed)
-        windows.sweep(run, tabu_walk.new_tabu(run.simulator, 2, 5, 0.5), width, 1.0)
+        windows.sweep(run, tabu_walk.new_tabu(run.simulator, 2, 5, 0.5), width)
         assert covered == set(range(60))
         covered.clear()
 
@@ -144,7 +144,7 @@ def test_fitting_finds_a_schedule_without_idle_time_which_passes_do_not(planted_
 @given(jobshop(most_jobs=6), SEEDS, st.sampled_from([1, 20, 2000]))
 def test_the_whole_search_takes_any_shop_and_no_schedule_beats_its_bound(instance, seed, evaluations):
     run = Run(instance, ["makespan"], Budget(evaluations=evaluations), np.random.default_rng(seed))
-    search.shorten_large(run, 1.0)
+    search.shorten_large(run)
     assert checked_makespan(instance, run.best_genes("makespan")) == pytest.approx(run.least("makespan"))
     assert search._lower_bound(run.simulator.tables) <= run.least("makespan") + 1e-6
     assert run.clock.meter.spent <= evaluations
@@ -158,14 +158,17 @@ def test_auto_stops_at_a_planted_optimum(planted_shop, long_jobs):
     assert result.evaluations < 10**7
 
 
-def test_auto_follows_its_seed_improves_on_a_given_schedule_and_serves_a_front():
+def test_auto_follows_its_seed_and_improves_on_a_given_schedule():
     shop, settings = shopgym.generate("jobshop", LARGE), {"objectives": "makespan", "evaluations": 30_000}
     first, again = (shopgym.solve(shop, **settings).best() for _ in range(2))
     assert first == again
     further = shopgym.solve(shop, start=first, seed=1, **settings).best()
     assert further.objectives["makespan"] < first.objectives["makespan"]
-    front = shopgym.solve(shop, objectives="makespan,earliness_tardiness", evaluations=300).solutions
-    assert front[0].objectives["makespan"] < shopgym.solve(shop, "rule:mwkr").best().objectives["makespan"]
+
+
+def test_auto_spends_all_its_budget_on_the_makespan_where_nothing_else_can_vary():
+    alone, with_all = (shopgym.solve("ta01", objectives=each, evaluations=20_000) for each in ("makespan", None))
+    assert [each.schedule for each in with_all.solutions] == [alone.best().schedule]
 
 
 @needs_data
