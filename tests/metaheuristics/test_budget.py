@@ -70,9 +70,9 @@ def test_a_first_schedule_that_is_late_is_finished_in_a_hurry_and_says_so(solver
 
 def test_the_job_shops_network_is_relieved_when_its_first_schedule_is_late(monkeypatch):
     monkeypatch.setattr(Clock, "_now", staticmethod(itertools.count(0, 0.01).__next__))
-    result = shopgym.solve("ta01", "policy", objectives="makespan", seconds=1)
+    result = shopgym.solve("ta51", "policy", objectives="makespan", seconds=1)
     assert (result.evaluations, "a quick rule finished it" in result.note, result.seconds < 1.2) == (1, True, True)
-    assert shopgym.check("ta01", result.best().schedule)["makespan"] == result.best().objectives["makespan"]
+    assert shopgym.check("ta51", result.best().schedule)["makespan"] == result.best().objectives["makespan"]
 
 
 def test_a_users_policy_that_is_late_finishes_its_own_schedule_and_says_so(monkeypatch):

@@ -153,14 +153,6 @@ def test_it_plays_a_shop_that_the_full_view_could_not_hold_at_every_step():
     assert result.best().objectives["makespan"] <= makespan(shop, "rule:mwkr")
 
 
-def test_a_quick_rule_finishes_a_first_schedule_that_is_late(ticking_clock, monkeypatch):
-    monkeypatch.setattr("shopgym.metaheuristics.rules._LATE_SECONDS", 0)
-    shop = shopgym.generate("jobshop", RIGID | {"jobs": 30})
-    result = shopgym.solve(shop, "policy", objectives="makespan", seconds=0.002)
-    assert "a quick rule finished it" in result.note
-    assert shopgym.check(shop, result.best().schedule)["makespan"] == result.best().objectives["makespan"]
-
-
 def test_an_agent_from_the_recipe_of_an_earlier_release_reads_the_whole_shop_with_its_26_features():
     agent = shipped_agent("jobshop", "policy")
     settings = agent.settings | {"wrapper": "shopgym.solvers.jobshop.policy.training:Conflicts"}
