@@ -22,7 +22,11 @@ class Progress(Record):
     time: Reals  # [option]
     transfer: Reals  # [operation]
     work_left: Reals  # [operation] the least time from its start to its job's end
+    # The queues stay short because only so many jobs are in them. Each that finishes lets the next one in.
+    admission: Ints  # the jobs, in that order
+    most_admitted: int
 
+    admitted: int = 0
     next_operation: Ints = zeros("jobs")
     job_ready: Reals = zeros("jobs")
     machine_free: Reals = zeros("machines")
@@ -67,7 +71,8 @@ def take_stock(progress: Progress) -> None:
         progress.queue_start[machine] = progress.queue_end[machine] = start
         progress.soonest[machine] = math.inf
         start += room
-    for job in range(progress.jobs):
+    progress.admitted = min(progress.most_admitted, progress.jobs)
+    for job in progress.admission[: progress.admitted]:
         _join_queues(progress, job)
 
 
@@ -81,6 +86,9 @@ def place(progress: Progress, job: int, option: int) -> None:
     _count(progress, operation, -1)
     for each in range(progress.first_option[operation], progress.first_option[operation + 1]):
         _leave_queue(progress, job, progress.machine[each])
+    if operation + 1 == progress.first_operation[job + 1] and progress.admitted < progress.jobs:
+        job = progress.admission[progress.admitted]
+        progress.admitted += 1
     _join_queues(progress, job)
 
 

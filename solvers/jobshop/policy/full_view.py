@@ -38,12 +38,15 @@ class Pictures(Record):
 
 def read_views(observations: Mapping[str, np.ndarray], bounds: Bounds) -> Pictures:
     count, jobs, steps, machines = observations["times"].shape
-    operations, options, slots = jobs * steps, np.count_nonzero(observations["eligible"], (1, 2, 3)).max(), bounds[0]
+    operations, slots = jobs * steps, bounds.read_jobs
+    options = np.count_nonzero(observations["eligible"], (1, 2, 3)).max()
     progress = Progress(
         jobs=jobs,
         machines=machines,
         options=options,
         most_rivals=slots,
+        admission=np.arange(jobs),
+        most_admitted=jobs,
         first_operation=np.zeros(jobs + 1, np.int64),
         first_option=np.zeros(operations + 1, np.int64),
         machine=np.zeros(options, np.int64),

@@ -21,6 +21,7 @@ from .features import BOUNDS, Picture, describe, new_picture
 from .network import Scorer, new_scorer, pack_weights, score_rivals
 
 TEMPERATURE = 0.3  # chosen on generated shops
+_ADMITTED = 25  # jobs for each machine
 _STEPS = 16  # between looks at the clock
 _STEP_SECONDS = 3e-4  # about what an operation takes in a large shop, on a laptop
 
@@ -76,6 +77,8 @@ def _new_progress(shop: JobShopSimulator) -> Progress:
     return Progress(
         **{name: getattr(tables, name) for name in ("first_operation", "first_option", "machine", "time", "transfer")},
         work_left=tables.work_left.ravel(),
+        admission=np.lexsort((-tables.work_left[tables.first_operation[:-1], 0], tables.release)),
+        most_admitted=max(_ADMITTED * shop.machines, BOUNDS.surveyed_jobs),
         jobs=shop.jobs,
         machines=shop.machines,
         options=len(tables.time),

@@ -153,6 +153,16 @@ def test_it_plays_a_shop_that_the_full_view_could_not_hold_at_every_step():
     assert result.best().objectives["makespan"] <= makespan(shop, "rule:mwkr")
 
 
+def test_the_queues_of_a_shop_with_very_many_jobs_stay_short():
+    instance = shopgym.generate("jobshop", RIGID | {"jobs": 500, "stages": 2})
+    shop, _, progress = begun(instance)
+    while progress.operations_left:
+        assert 0 < (progress.queue_end - progress.queue_start).sum() <= 100
+        conflicts.find_conflict(progress)
+        solver._let_win(shop, progress, 0)
+    assert sorted(shop.order) == list(range(1000))
+
+
 def test_an_agent_from_the_recipe_of_an_earlier_release_reads_the_whole_shop_with_its_26_features():
     agent = shipped_agent("jobshop", "policy")
     settings = agent.settings | {"wrapper": "shopgym.solvers.jobshop.policy.training:Conflicts"}
