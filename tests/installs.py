@@ -19,9 +19,9 @@ reproduce batching --quick --dry-run --out paper
 CHECKS = """
 import sys, shopgym
 from shopgym.agents.playing.shipped import shipped_agent
-from shopgym.problems.registry import env_ids
+from shopgym.problems.registry import env_id, env_ids
 assert shopgym.__file__.startswith(sys.prefix), shopgym.__file__
-assert [shipped_agent(*parts).env_id for parts in env_ids().values()] == list(env_ids())
+assert all(shipped_agent(*parts).env_id == env_id(*parts) for parts in env_ids().values())
 shopgym.solve("ta001", "tuned", evaluations=100)
 assert "failed" not in set(shopgym.load_comparison("out").runs["status"])
 assert "Verdict" in open("out/report.html").read()
