@@ -14,7 +14,6 @@ from shopgym.solvers import steered
 from shopgym.solvers.planning import auto as planning_auto
 from support import DATA, bounds, hypervolumes, needs_data, null_action, python
 
-SAME = ("algo", "teacher", "network", "network_options", "wrapper")
 with_agents = pytest.mark.parametrize("name", [name for name in problem_names() if "control" in shipped_solvers(name)])
 
 
@@ -23,10 +22,7 @@ def test_the_weights_are_small_and_were_trained_by_the_recipe_beside_them(folder
     agent = shipped_agent(*folder.name.split("-"))
     planned = new_training(folder / "recipe.toml", tmp_path, False, {})
     assert (agent.env_id, agent.seed) == (planned.env_id, planned.seed)
-    if folder.name == "jobshop-policy":  # as its page says, the recipe trains the same network on other shops
-        assert all(agent.settings[name] == value for name, value in vars(planned.settings).items() if name in SAME)
-    else:
-        assert vars(Settings()) | agent.settings == vars(planned.settings) | {"steps": planned.steps}
+    assert vars(Settings()) | agent.settings == vars(planned.settings) | {"steps": planned.steps}
     assert "'instance" not in str(agent.settings)  # no argument gave it instances to train on
     assert sum(path.stat().st_size for path in folder.iterdir()) < 1_000_000
 
