@@ -3,6 +3,7 @@
 import csv
 import multiprocessing
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
@@ -13,6 +14,15 @@ import shopgym
 
 STATIC_PROBLEMS = ["nowait", "jobshop", "batching", "tariff", "planning"]
 DATA = Path(os.environ.get("SHOPGYM_DATA", Path(__file__).parent.parent.parent / "shared" / "data"))
+JOB_SHOP_SETS = {
+    "Mk01-10": r"mk(0\d|10)",
+    **{f"{kind} la01-40": rf"la\d\d_{kind}" for kind in ("rdata", "edata", "vdata")},
+    "ta01-80": r"ta\d\d_jsp",
+    "DMU 01-39": r"dmu[0-3]\d",
+    "DMU 41-79": r"dmu[4-7]\d",
+    "Da Col and Teppan": "dct-.*",
+    "tai_100_100_1": "tai_100_100_1",
+}
 _BOUNDS = {"general": ["general/best_known.csv"], "jobshop": ["bounds.csv", "large/best_known.csv"]}
 
 
@@ -24,6 +34,12 @@ def bounds(problem: str) -> dict[str, dict[str, str]]:
         with path.open() as file:
             known |= {row["name"]: row for row in csv.DictReader(file) if row.get("problem", problem) == problem}
     return known
+
+
+def public_job_shops(name: str) -> list[tuple[shopgym.Instance, float]]:
+    """The shops of one of `JOB_SHOP_SETS`, each with its best-known makespan."""
+    rows = (row for each, row in bounds("jobshop").items() if re.fullmatch(JOB_SHOP_SETS[name], each))
+    return [(shopgym.load(DATA / row["file"], "jobshop"), float(row["best_known"])) for row in rows]
 
 
 def makespan(instance: Any, solver: Any, **settings: Any) -> float:

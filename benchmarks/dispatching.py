@@ -7,35 +7,31 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import DATA, bounds, gap, header, in_parallel, line, makespan
+from common import JOB_SHOP_SETS, gap, header, in_parallel, line, makespan, public_job_shops
 from contests import verdict
 
 import shopgym
 
-SETS = {
-    "Mk01-10": [f"mk{number:02}" for number in range(1, 11)],
-    **{f"{kind} la01-40": [f"la{number:02}_{kind}" for number in range(1, 41)] for kind in ("rdata", "edata", "vdata")},
-    "ta01-80": [f"ta{number:02}_jsp" for number in range(1, 81)],
-}
+SETS = [name for name in JOB_SHOP_SETS if name not in ("Da Col and Teppan", "tai_100_100_1")]
 RIGID = {"design": "general", "factories": 1, "flexibility": 1, "spread": 0, "jobs": 20, "stages": 15}
 AGENTS = ("ppo-dispatch", "policy")
 
 
-def public_gap(solver: str, keywords: dict[str, int], row: dict[str, str]) -> float:
-    return gap(makespan(shopgym.load(DATA / row["file"], "jobshop"), solver, **keywords), row["best_known"])
+def public_gap(solver: str, keywords: dict[str, int], case: tuple[shopgym.Instance, float]) -> float:
+    return gap(makespan(case[0], solver, **keywords), case[1])
 
 
 def public(runs: list[str], samples: int) -> None:
-    known = bounds("jobshop")
+    sets = list(map(public_job_shops, SETS))
     contenders = {"`rule:shortlist`": ("rule:shortlist", {})}
     for agent in (*AGENTS, *(f"agent:{run}" for run in runs)):
         contenders[f"`{agent}`, greedy"] = (agent, {"samples": 1})
         if samples > 1:
             contenders[f"`{agent}`, best of {samples}"] = (agent, {"samples": samples})
-    header("Solver", *SETS)
+    header("Solver", *SETS, "Milliseconds for ta71")
     for label, (solver, keywords) in contenders.items():
-        gaps = (in_parallel(partial(public_gap, solver, keywords), map(known.get, names)) for names in SETS.values())
-        line([label, *(f"{np.mean(each):.2f}" for each in gaps)])
+        gaps = [in_parallel(partial(public_gap, solver, keywords), cases) for cases in sets]
+        line([label, *(f"{np.mean(each):.2f}" for each in gaps), f"{milliseconds(solver, keywords):,.0f}"])
 
 
 def generated() -> None:
@@ -46,20 +42,21 @@ def generated() -> None:
         line([label, verdict(100 * (1 - new / old), 1)])
 
 
-def milliseconds(agent: str) -> float:
-    """For a greedy Mk10 schedule, with its rows."""
-    call = partial(shopgym.solve, shopgym.load(DATA / bounds("jobshop")["mk10"]["file"]), agent, objectives="makespan")
-    return 1000 * float(np.median(timeit.repeat(lambda: call(samples=1).best().rows(), number=1, repeat=31)))
+def milliseconds(solver: str, keywords: dict[str, int]) -> float:
+    """The median for ta71, which has 100 jobs and 20 machines."""
+    call = partial(shopgym.solve, shopgym.load("ta71"), solver, objectives="makespan", **keywords)
+    call()
+    return 1000 * float(np.median(timeit.repeat(call, number=1, repeat=5)))
 
 
 def times(release: str | None) -> None:
-    header("Solver", "Milliseconds")
+    header("Solver", "Milliseconds for ta71", *["In the release"] * bool(release))
     for agent in AGENTS:
-        line([f"`{agent}`", f"{milliseconds(agent):,.1f}"])
-    if release:
-        code = "import dispatching; print(dispatching.milliseconds('ppo-dispatch'))"
-        printed = subprocess.run([release, "-c", code], cwd=Path(__file__).parent, check=True, stdout=subprocess.PIPE)
-        line(["`ppo-dispatch` in the release", f"{float(printed.stdout):,.1f}"])
+        cells = [milliseconds(agent, {"samples": 1})]
+        if release:
+            code = f"import dispatching; print(dispatching.milliseconds({agent!r}, dict(samples=1)))"
+            cells.append(float(subprocess.check_output([release, "-c", code], cwd=Path(__file__).parent)))
+        line([f"`{agent}`", *(f"{each:,.0f}" for each in cells)])
 
 
 def main() -> None:

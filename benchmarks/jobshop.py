@@ -1,48 +1,66 @@
-"""Job shop quality: the makespan by `tabu` beside PyJobShop's CP-SAT model, Kacem's points, and the small example.
-
-The peer is not a dependency of shopgym: install it first with `pip install pyjobshop`.
-"""
+"""Job shop quality: the makespan beside CP-SAT, what the network's start gains, and Kacem's points."""
 
 import argparse
 import csv
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from common import DATA, bounds, gap, header, line, makespan
+from common import DATA, gap, header, in_parallel, line, makespan, public_job_shops
+from contests import verdict
+from peers.cpsat_jobshop import least_makespan
 
 import shopgym
 from shopgym.evaluation.indicators import points
 from shopgym.metaheuristics.hypervolume import Scale
 
-SETS = {
-    "mk": [f"mk{number:02}" for number in range(1, 11)],
-    "rdata": [f"la{number:02}_rdata" for number in range(1, 41)],
+SECONDS = {"Mk01-10": 10, "ta01-80": 10, "DMU 01-39": 10, "DMU 41-79": 10, "Da Col and Teppan": 60, "tai_100_100_1": 60}
+RIGID = {"design": "general", "factories": 1, "flexibility": 1, "spread": 0}
+GENERATED = {
+    "20 x 15": ("jobshop", RIGID | {"jobs": 20, "stages": 15}),
+    "50 x 20": ("jobshop", RIGID | {"jobs": 50, "stages": 20}),
+    "40 x 15, in two zones": ("jobshop", RIGID | {"jobs": 40, "stages": 15, "zones": 2}),
+    "30 x 15, flexible": ("jobshop", RIGID | {"jobs": 30, "stages": 15, "flexibility": 2, "spread": 0.5}),
+    "General shops, `medium`": ("general", "medium"),
 }
 
 
-def peer(path: Path, seconds: float, seed: int) -> float:
-    import pyjobshop
-
-    settings = {"time_limit": seconds, "display": False, "num_workers": 2, "random_seed": seed}
-    return pyjobshop.solve(pyjobshop.read(path), "ortools", **settings).objective
+def timed(solver: str, seconds: float, shop: Any) -> float:
+    return makespan(shop, solver, seconds=seconds)
 
 
-def tabu(path: Path, seconds: float, seed: int) -> float:
-    return makespan(shopgym.load(path), "tabu", seconds=seconds, seed=seed)
+def by_peer(seconds: float, shop: Any) -> float:
+    """Alone it finds no schedule of the larger shops in time. So it is given a rule's, for nothing."""
+    start = shopgym.solve(shop, "rule:shortlist", objectives="makespan", evaluations=1).best()
+    return least_makespan(shop, seconds, start)
 
 
-def makespans(name: str, with_peer: bool, seconds: float, seeds: int) -> None:
-    known = bounds("jobshop")
-    solvers = {"`tabu`, one core": tabu} | ({"PyJobShop, two cores": peer} if with_peer else {})
-    header("Instance", "Best known", *solvers)
-    gaps = []
-    for row in (known[each] for each in SETS[name]):
-        means = [
-            np.mean([solve(DATA / row["file"], seconds, seed) for seed in range(seeds)]) for solve in solvers.values()
-        ]
-        gaps.append([gap(mean, row["best_known"]) for mean in means])
-        line([row["name"], row["best_known"], *(f"{mean:.1f}" for mean in means)])
-    line(["Mean gap", "", *(f"{mean:.2f}%" for mean in np.mean(gaps, axis=0))])
+def against_peer(sets: list[str]) -> None:
+    header("Set", "Shops", "Seconds", "`auto`, one core", "CP-SAT, two cores", "Shorter, equal, longer")
+    for name in sets:
+        shops, known = zip(*public_job_shops(name), strict=True)
+        ours = np.array(in_parallel(partial(timed, "auto", SECONDS[name]), shops))
+        theirs = np.array([by_peer(SECONDS[name], shop) for shop in shops])
+        gaps = [f"{np.mean(list(map(gap, each, known))):.2f}%" for each in (ours, theirs)]
+        counts = ", ".join(str(each.sum()) for each in (ours < theirs, ours == theirs, ours > theirs))
+        line([name, len(shops), SECONDS[name], *gaps, counts])
+
+
+def from_both_starts(seconds: float, shop: Any) -> list[float]:
+    shopgym.solve(shop, objectives="makespan", evaluations=2)  # so that nothing is loaded while the clock runs
+    return [timed(solver, seconds, shop) for solver in ("auto", "tabu")]
+
+
+def starts(count: int) -> None:
+    """`auto` is `tabu` with the network's schedules among its starts."""
+    sets = {"DMU 41-79": (10, [shop for shop, _ in public_job_shops("DMU 41-79")])}
+    for name, (problem, size) in GENERATED.items():
+        sets[name] = 1, [shopgym.generate(problem, size, 1000 + seed) for seed in range(count)]
+    header("Set", "Shops", "Seconds", "The lead of `auto` over `tabu`")
+    for name, (seconds, shops) in sets.items():
+        from_network, from_rules = np.array(in_parallel(partial(from_both_starts, seconds), shops)).T
+        line([name, len(shops), seconds, verdict(100 * (1 - from_network / from_rules), 2)])
 
 
 def fronts(seeds: int) -> None:
@@ -68,15 +86,16 @@ def fronts(seeds: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=[*SETS, "fronts"])
-    parser.add_argument("--no-peer", action="store_true")
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--seconds", type=float, default=10, help="for the makespans")
-    arguments = parser.parse_args()
-    if arguments.part == "fronts":
-        fronts(arguments.seeds)
-    else:
-        makespans(arguments.part, not arguments.no_peer, arguments.seconds, arguments.seeds)
+    parser.add_argument("part", choices=["peer", "starts", "fronts"])
+    parser.add_argument("--sets", nargs="+", choices=SECONDS, default=list(SECONDS), help="for the peer")
+    parser.add_argument("--instances", type=int, default=60, help="of each generated kind, for the starts")
+    parser.add_argument("--seeds", type=int, default=3, help="for the fronts")
+    given = parser.parse_args()
+    {
+        "peer": partial(against_peer, given.sets),
+        "starts": partial(starts, given.instances),
+        "fronts": partial(fronts, given.seeds),
+    }[given.part]()
 
 
 if __name__ == "__main__":

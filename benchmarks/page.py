@@ -16,6 +16,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
+from common import STATIC_PROBLEMS
 from digests import digest
 from pictures import PICTURES
 
@@ -28,43 +29,35 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 # The page says what is measured. A block opens with a table's name and its command.
 BLOCK = re.compile(r"(<!-- ([\w-]+): (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
 # For each table of quality, patterns of the solvers that it rests on. The other tables are of speed.
+# `papers` stands for each of the five papers' problems.
 SOLVERS = {
     "solvers": [
-        "* auto",
-        "* anneal",
-        "* nsga2",
-        "* ppo-dispatch",
-        "* rule:shortlist",
-        "* rlbso",
-        "* hptsa",
-        "* nima",
-        "* caa",
-        "* gspae",
+        "papers auto",
+        "papers anneal",
+        "papers nsga2",
+        "papers ppo-dispatch",
+        "papers rule:shortlist",
+        "papers rlbso",
+        "papers hptsa",
+        "papers nima",
+        "papers caa",
+        "papers gspae",
     ],
     "taillard": ["nowait auto", "nowait ig", "nowait rlbso"],
-    "brandimarte": ["jobshop tabu"],
-    "general-plain": ["general auto", "jobshop tabu"],
+    "jobshop-peer": ["jobshop auto"],
+    "jobshop-starts": ["jobshop auto", "jobshop tabu", "general auto", "general tabu"],
     "general-peer": ["general auto"],
-    "general-peer-longer": ["general auto"],
     "general-dispatchers": ["general policy", "general ppo-dispatch", "general rule:*"],
-    "general-searches": ["general auto", "general anneal", "general nsga2"],
-    "general-witness": ["general exact"],
     "proofs": ["batching exact", "batching auto", "batching nima"],
     "pymoo": ["batching nsga2"],
-    "waiting": ["tariff auto", "tariff caa", "tariff snha"],
     "planning": ["planning exact", "planning auto", "planning rule:shortlist"],
-    "dispatch": ["[!d]* ppo-dispatch", "[!d]* rule:*", "nowait neh"],
+    "dispatch": ["papers ppo-dispatch", "papers rule:*", "nowait neh"],
     "dispatchers": ["jobshop rule:shortlist", "jobshop ppo-dispatch", "jobshop policy"],
     "tutorial": ["jobshop rule:*", "jobshop tabu", "jobshop policy"],
-    "operators": ["* ppo-operators", "* uniform", "* ucb"],
-    "q-learning": ["* q-learning", "* uniform", "* ucb"],
-    "q-learning-single": ["* q-learning", "* uniform"],
-    "control": ["* control", "* anneal", "* tuned", "* ucb", "* ppo-operators"],
-    "control-longer": ["* control", "* anneal"],
-    "control-single": ["* control", "* anneal", "* auto"],
+    "operators": ["papers ppo-operators", "papers uniform", "papers ucb"],
+    "q-learning": ["papers q-learning", "papers uniform", "papers ucb"],
+    "control": ["papers control", "papers anneal", "papers tuned", "papers ucb", "papers ppo-operators"],
     "dynamic": ["dynamic policy", "dynamic ppo-dispatch", "dynamic rule:*"],
-    "dynamic-by-hand": ["dynamic ppo-dispatch", "dynamic rule:*"],
-    "dynamic-ppo": ["dynamic rule:*"],
     "lookahead": ["dynamic policy", "dynamic lookahead", "dynamic replan", "dynamic rule:*"],
 }
 
@@ -85,22 +78,20 @@ def machine() -> str:
 
 def solver_digests(name: str) -> dict[str, str]:
     names = [(problem, solver) for problem in problem_names() for solver in entries(problem)]
-    patterns = SOLVERS.get(name, [])
+    patterns = [each.replace("papers", problem) for each in SOLVERS.get(name, []) for problem in STATIC_PROBLEMS]
     return {" ".join(each): digest(*each) for each in names if any(fnmatch(" ".join(each), one) for one in patterns)}
 
 
 def why_stale(name: str, command: str) -> str | None:
-    """A table of speed never is, but its stamp says how old it is. Digests differ between kinds of machine."""
+    """A table of speed never is, but its stamp says how old it is. A few digests differ between kinds of machine."""
     if not result_path(name).exists():
         return "it has no result"
     saved = saved_result(name)
     if saved["command"] != command:
         return "its command has changed"
-    if saved["machine"] != machine():
-        print(f"{name} is from another machine; to check it, run: python benchmarks/digests.py {saved['commit']}")
-        return None
     changed = [solver for solver, now in solver_digests(name).items() if saved["solvers"].get(solver) != now]
-    return f"the results of {', '.join(changed)} have changed" if changed else None
+    doubt = "" if saved["machine"] == machine() else ", or differ between the two kinds of machine"
+    return f"the results of {', '.join(changed)} have changed{doubt}" if changed else None
 
 
 def measure(name: str, command: str) -> None:
