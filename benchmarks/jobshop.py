@@ -17,12 +17,14 @@ from shopgym.metaheuristics.hypervolume import Scale
 
 SECONDS = {"Mk01-10": 10, "ta01-80": 10, "DMU 01-39": 10, "DMU 41-79": 10, "Da Col and Teppan": 60, "tai_100_100_1": 60}
 RIGID = {"design": "general", "factories": 1, "flexibility": 1, "spread": 0}
-GENERATED = {
-    "20 x 15": ("jobshop", RIGID | {"jobs": 20, "stages": 15}),
-    "50 x 20": ("jobshop", RIGID | {"jobs": 50, "stages": 20}),
-    "40 x 15, in two zones": ("jobshop", RIGID | {"jobs": 40, "stages": 15, "zones": 2}),
-    "30 x 15, flexible": ("jobshop", RIGID | {"jobs": 30, "stages": 15, "flexibility": 2, "spread": 0.5}),
-    "General shops, `medium`": ("general", "medium"),
+GENERATED = {  # the seconds, the problem and the size
+    "20 x 15": (1, "jobshop", RIGID | {"jobs": 20, "stages": 15}),
+    "50 x 20": (1, "jobshop", RIGID | {"jobs": 50, "stages": 20}),
+    "50 x 50": (2, "jobshop", RIGID | {"jobs": 50, "stages": 50}),
+    "40 x 15, in two zones": (1, "jobshop", RIGID | {"jobs": 40, "stages": 15, "zones": 2}),
+    "100 x 20, in two zones": (2, "jobshop", RIGID | {"jobs": 100, "stages": 20, "zones": 2}),
+    "30 x 15, flexible": (1, "jobshop", RIGID | {"jobs": 30, "stages": 15, "flexibility": 2, "spread": 0.5}),
+    "General shops, `medium`": (1, "general", "medium"),
 }
 
 
@@ -55,8 +57,8 @@ def from_both_starts(seconds: float, shop: Any) -> list[float]:
 def starts(count: int) -> None:
     """`auto` is `tabu` with the network's schedules among its starts."""
     sets = {"DMU 41-79": (10, [shop for shop, _ in public_job_shops("DMU 41-79")])}
-    for name, (problem, size) in GENERATED.items():
-        sets[name] = 1, [shopgym.generate(problem, size, 1000 + seed) for seed in range(count)]
+    for name, (seconds, problem, size) in GENERATED.items():
+        sets[name] = seconds, [shopgym.generate(problem, size, 1000 + seed) for seed in range(count)]
     header("Set", "Shops", "Seconds", "The lead of `auto` over `tabu`")
     for name, (seconds, shops) in sets.items():
         from_network, from_rules = np.array(in_parallel(partial(from_both_starts, seconds), shops)).T
@@ -88,7 +90,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["peer", "starts", "fronts"])
     parser.add_argument("--sets", nargs="+", choices=SECONDS, default=list(SECONDS), help="for the peer")
-    parser.add_argument("--instances", type=int, default=60, help="of each generated kind, for the starts")
+    parser.add_argument("--instances", type=int, default=50, help="of each generated kind, for the starts")
     parser.add_argument("--seeds", type=int, default=3, help="for the fronts")
     given = parser.parse_args()
     {

@@ -1,5 +1,6 @@
 """A search for the least makespan: a small population of local optima, which are recombined and searched again."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
@@ -40,12 +41,20 @@ class Breeder(Protocol):
 
 
 def breed_elites(
-    run: Run, breeder: Breeder, until: float, since: float = 0.0, starts: Sequence[np.ndarray] = ()
+    run: Run,
+    breeder: Breeder,
+    until: float,
+    since: float = 0.0,
+    starts: Sequence[np.ndarray] = (),
+    breadth: float = math.inf,
 ) -> None:
     """The population grows for a share of the time, so its size suits the instance and the budget.
 
     It has the budget between the shares `since` and `until`. The first elites grow from the genes in `starts`.
     A run that has spent that share already gets no search. On such short budgets it adds nothing to a front.
+
+    `breadth` bounds the population's size over the number of generations that the whole budget would pay for at that
+    size, so that there is time for it to converge.
     """
     grown = since + (until - since) * _GROWING
     run.search.goal.weights[:] = 0
@@ -54,13 +63,14 @@ def breed_elites(
     seeds = [*run.start_genes()[:_MOST_STARTS], *starts, *rules]
     elites: list[Elite] = []
     while seeds and run.proceed(until):
-        if len(elites) < 2 or (len(elites) < _MOST_ELITES and run.proceed(grown)):
-            run.simulator.load(seeds[len(elites) % len(seeds)])
-            if len(elites) >= len(seeds):
+        size = len(elites)
+        if size < 2 or (size < _MOST_ELITES and run.proceed(min(grown, since + (until - since) * breadth / size))):
+            run.simulator.load(seeds[size % len(seeds)])
+            if size >= len(seeds):
                 breeder.scatter()
             elites.append(breeder.search(until))
         else:
-            mother, father = (elites[index] for index in run.generator.choice(len(elites), 2, replace=False))
+            mother, father = (elites[index] for index in run.generator.choice(size, 2, replace=False))
             breeder.blend(mother, father, run.generator.uniform(*_BLEND), _distance(mother, father) < _ALIKE)
             _admit(elites, breeder.search(until), 1 - run.clock.progress / until)
 
