@@ -1,6 +1,5 @@
 """A search for the least makespan: a small population of local optima, which are recombined and searched again."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
@@ -11,7 +10,8 @@ from .rules import apply_rules
 from .run import Run
 
 # These were tuned by hand, on generated instances.
-_GROWING = 0.2  # of the time, in which the population grows
+_RULES = 0.2  # the most of the time that the rules take
+_BREADTH = 0.3  # the most elites for each generation that the whole time would pay for
 _MOST_ELITES = 30
 _MOST_STARTS = 3  # of the user's schedules
 _BLEND = (0.3, 0.7)  # the range of a father's share in a child
@@ -41,30 +41,22 @@ class Breeder(Protocol):
 
 
 def breed_elites(
-    run: Run,
-    breeder: Breeder,
-    until: float,
-    since: float = 0.0,
-    starts: Sequence[np.ndarray] = (),
-    breadth: float = math.inf,
+    run: Run, breeder: Breeder, until: float, since: float = 0.0, starts: Sequence[np.ndarray] = ()
 ) -> None:
-    """The population grows for a share of the time, so its size suits the instance and the budget.
+    """The population grows only while it would have time to converge, so its size suits the instance and the budget.
 
     It has the budget between the shares `since` and `until`. The first elites grow from the genes in `starts`.
     A run that has spent that share already gets no search. On such short budgets it adds nothing to a front.
-
-    `breadth` bounds the population's size over the number of generations that the whole budget would pay for at that
-    size, so that there is time for it to converge.
     """
-    grown = since + (until - since) * _GROWING
+    share = until - since
     run.search.goal.weights[:] = 0
     run.search.goal.weights[run.problem.positions(["makespan"])] = 1
-    rules = apply_rules(run, range(len(run.problem.rules)), 1, grown, objectives=["makespan"])
+    rules = apply_rules(run, range(len(run.problem.rules)), 1, since + share * _RULES, objectives=["makespan"])
     seeds = [*run.start_genes()[:_MOST_STARTS], *starts, *rules]
     elites: list[Elite] = []
     while seeds and run.proceed(until):
         size = len(elites)
-        if size < 2 or (size < _MOST_ELITES and run.proceed(min(grown, since + (until - since) * breadth / size))):
+        if size < 2 or (size < _MOST_ELITES and run.proceed(since + share * _BREADTH / size)):
             run.simulator.load(seeds[size % len(seeds)])
             if size >= len(seeds):
                 breeder.scatter()

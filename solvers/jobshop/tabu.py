@@ -14,7 +14,6 @@ from .tabu_walk import new_tabu
 
 # These were tuned by hand, on generated instances.
 TENURE, _PATIENCE, TIME_PRICE = 4, 3000, 0.2
-_BREADTH = 0.3
 _SHORTER_RUNS = 10  # with several factories, the patience is divided by this
 
 
@@ -26,12 +25,12 @@ def tabu(
     time_price: Annotated[float, Between(0, 10)] = TIME_PRICE,
 ) -> None:
     """It minimises the makespan alone, whatever the objectives."""
-    breed_elites(run, _Breeder(run, tenure, patience, time_price), 1.0, breadth=_BREADTH)
+    breed_elites(run, _Breeder(run, tenure, patience, time_price), 1.0)
 
 
 def shorten(run: JobShopRun, until: float, since: float = 0.0, starts: Sequence[np.ndarray] = ()) -> None:
     """The last arguments are those of `breed_elites`."""
-    breed_elites(run, _Breeder(run, TENURE, _PATIENCE, TIME_PRICE), until, since, starts, _BREADTH)
+    breed_elites(run, _Breeder(run, TENURE, _PATIENCE, TIME_PRICE), until, since, starts)
 
 
 class _Breeder:

@@ -1,5 +1,3 @@
-import math
-
 import numpy as np
 import pytest
 
@@ -10,14 +8,14 @@ from shopgym.metaheuristics.run import Run
 
 
 class CountingBreeder:
-    """Each search takes a hundredth of the budget."""
+    """Each search takes `cost` evaluations."""
 
-    def __init__(self, run):
-        self.run, self.searches, self.children = run, 0, 0
+    def __init__(self, run, cost):
+        self.run, self.cost, self.searches, self.children = run, cost, 0, 0
 
     def search(self, until):
         self.searches += 1
-        self.run.clock.meter.spent += self.run.clock.budget.evaluations // 100
+        self.run.clock.meter.spent += self.cost
         return Elite(1.0, self.run.simulator.genes.copy(), np.zeros(1), np.zeros(1))
 
     def scatter(self):
@@ -27,9 +25,9 @@ class CountingBreeder:
         self.children += 1
 
 
-@pytest.mark.parametrize(("breadth", "size"), [(math.inf, 20), (0.3, 6), (0.0, 2)])
-def test_a_population_stops_growing_in_time_for_its_generations(breadth, size):
-    run = Run(shopgym.generate("jobshop", "tiny", 0), ["makespan"], Budget(evaluations=10**5), np.random.default_rng(0))
-    breeder = CountingBreeder(run)
-    breed_elites(run, breeder, 1.0, breadth=breadth)
-    assert (breeder.searches, breeder.children) == (100, 100 - size)
+@pytest.mark.parametrize(("searches", "size"), [(4, 2), (100, 6), (1000, 18), (4000, 30)])
+def test_a_population_stops_growing_in_time_for_its_generations(searches, size):
+    run = Run(shopgym.generate("jobshop", "tiny", 0), ["makespan"], Budget(evaluations=10**8), np.random.default_rng(0))
+    breeder = CountingBreeder(run, 10**8 // searches)
+    breed_elites(run, breeder, 1.0)
+    assert (breeder.searches, breeder.children) == (searches, searches - size)
