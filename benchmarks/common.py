@@ -23,6 +23,7 @@ JOB_SHOP_SETS = {
     "Da Col and Teppan": "dct-.*",
     "tai_100_100_1": "tai_100_100_1",
 }
+RIGID = {"design": "general", "factories": 1, "flexibility": 1, "spread": 0}  # a job shop with no choice of machine
 _BOUNDS = {"general": ["general/best_known.csv"], "jobshop": ["bounds.csv", "large/best_known.csv"]}
 
 

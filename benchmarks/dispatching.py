@@ -7,13 +7,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import JOB_SHOP_SETS, gap, header, in_parallel, line, makespan, public_job_shops
+from common import JOB_SHOP_SETS, RIGID, gap, header, in_parallel, line, makespan, public_job_shops
 from contests import verdict
 
 import shopgym
 
 SETS = [name for name in JOB_SHOP_SETS if name not in ("Da Col and Teppan", "tai_100_100_1")]
-RIGID = {"design": "general", "factories": 1, "flexibility": 1, "spread": 0, "jobs": 20, "stages": 15}
 AGENTS = ("ppo-dispatch", "policy")
 
 
@@ -36,7 +35,8 @@ def public(runs: list[str], samples: int) -> None:
 
 def generated() -> None:
     header("Shops", "The greedy lead of `policy` over `ppo-dispatch`, in percent")
-    for label, size in (("20 x 15, with no choice of machine", RIGID), ("`classic`", "classic")):
+    sizes = {"20 x 15, with no choice of machine": RIGID | {"jobs": 20, "stages": 15}, "`classic`": "classic"}
+    for label, size in sizes.items():
         shops = [shopgym.generate("jobshop", size, seed) for seed in range(300)]
         old, new = (np.array([makespan(shop, agent, samples=1) for shop in shops]) for agent in AGENTS)
         line([label, verdict(100 * (1 - new / old), 1)])

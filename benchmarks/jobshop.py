@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import DATA, gap, header, in_parallel, line, makespan, public_job_shops
+from common import DATA, RIGID, gap, header, in_parallel, line, makespan, public_job_shops
 from contests import verdict
 from peers.cpsat_jobshop import least_makespan
 
@@ -16,7 +16,6 @@ from shopgym.evaluation.indicators import points
 from shopgym.metaheuristics.hypervolume import Scale
 
 SECONDS = {"Mk01-10": 10, "ta01-80": 10, "DMU 01-39": 10, "DMU 41-79": 10, "Da Col and Teppan": 60, "tai_100_100_1": 60}
-RIGID = {"design": "general", "factories": 1, "flexibility": 1, "spread": 0}
 GENERATED = {  # the seconds, the problem and the size
     "20 x 15": (1, "jobshop", RIGID | {"jobs": 20, "stages": 15}),
     "50 x 20": (1, "jobshop", RIGID | {"jobs": 50, "stages": 20}),

@@ -63,6 +63,12 @@ class RoutedInstance(NamedInstance):
     """One whose rows number each job's operations from 0, while its arrays and names number them across the jobs."""
 
     first_operation: np.ndarray  # [job + 1]
+    first_option: np.ndarray  # [operation + 1]
+
+    @property
+    def is_flexible(self) -> bool:
+        """Whether some operation has a choice of options."""
+        return bool(self.first_option[-1] > self.first_operation[-1])
 
     def job_and_step(self, operation: int) -> tuple[int, int]:
         job = int(self.first_operation.searchsorted(operation, "right")) - 1

@@ -15,7 +15,7 @@ _JOB_DRAWS = 8  # the tries at finding a tardy job; set by hand
 
 
 def _flexible(instance: GeneralInstance) -> bool:
-    return len(instance.option_time) > instance.operations
+    return instance.is_flexible
 
 
 def _has_crews(instance: GeneralInstance) -> bool:

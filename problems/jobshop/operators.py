@@ -24,7 +24,7 @@ from .tables import OVERRUNS
 
 
 def _flexible(instance: JobShopInstance) -> bool:
-    return len(instance.option_time) > instance.operations
+    return instance.is_flexible
 
 
 def _distributed(instance: JobShopInstance) -> bool:

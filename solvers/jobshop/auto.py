@@ -39,7 +39,7 @@ def auto(run: JobShopRun) -> None:
 def _is_about_the_makespan(run: JobShopRun) -> bool:
     """No other objective can vary in a shop with no choice of machine and no due windows."""
     instance = run.instance
-    is_classic = len(instance.option_time) == instance.operations and np.isinf(instance.due[:, 1]).all()
+    is_classic = not instance.is_flexible and np.isinf(instance.due[:, 1]).all()
     return "makespan" in run.objectives and (len(run.objectives) == 1 or bool(is_classic))
 
 

@@ -30,7 +30,7 @@ def shorten_large(run: JobShopRun) -> None:
     run.start_genes()
     search.try_starts(passes(shop), _PASSES)
     search.try_starts(fits(shop, run.generator), _FITTING)
-    if search.goes_on() and len(shop.tables.time) > shop.operations:  # a rule may choose better machines
+    if search.goes_on() and run.instance.is_flexible:  # a rule may choose better machines
         rules = range(len(run.problem.rules))
         list(apply_rules(run, rules, 1, search.stop_after(_RULES), objectives=["makespan"]))
     if search.goes_on() and is_affordable(run, _NETWORK):
